@@ -1,0 +1,1 @@
+"""Everything below Home Assistant: buses, chips, rendering and emulators."""

@@ -1,0 +1,134 @@
+"""A bus behind /dev/i2c-N."""
+
+import errno
+from typing import NoReturn
+
+from smbus2 import I2cFunc, SMBus, i2c_msg
+
+from ..errors import BusError, Cause
+from .adapters import Adapter, find_adapter
+
+_SMBUS_BLOCK = 32
+# The CP2112 takes 61 bytes, the register among them. No chip needs more.
+_LONGEST_MESSAGE = 60
+# These claim the quick write, but send a data byte with it.
+_FALSE_QUICK_WRITE = ("MCP2221", "FT260")
+
+_OPEN_CAUSES = {
+    errno.EACCES: Cause.NO_PERMISSION,
+    errno.EPERM: Cause.NO_PERMISSION,
+    errno.ENOENT: Cause.BUS_GONE,
+    errno.ENODEV: Cause.BUS_GONE,
+    errno.ENXIO: Cause.BUS_GONE,
+}
+
+
+class LinuxTransport:
+    """Talks through smbus2, in the best way that the adapter reports."""
+
+    def __init__(self, adapter: Adapter) -> None:
+        """Initialize the transport without opening it."""
+        self.adapter = adapter
+        self._bus: SMBus | None = None
+
+    def claim(self, address: int) -> None:
+        """Refuse an address that a kernel driver holds; I2C_RDWR would not."""
+        bus = self._open()
+        bus.address = None  # smbus2 skips the call for its last address.
+        try:
+            bus._set_address(address)  # type: ignore[attr-defined]  # noqa: SLF001
+        except OSError as error:
+            if error.errno == errno.EBUSY:
+                raise BusError(Cause.ADDRESS_BUSY) from error
+            self._fail(error)
+
+    def probe(self, address: int) -> bool:
+        """Return whether anything acknowledges an empty write."""
+        self.claim(address)
+        bus, name = self._open(), self.adapter.name
+        if (
+            not bus.funcs & I2cFunc.SMBUS_QUICK
+            or not name  # It could be one of the false ones.
+            or any(model in name.upper() for model in _FALSE_QUICK_WRITE)
+        ):
+            raise BusError(Cause.CANNOT_SCAN)
+        try:
+            bus.write_quick(address)
+        except OSError as error:
+            if error.errno in (errno.EOPNOTSUPP, errno.EINVAL):
+                raise BusError(Cause.CANNOT_SCAN) from error
+            return False
+        return True
+
+    def write(self, address: int, register: int, data: bytes) -> None:
+        """Write consecutive registers, in as many pieces as the adapter needs."""
+        bus = self._open()
+        size = _piece_size(bus, I2cFunc.SMBUS_WRITE_I2C_BLOCK)
+        try:
+            for offset in range(0, len(data), size):
+                start, piece = register + offset, data[offset : offset + size]
+                if size == _LONGEST_MESSAGE:
+                    bus.i2c_rdwr(i2c_msg.write(address, bytes([start]) + piece))
+                elif size == _SMBUS_BLOCK:
+                    bus.write_i2c_block_data(address, start, piece)
+                else:
+                    bus.write_byte_data(address, start, piece[0])
+        except OSError as error:
+            self._fail(error)
+
+    def read(self, address: int, register: int, count: int) -> bytes:
+        """Read consecutive registers, in as many pieces as the adapter needs."""
+        bus = self._open()
+        size = _piece_size(bus, I2cFunc.SMBUS_READ_I2C_BLOCK)
+        data = bytearray()
+        try:
+            for offset in range(0, count, size):
+                start, length = register + offset, min(size, count - offset)
+                if size == _LONGEST_MESSAGE:
+                    answer = i2c_msg.read(address, length)
+                    bus.i2c_rdwr(i2c_msg.write(address, [start]), answer)
+                    data.extend(bytes(answer))
+                elif size == _SMBUS_BLOCK:
+                    data.extend(bus.read_i2c_block_data(address, start, length))
+                else:
+                    data.append(bus.read_byte_data(address, start))
+        except OSError as error:
+            self._fail(error)
+        return bytes(data)
+
+    def close(self) -> None:
+        """Close the device file."""
+        bus, self._bus = self._bus, None
+        if bus:
+            bus.close()
+
+    def _open(self) -> SMBus:
+        if self._bus:
+            return self._bus
+        self.adapter = find_adapter(self.adapter)
+        self._bus = bus = SMBus()
+        try:
+            bus.open(self.adapter.path)
+            # Another adapter may have taken the number since we looked.
+            if find_adapter(self.adapter) != self.adapter:
+                raise BusError(Cause.BUS_GONE)  # noqa: TRY301
+        except OSError as error:
+            self.close()
+            cause = _OPEN_CAUSES.get(error.errno or 0, Cause.NOT_A_BUS)
+            raise BusError(cause) from error
+        except BusError:
+            self.close()
+            raise
+        return bus
+
+    def _fail(self, error: OSError) -> NoReturn:
+        # Adapters disagree on errno, so only opening again tells a silent chip from
+        # an unplugged adapter. The kernel also keeps the latter until we let go.
+        self.close()
+        raise BusError(Cause.NO_ANSWER) from error
+
+
+def _piece_size(bus: SMBus, block_function: I2cFunc) -> int:
+    if bus.funcs & I2cFunc.I2C:
+        return _LONGEST_MESSAGE
+    return _SMBUS_BLOCK if bus.funcs & block_function else 1

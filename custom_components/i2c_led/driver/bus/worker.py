@@ -1,0 +1,151 @@
+"""The one thread that touches a bus."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+import logging
+import math
+from operator import attrgetter
+from threading import Event, Lock, Thread
+from typing import Any, Protocol
+
+from ..clock import FRAME, Clock
+from ..errors import BusError, Cause
+from .port import Pacer, Port
+from .transport import Transport
+
+_LOGGER = logging.getLogger(__name__)
+
+THREAD_NAME = "i2c_led bus"
+# Beyond the 5 s for which an FT260 can hang in a read and then carry on.
+JOB_TIMEOUT = 6.0
+_EXIT_TIMEOUT = 1.0
+
+
+class Animation(Protocol):
+    """Something that wants frames."""
+
+    due: float
+
+    def animate(self) -> None:
+        """Draw a frame, and say when the next is due."""
+
+
+class BusWorker:
+    """Runs jobs and frames in turn. Its thread lives while it has users."""
+
+    def __init__(self, transport: Transport, clock: Clock) -> None:
+        """Initialize the worker without starting it."""
+        self.transport = transport
+        self.clock = clock
+        self._pacer = Pacer(clock)
+        self._jobs: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+        self._animations: list[Animation] = []
+        self._users = 0
+        self._thread: Thread | None = None
+        self._ran_job_last = False
+        self._wake = Event()
+        self._lock = Lock()  # Never held during I/O: the event loop takes it too.
+
+    def port(self, address: int) -> Port:
+        """Return the port for jobs and frames to reach an address."""
+        return Port(self.transport, self._pacer, address)
+
+    def acquire(self) -> None:
+        """Become a user."""
+        with self._lock:
+            self._users += 1
+            if self._thread is None:
+                # A daemon, so that a hung transfer cannot hold up the process's exit.
+                self._thread = Thread(target=self._run, name=THREAD_NAME, daemon=True)
+                self._thread.start()
+
+    async def release(self) -> None:
+        """Stop being a user. The last one waits, briefly, for the bus to close."""
+        with self._lock:
+            self._users -= 1
+            thread = None if self._users else self._thread
+        self._wake.set()
+        if thread:
+            await asyncio.to_thread(thread.join, _EXIT_TIMEOUT)
+
+    def add(self, animation: Animation) -> None:
+        """Give frames to an animation whenever it is due."""
+        with self._lock:
+            self._animations.append(animation)
+
+    def remove(self, animation: Animation) -> None:
+        """Stop giving frames to an animation."""
+        with self._lock:
+            self._animations.remove(animation)
+
+    def submit[T](self, job: Callable[[], T]) -> Future[T]:
+        """Queue a job."""
+        future: Future[T] = Future()
+        self._jobs.append((job, future))
+        self._wake.set()
+        return future
+
+    async def call[T](self, job: Callable[[], T], patience: float = JOB_TIMEOUT) -> T:
+        """Run a job and return its result. A job that waited too long never runs."""
+        try:
+            async with asyncio.timeout(patience):
+                return await asyncio.wrap_future(self.submit(job))
+        except TimeoutError as error:
+            raise BusError(Cause.BUS_STUCK) from error
+
+    def _run(self) -> None:
+        while True:
+            self._wake.clear()
+            if self._users:
+                self._take_turn()
+                continue
+            self.transport.close()
+            with self._lock:
+                if not self._users:
+                    while self._jobs:
+                        _, future = self._jobs.popleft()
+                        if future.set_running_or_notify_cancel():
+                            future.set_exception(BusError(Cause.BUS_GONE))
+                    self._thread = None
+                    return
+
+    def _take_turn(self) -> None:
+        with self._lock:
+            animation = min(self._animations, key=attrgetter("due"), default=None)
+        due = animation.due if animation else math.inf
+        now = self.clock.now()
+        # Someone is waiting for a job, so it may borrow a frame's worth of rest.
+        has_job = bool(self._jobs)
+        rested_at = self._pacer.rested_at
+        start = rested_at - FRAME if has_job else max(rested_at, due)
+        if now < start:
+            self.clock.wait(self._wake, start)
+        elif animation and due <= now and (self._ran_job_last or not has_job):
+            self._run_frame(animation)
+        else:
+            self._run_job(*self._jobs.popleft())
+
+    def _run_frame(self, animation: Animation) -> None:
+        self._ran_job_last = False
+        with self._lock:
+            if animation not in self._animations:
+                return
+            # To the back of the line, so that a full bus drops frames evenly.
+            self._animations.remove(animation)
+            self._animations.append(animation)
+        try:
+            animation.animate()
+        except Exception:
+            # The other chips on this bus still need the thread.
+            _LOGGER.exception("Unexpected error while drawing a frame")
+            animation.due = math.inf
+
+    def _run_job(self, job: Callable[[], Any], future: Future[Any]) -> None:
+        self._ran_job_last = True
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(job())
+            except Exception as error:  # noqa: BLE001
+                future.set_exception(error)

@@ -1,0 +1,42 @@
+"""Errors that name their cause by a key, so that callers can translate them."""
+
+from enum import StrEnum
+
+
+class Cause(StrEnum):
+    """Why a chip cannot be reached."""
+
+    ADDRESS_BUSY = "address_busy"
+    BUS_GONE = "bus_gone"
+    BUS_STUCK = "bus_stuck"
+    CANNOT_SCAN = "cannot_scan"
+    NO_ANSWER = "no_answer"
+    NO_PERMISSION = "no_permission"
+    NOT_A_BUS = "not_a_bus"
+    WRONG_CHIP = "wrong_chip"
+
+
+class BusError(Exception):
+    """A bus or a chip did not do what was asked."""
+
+    def __init__(self, cause: Cause) -> None:
+        """Initialize the error."""
+        super().__init__(cause)
+        self.cause = cause
+
+
+class InputError(ValueError):
+    """Something that a user gave cannot be used."""
+
+    def __init__(self, key: str, **details: object) -> None:
+        """Initialize the error with the values that its message names."""
+        super().__init__(key)
+        self.key = key
+        self.details = {name: str(value) for name, value in details.items()}
+
+
+def excerpt(value: object) -> str:
+    """Return a user's value, short and printable enough for a message or a log."""
+    text = str(value)
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:40])
+    return f"{shown}…" if len(text) > 40 else shown

@@ -1,0 +1,132 @@
+"""Read addresses, output lists and orders as people type them."""
+
+from collections.abc import Collection, Iterable
+import re
+import unicodedata
+
+from .errors import InputError, excerpt
+
+MAX_LENGTH = 500
+
+_NOTATIONS = (
+    (re.compile(r"(?:0x|\$|#)?([0-9a-f]{1,4})h?"), 16),
+    (re.compile(r"([0-9]{1,3})"), 10),
+    (re.compile(r"(?:0b)?([01]{7,8})b?"), 2),
+)
+_PIN_PREFIX = re.compile(r"(?:output|out|led|grid|seg)[\s_]*(?=[0-9])")
+_RANGE_MARK = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\.{2,3}|to)\s*")
+_SEPARATOR = re.compile(r"(?:[\s,;/|&+、\[\]()]|\band\b)+")
+_SEGMENTS = "abcdefgh"
+_NUMBER_OR_RANGE = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
+
+
+def normalise(text: str) -> str:
+    """Return text in lower case, without full-width forms or invisible marks."""
+    if len(text) > MAX_LENGTH:
+        raise InputError("input_too_long", limit=MAX_LENGTH)
+    plain = unicodedata.normalize("NFKC", text)
+    return "".join(c for c in plain if unicodedata.category(c) != "Cf").lower().strip()
+
+
+def split_list(text: str) -> list[str]:
+    """Return the items of a list, whichever separator it uses."""
+    return [item for item in _SEPARATOR.split(normalise(text)) if item]
+
+
+def format_address(address: int) -> str:
+    """Return a 7-bit address as we show it."""
+    return f"0x{address:02X}"
+
+
+def parse_address(text: str, possible: Collection[int]) -> int:
+    """Return the one possible 7-bit address that the text can mean."""
+    plain = re.sub(r"[\s_]", "", normalise(text))
+    numbers = {
+        int(match[1], base)
+        for notation, base in _NOTATIONS
+        if (match := notation.fullmatch(plain))
+    }
+    # Datasheets print the address byte, which ends in the read/write bit.
+    meanings = {a for number in numbers for a in (number, number >> 1) if a in possible}
+    if len(meanings) == 1:
+        return meanings.pop()
+    raise InputError(
+        "address_ambiguous" if meanings else "address_invalid",
+        value=excerpt(text),
+        addresses=", ".join(map(format_address, sorted(meanings or possible))),
+    )
+
+
+def parse_numbers(text: str, allowed: range) -> list[int]:
+    """Return the different numbers that a list of numbers and ranges names."""
+    numbers: list[int] = []
+    plain = _RANGE_MARK.sub("-", _PIN_PREFIX.sub(" ", normalise(text)))
+    for item in split_list(plain):
+        if not (match := _NUMBER_OR_RANGE.fullmatch(item)):
+            raise InputError("list_unreadable", value=excerpt(item))
+        first, last = int(match[1]), int(match[2] or match[1])
+        for end in (first, last):
+            if end not in allowed:
+                raise InputError(
+                    "out_of_range", value=end, first=allowed[0], last=allowed[-1]
+                )
+        step = 1 if last >= first else -1
+        for number in range(first, last + step, step):
+            if number in numbers:
+                raise InputError("repeated", value=number)
+            numbers.append(number)
+    if not numbers:
+        raise InputError("list_empty")
+    return numbers
+
+
+def parse_order(text: str, count: int) -> list[int]:
+    """Return an order of the numbers from 1 to count; empty text means as wired."""
+    plain = normalise(text)
+    if not plain:
+        return list(range(1, count + 1))
+    if plain.isdecimal() and len(plain) == count < 10:
+        plain = ",".join(plain)
+    order = parse_numbers(plain, range(1, count + 1))
+    if missing := set(range(1, count + 1)).difference(order):
+        raise InputError("order_incomplete", missing=format_numbers(sorted(missing)))
+    return order
+
+
+def parse_segment_order(text: str) -> list[int]:
+    """Return the pin of each segment, from such a list or from each pin's letter."""
+    plain = re.sub(r"dp|\.(?!\.)|p", "h", normalise(text))
+    letters = "".join(split_list(plain))
+    if sorted(letters) in (list(_SEGMENTS), list(_SEGMENTS[:-1])):
+        return [f"{letters}h".index(segment) + 1 for segment in _SEGMENTS]
+    return parse_order(text, len(_SEGMENTS))
+
+
+def parse_colour_order(text: str, colours: str) -> list[int]:
+    """Return where each colour stands in a pixel. White is last unless it is named."""
+    letters = "".join(split_list(text)) or colours
+    if "w" not in letters:
+        letters += colours[3:]
+    if sorted(letters) != sorted(colours):
+        raise InputError("colour_order", value=excerpt(text), colours=colours.upper())
+    return [letters.index(colour) for colour in colours]
+
+
+def parse_bus(text: str) -> str:
+    """Return the path of a bus that may be typed as 1 or i2c-1."""
+    match = re.fullmatch(r"(?:/?dev/)?(?:i2c[-_/ ]?)?([0-9]{1,5})/?", normalise(text))
+    return f"/dev/i2c-{int(match[1])}" if match else text.strip()
+
+
+def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
+    """Return a list as parse_numbers reads it, with long runs as ranges."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ",".join(
+        f"{run[0]}-{run[-1]}" if len(run) >= shortest_run else ",".join(map(str, run))
+        for run in runs
+    )
