@@ -1,0 +1,25 @@
+"""The table of models."""
+
+from .base import Chip
+from .et603x import Et6034a, Et6037y
+from .et6038 import Et6038
+from .et6935 import Et6935
+from .is31fl32xx import Aip33236, Is31fl3218, Is31fl3235, Is31fl3236
+
+MODELS: dict[str, type[Chip]] = {
+    "et6038": Et6038,
+    "aip33236": Aip33236,
+    "et6037y": Et6037y,
+    "et6034a": Et6034a,
+    "et6935": Et6935,
+    "is31fl3236": Is31fl3236,
+    "is31fl3235": Is31fl3235,
+    "is31fl3218": Is31fl3218,
+}
+
+SCANNED_ADDRESSES = frozenset(
+    address
+    for model in MODELS.values()
+    if model.is_safe_to_probe
+    for address in model.addresses
+)

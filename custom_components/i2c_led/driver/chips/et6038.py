@@ -1,0 +1,236 @@
+"""ET6038: 36 PWM outputs that can be read back and checked. It has no latch."""
+
+from collections.abc import Collection
+from typing import override
+
+from ..bus.bursts import Burst, plan_bursts, whole
+from ..bus.port import Port
+from ..errors import BusError, Cause
+from .base import (
+    BUDGET_MA,
+    MAX_CURRENT_MA,
+    REXT_OHM,
+    Fault,
+    FaultFindingChip,
+    Options,
+    Setting,
+)
+from .ladder import Ladder, lowest_step, pwm_rungs
+
+_CONTROL = 0x00
+_GLOBAL = 0x01
+_ENABLES = slice(0x02, 0x07)
+_STEPS = slice(0x07, 0x10)
+_PWM = slice(0x10, 0x34)
+_DETECTION = 0x40
+_FEATURES = 0x46
+# 0x34 to 0x3F are undefined, so no transfer crosses them.
+_PICTURE = range(0x34)
+_UPPER = range(_DETECTION, _FEATURES + 1)
+
+_RUN = 0x01
+_CHIP_ID = 0x80
+# The bits that prove the model: an AHT20 can pass the first test, but not all.
+_IDENTITY = ((_GLOBAL, 0xE0, _CHIP_ID), (0x06, 0xF0, 0), (0x45, 0xF0, 0))
+_DETECTOR_MODES = {Fault.OPEN: 0b10, Fault.SHORT: 0b11}
+_STEP_SHIFTS = range(0, 72, 2)
+
+_RATED_MA = 42.6
+_INTERNAL_OHM = 12_000
+_JUDGEABLE_PWM = 64
+
+_OSCILLATOR = Setting("oscillator", "1mhz", ("1mhz", "2mhz", "4mhz", "8mhz"))
+_SPREAD = Setting("spread_spectrum", "off", ("off", "2000us", "1000us"))
+_INTERNAL_RESISTOR = Setting("internal_resistor", default=False)
+_RAISED_VDS = Setting("raised_vds", default=False)
+_OVER_TEMPERATURE = Setting("over_temperature_protection", default=True)
+_OPEN = Setting("open_threshold", "100mv", ("100mv", "200mv", "300mv", "400mv"))
+_SHORT = Setting("short_threshold", "800mv", ("800mv", "600mv", "400mv", "200mv"))
+
+
+class Et6038(FaultFindingChip):
+    """Current is the product of a global step, an output's step and its PWM."""
+
+    name = "ET6038"
+    manufacturer = "ETEK"
+    addresses = (0x3A, 0x38, 0x39, 0x3B)
+    outputs = range(1, 37)
+    currents = {REXT_OHM: 6000, MAX_CURRENT_MA: 20}
+    settings = (
+        _INTERNAL_RESISTOR,
+        _OVER_TEMPERATURE,
+        _OSCILLATOR,
+        _SPREAD,
+        _RAISED_VDS,
+        _OPEN,
+        _SHORT,
+    )
+    is_readable = True
+    settling_time = 0.012
+
+    def __init__(self, options: Options) -> None:
+        """Choose the lowest global step that reaches the LEDs' current."""
+        internal = _INTERNAL_RESISTOR.bits(options)
+        ohm = _INTERNAL_OHM if internal else options[REXT_OHM]
+        full_ma = options[MAX_CURRENT_MA]
+        self._unit_ma: float = 1200 / ohm * 213 / 16 / 4
+        peaks = {gain: self._unit_ma * 4 * (gain + 1) for gain in range(16)}
+        gain = lowest_step(peaks, full_ma, _RATED_MA)
+        steps = {step: peaks[gain] * (step + 1) / 4 for step in range(4)}
+
+        self.channels = len(self.outputs)
+        rungs = pwm_rungs(steps, full_ma, _RATED_MA)
+        self._ladder = Ladder(rungs, full_ma, options[BUDGET_MA], self.channels)
+        self.dimmest = self._ladder.dimmest
+        self._thresholds = _OPEN.bits(options) << 4 | _SHORT.bits(options) << 2
+
+        blank = bytearray(_FEATURES + 1)
+        blank[_CONTROL] = _OSCILLATOR.bits(options) << 1
+        blank[_GLOBAL] = _CHIP_ID | gain << 1 | _RUN
+        blank[_ENABLES] = b"\xff\xff\xff\xff\x0f"
+        blank[_STEPS] = [self._ladder.top.step * 0b01010101] * 9
+        blank[_FEATURES] = (
+            _OVER_TEMPERATURE.bits(options) << 7
+            | _RAISED_VDS.bits(options) << 6
+            | internal << 5
+            | (0b00, 0b01, 0b11)[_SPREAD.bits(options)]
+        )
+        self._blank = bytes(blank)
+
+    @classmethod
+    @override
+    def identify(cls, port: Port) -> None:
+        """Read the identity, and stop at the first sign of another part."""
+        for register, mask, expected in _IDENTITY:
+            if port.read(register, 1)[0] & mask != expected:
+                raise BusError(Cause.WRONG_CHIP)
+
+    @override
+    def dump(self, port: Port) -> dict[int, int]:
+        return {
+            register: value
+            for span in (_PICTURE, _UPPER)
+            for register, value in enumerate(
+                port.read(span.start, len(span)), span.start
+            )
+        }
+
+    @override
+    def blank_image(self) -> bytes:
+        return self._blank
+
+    @override
+    def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
+        rungs = self._ladder.pick(levels)
+        steps = int.from_bytes(held[_STEPS], "little")
+        for shift, (_, pwm, step) in zip(_STEP_SHIFTS, rungs, strict=True):
+            # A dark output keeps its step, which saves a write.
+            if pwm and (difference := steps >> shift & 3 ^ step):
+                steps ^= difference << shift
+        image = bytearray(self._blank)
+        image[_CONTROL] |= awake
+        image[_STEPS] = steps.to_bytes(9, "little")
+        image[_PWM] = [rung.code for rung in rungs]
+        return bytes(image)
+
+    @override
+    def update(self, held: bytes, image: bytes) -> list[Burst]:
+        features = (_FEATURES, image[_FEATURES:])
+        if image[_CONTROL] & ~held[_CONTROL] & _RUN and not any(held[_PWM]):
+            # It may have lost power in its sleep. It stays dark up to the PWM bytes.
+            return [features, whole(image, _PICTURE)]
+        if (
+            held[: _STEPS.start] != image[: _STEPS.start]
+            or held[_FEATURES] != image[_FEATURES]
+            or self._overlap_exceeds_budget(held, image)
+        ):
+            # Every byte acts at once, so lower all that falls before anything rises.
+            low = _lower_of(held, image)
+            return [
+                *plan_bursts(held, low, _PICTURE),
+                *([features] if held[_FEATURES] != image[_FEATURES] else []),
+                *plan_bursts(low, image, _PICTURE),
+            ]
+        if held[_STEPS] == image[_STEPS]:
+            return plan_bursts(held, image, _PICTURE)
+        # Steps lie before PWM: one pass lowers them in time, a second raises them.
+        low = image[: _STEPS.start] + _lower_steps(held, image) + image[_STEPS.stop :]
+        return plan_bursts(held, low, _PICTURE) + plan_bursts(low, image, _PICTURE)
+
+    @override
+    def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        if start:
+            self.identify(port)
+        registers = self.dump(port)
+        if any(registers[r] & mask != expected for r, mask, expected in _IDENTITY):
+            raise BusError(Cause.WRONG_CHIP)
+        return self.update(bytes(registers.get(r, 0) for r in range(len(image))), image)
+
+    @override
+    def touch(self, image: bytes) -> Burst:
+        return _FEATURES, image[_FEATURES:]
+
+    @override
+    def milliamps(self, image: bytes) -> list[float]:
+        unit = self._unit_ma * ((image[_GLOBAL] >> 1 & 15) + 1) / 255
+        steps = int.from_bytes(image[_STEPS], "little")
+        return [
+            unit * ((steps >> shift & 3) + 1) * pwm
+            for shift, pwm in zip(_STEP_SHIFTS, image[_PWM], strict=True)
+        ]
+
+    @override
+    def begin_detection(self, port: Port, fault: Fault) -> None:
+        port.write(_DETECTION, bytes([self._thresholds | _DETECTOR_MODES[fault]]))
+
+    @override
+    def finish_detection(self, port: Port, fault: Fault) -> set[int] | None:
+        mode, *status = port.read(_DETECTION, 6)
+        port.write(_DETECTION, bytes([self._thresholds]))
+        if mode != self._thresholds | _DETECTOR_MODES[fault]:
+            return None
+        flags = int.from_bytes(status, "little")
+        return {output for output in self.outputs if flags >> output - 1 & 1}
+
+    @override
+    def judgeable(self, image: bytes) -> set[int]:
+        return {
+            output for output, pwm in enumerate(image[_PWM], 1) if pwm >= _JUDGEABLE_PWM
+        }
+
+    @override
+    def test_image(self, outputs: Collection[int]) -> bytes:
+        pwm = min(_JUDGEABLE_PWM, int(255 * self._ladder.top.milliamps / self._unit_ma))
+        image = bytearray(self._blank)
+        image[_CONTROL] |= _RUN
+        image[_GLOBAL] = _CHIP_ID | _RUN
+        image[_STEPS] = bytes(9)
+        image[_PWM] = [pwm * (output in outputs) for output in self.outputs]
+        return bytes(image)
+
+    def _overlap_exceeds_budget(self, held: bytes, image: bytes) -> bool:
+        return self._ladder.can_exceed_budget and self._ladder.overlap_exceeds_budget(
+            self.milliamps(held), self.milliamps(image)
+        )
+
+
+def _lower_steps(held: bytes, image: bytes) -> bytes:
+    return bytes(
+        min(a & 0x03, b & 0x03)
+        | min(a & 0x0C, b & 0x0C)
+        | min(a & 0x30, b & 0x30)
+        | min(a & 0xC0, b & 0xC0)
+        for a, b in zip(held[_STEPS], image[_STEPS], strict=True)
+    )
+
+
+def _lower_of(held: bytes, image: bytes) -> bytes:
+    """Return the image in which every field is the darker of the two."""
+    low = bytearray(image)
+    low[_CONTROL] &= held[_CONTROL] | ~_RUN
+    gain = min(held[_GLOBAL] & 0x1E, image[_GLOBAL] & 0x1E)
+    low[_GLOBAL] = _CHIP_ID | gain | held[_GLOBAL] & _RUN
+    low[_ENABLES] = held[_ENABLES]  # Ours are all set.
+    low[_STEPS] = _lower_steps(held, image)
+    low[_PWM] = bytes(map(min, held[_PWM], image[_PWM], strict=True))
+    return bytes(low)

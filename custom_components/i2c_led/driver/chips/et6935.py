@@ -1,0 +1,106 @@
+"""ET6935: 16 grids of 8 LEDs, each on or off, at one current for all."""
+
+from collections.abc import Iterable
+from typing import override
+
+from ..bus.bursts import Burst, plan_bursts, whole
+from ..bus.port import Port
+from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, led_channel
+from ..errors import InputError
+from .base import BUDGET_MA, MAX_CURRENT_MA, SCANNED_GRIDS, Chip, Options
+
+_DATA = range(0x10)
+_CURRENT = 0x10
+_SCAN = 0x11
+_STATE = 0x12
+_MODE = range(_CURRENT, _STATE)
+
+_SHUT_DOWN = 0x00
+_AWAKE = 0x01
+_SHOWING = 0x03
+_STEP_MA = 7.5
+
+
+class Et6935(Chip):
+    """It powers up at 120 mA a segment, so no LED may light before its mode is set."""
+
+    name = "ET6935"
+    manufacturer = "ETEK"
+    addresses = (0x42,)
+    outputs = range(1, 17)
+    currents = {MAX_CURRENT_MA: 30}
+    is_display = True
+
+    def __init__(self, options: Options) -> None:
+        """Keep to the steps within a segment's peak current."""
+        self._steps = min(16, int(options[MAX_CURRENT_MA] / _STEP_MA))
+        if not self._steps:
+            raise InputError("current_below_step", minimum=_STEP_MA)
+        self._grids: int = options[SCANNED_GRIDS]
+        self._budget_ma: float = options[BUDGET_MA]
+        if self._budget_ma < SEGMENTS * _STEP_MA:
+            raise InputError("budget_too_low", minimum=f"{SEGMENTS * _STEP_MA:g}")
+        self.channels = BRIGHTNESS_CHANNEL + 1
+        self.dimmest = 1 / self._steps
+
+    @override
+    def channels_of(self, outputs: Iterable[int]) -> tuple[int, ...]:
+        channels: list[int] = []
+        for grid in outputs:
+            if grid > self._grids:
+                raise InputError("out_of_range", value=grid, first=1, last=self._grids)
+            channels += range(led_channel(grid, 1), led_channel(grid + 1, 1))
+        return tuple(channels)
+
+    @override
+    def blank_image(self) -> bytes:
+        return bytes(len(_DATA)) + bytes([0, self._grids - 1, _SHUT_DOWN])
+
+    @override
+    def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
+        if not awake:
+            return self.blank_image()
+        step = min(self._steps, int(levels[BRIGHTNESS_CHANNEL] * self._steps + 0.5))
+        image = bytearray(self.blank_image())
+        lit = [led for led in range(self._grids * SEGMENTS) if levels[led]]
+        for led in lit:
+            image[led // SEGMENTS] |= 1 << led % SEGMENTS
+        if lit:
+            affordable = int(self._budget_ma * self._grids / (len(lit) * _STEP_MA))
+            step = min(step, affordable)
+        image[_CURRENT] = max(step - 1, 0)
+        image[_STATE] = _SHOWING
+        return bytes(image)
+
+    @override
+    def update(self, held: bytes, image: bytes) -> list[Burst]:
+        if held[_STATE] != image[_STATE]:
+            return self._start(image)
+        data, mode = plan_bursts(held, image, _DATA), plan_bursts(held, image, _MODE)
+        return mode + data if image[_CURRENT] < held[_CURRENT] else data + mode
+
+    @override
+    def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        if start or image[_STATE] == _SHUT_DOWN:
+            return self._start(image)
+        # The start order would blank a running display. This order is safe whether
+        # or not a chip that has lost power takes writes before it is woken.
+        return [(_CURRENT, image[_CURRENT:]), whole(image, _MODE), whole(image, _DATA)]
+
+    @override
+    def touch(self, image: bytes) -> Burst:
+        # Never "showing": after a power cut that would light the LEDs at 120 mA.
+        register = _STATE if image[_STATE] == _SHUT_DOWN else _SCAN
+        return register, image[register : register + 1]
+
+    @override
+    def milliamps(self, image: bytes) -> list[float]:
+        led_ma = (image[_CURRENT] + 1) * _STEP_MA / self._grids
+        return [image[grid].bit_count() * led_ma for grid in _DATA]
+
+    def _start(self, image: bytes) -> list[Burst]:
+        if image[_STATE] == _SHUT_DOWN:
+            return [(_STATE, bytes([_SHUT_DOWN]))]
+        # The datasheet's order. Data, mode and state follow each other in one burst.
+        # The mode goes again, in case the power failed between the first two writes.
+        return [(_STATE, bytes([_AWAKE])), (_DATA.start, image), whole(image, _MODE)]

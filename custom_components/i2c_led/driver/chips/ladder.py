@@ -1,0 +1,86 @@
+"""The currents that one output can make, from dark to full."""
+
+from bisect import bisect
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+import math
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..render.budget import fit_budget
+
+# 1000 mA through the ground pin, less up to 20 mA for the chip itself.
+GROUND_LIMIT_MA = 980
+# Lets a current that equals a limit pass despite rounding.
+TOLERANCE_MA = 1e-6
+
+
+class Rung(NamedTuple):
+    """An average current, and the register values that make it."""
+
+    milliamps: float
+    code: int
+    step: int = 0
+
+
+class Ladder:
+    """Turns levels into rungs, within a budget for the whole chip."""
+
+    def __init__(
+        self, rungs: Iterable[Rung], full_ma: float, budget_ma: float, outputs: int
+    ) -> None:
+        """Initialize the ladder from rising rungs; those above full are dropped."""
+        lit = [rung for rung in rungs if rung.milliamps <= full_ma + TOLERANCE_MA]
+        if not lit:
+            raise InputError("current_unreachable")
+        self.top = lit[-1]
+        self._rungs = [Rung(0.0, 0), *lit]
+        self._budget_ma = min(budget_ma, GROUND_LIMIT_MA)
+        if (needed := outputs * lit[0].milliamps) > self._budget_ma:
+            raise InputError("budget_too_low", minimum=math.ceil(needed))
+        self.can_exceed_budget = outputs * self.top.milliamps > self._budget_ma
+
+        levels = [rung.milliamps / self.top.milliamps for rung in self._rungs]
+        self.dimmest = levels[1]
+        self._edges = [(low + high) / 2 for low, high in pairwise(levels)]
+        self._rounding = max(high - low for low, high in pairwise(levels)) / 2
+
+    def pick(self, levels: list[float]) -> list[Rung]:
+        """Return the nearest rung for each level."""
+        if self.can_exceed_budget:
+            budget = self._budget_ma / self.top.milliamps
+            levels = fit_budget(levels, budget, self.dimmest, self._rounding)
+        rungs, edges = self._rungs, self._edges
+        return [rungs[bisect(edges, level)] for level in levels]
+
+    def overlap_exceeds_budget(
+        self, before: Sequence[float], after: Sequence[float]
+    ) -> bool:
+        """Return whether a frame that is half written could draw too much."""
+        return sum(map(max, before, after, strict=True)) > self._budget_ma
+
+
+def lowest_step(peaks: Mapping[int, float], full_ma: float, rated_ma: float) -> int:
+    """Return the lowest safe step that reaches a current, or else the highest."""
+    safe = sorted(
+        (peak, step) for step, peak in peaks.items() if peak <= rated_ma + TOLERANCE_MA
+    )
+    if not safe:
+        raise InputError("above_rating", rating=f"{rated_ma:g}")
+    return next(
+        (step for peak, step in safe if peak >= full_ma - TOLERANCE_MA), safe[-1][1]
+    )
+
+
+def pwm_rungs(
+    peaks: Mapping[int, float], full_ma: float, rated_ma: float
+) -> list[Rung]:
+    """Return the rungs of an 8-bit PWM output whose peak current has steps.
+
+    Two steps serve: the lowest for its fine rungs, then the one that reaches full.
+    Those between would cost traffic for differences that nobody can see.
+    """
+    low, high = lowest_step(peaks, 0, rated_ma), lowest_step(peaks, full_ma, rated_ma)
+    fine = [Rung(peaks[low] * pwm / 255, pwm, low) for pwm in range(1, 256)]
+    coarse = (Rung(peaks[high] * pwm / 255, pwm, high) for pwm in range(1, 256))
+    return fine + [r for r in coarse if r.milliamps > peaks[low] + TOLERANCE_MA]

@@ -1,0 +1,58 @@
+"""Turn raw rows, segments and levels into cells."""
+
+from collections.abc import Sequence
+import re
+
+from ..errors import InputError, excerpt
+from .digits import segment_bits
+from .panel import SEGMENTS, Face, Panel
+
+_LIT = "#1xX*"
+_DARK = ".0 _-"
+# A digit's part of a bar, by how many of its four upright segments are lit.
+_DIGIT_BAR = [segment_bits(letters) for letters in ("", "e", "ef", "efc", "efcb")]
+_COLUMN_BAR = [0xFF00 >> rows & 0xFF for rows in range(SEGMENTS + 1)]
+
+
+def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
+    """Return the cells of rows from the top: drawn, or numbers with bit 0 right."""
+    if len(rows) > SEGMENTS:
+        raise InputError("too_many_items", count=len(rows), limit=SEGMENTS)
+    cells = bytearray(panel.width)
+    for bit, row in enumerate(rows):
+        dots = row if isinstance(row, str) else f"{row:0{panel.width}b}"
+        is_negative = isinstance(row, int) and row < 0
+        if is_negative or len(dots) > panel.width or dots.strip(_LIT + _DARK):
+            raise InputError("row_invalid", value=excerpt(row), width=panel.width)
+        for column, dot in enumerate(dots):
+            cells[column] |= (dot in _LIT) << bit
+    return bytes(cells)
+
+
+def from_segments(panel: Panel, segments: Sequence[str | int]) -> bytes:
+    """Return the cells of bytes, or of segment letters, from the left."""
+    if len(segments) > panel.width:
+        raise InputError("too_many_items", count=len(segments), limit=panel.width)
+    return bytes(map(_cell, segments))
+
+
+def from_level(panel: Panel, percent: float) -> bytes:
+    """Return a bar from the left, whose last cell is partly filled."""
+    shapes = _DIGIT_BAR if panel.face is Face.DIGITS else _COLUMN_BAR
+    size = len(shapes) - 1
+    lit = max(round(percent / 100 * panel.width * size), percent > 0)
+    return bytes(
+        shapes[max(0, min(size, lit - cell * size))] for cell in range(panel.width)
+    )
+
+
+def _cell(value: str | int) -> int:
+    text = re.sub(r"dp|\.", "h", str(value).strip().lower())
+    if re.fullmatch(r"[a-h]*", text):
+        return segment_bits(text)
+    try:
+        if 0 <= (number := int(text, 0)) <= 0xFF:
+            return number
+    except ValueError:
+        pass
+    raise InputError("segments_invalid", value=excerpt(value))

@@ -1,0 +1,93 @@
+"""The seven-segment font."""
+
+POINT = 0x80
+_POINTS = ".,:"
+
+#  aaa
+# f   b
+#  ggg
+# e   c
+#  ddd  h
+_SHAPES = {
+    "0O": "abcdef",
+    "1": "bc",
+    "2Zz": "abdeg",
+    "3": "abcdg",
+    "4": "bcfg",
+    "5Ss": "acdfg",
+    "6": "acdefg",
+    "7": "abc",
+    "8": "abcdefg",
+    "9g": "abcdfg",
+    "Aa": "abcefg",
+    "Bb": "cdefg",
+    "C[(": "adef",
+    "c": "deg",
+    "Dd": "bcdeg",
+    "Ee": "adefg",
+    "Ff": "aefg",
+    "G": "acdef",
+    "HXx": "bcefg",
+    "h": "cefg",
+    "I|": "ef",
+    "i": "e",
+    "Jj": "bcde",
+    "Kk": "acefg",
+    "Ll": "def",
+    # One digit cannot hold these legibly, so they take two.
+    "M": "abef abcf",
+    "m": "ceg cg",
+    "W": "cdef bcde",
+    "w": "cde cd",
+    "%": "abfg cdeg",
+    "N": "abcef",
+    "n": "ceg",
+    "o": "cdeg",
+    "Pp": "abefg",
+    "Qq": "abcfg",
+    "Rr": "eg",
+    "Tt": "defg",
+    "UV": "bcdef",
+    "uv": "cde",
+    "Yy": "bcdfg",
+    " ": "",
+    "-": "g",
+    "_": "d",
+    "=": "dg",
+    "+": "bcg",
+    "°": "abfg",
+    "'`": "b",
+    '"': "bf",
+    "])": "abcd",
+    "/": "beg",
+    "\\": "cfg",
+    "^": "abf",
+    "?": "abeg",
+    "!": "bh",
+}
+
+
+def segment_bits(letters: str) -> int:
+    """Return the cell that lights the segments a to g, and h for the point."""
+    return sum(1 << "abcdefgh".index(letter) for letter in set(letters))
+
+
+_GLYPHS = {
+    character: bytes(map(segment_bits, shape.split(" ")))
+    for characters, shape in _SHAPES.items()
+    for character in characters
+}
+CHARACTERS = frozenset(_GLYPHS).union(_POINTS)
+
+
+def spell(text: str, width: int) -> bytes:
+    """Return the cells of a text. A point, comma or colon joins the digit before."""
+    cells = bytearray()
+    for character in text:
+        if character not in _POINTS:
+            cells += _GLYPHS[character]
+        elif cells and not cells[-1] & POINT:
+            cells[-1] |= POINT
+        else:
+            cells.append(POINT)
+    return bytes(cells)

@@ -1,0 +1,106 @@
+"""Show frames of cells on a display, one after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+import math
+from typing import override
+
+from ..render.layer import Layer, beat, next_beat
+from .panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel, Wiring
+
+_READING_PAUSE = 1.0
+_TEST_INTERVAL = 1.0
+_GAP_CHARACTERS = 2
+_COLUMNS_A_CHARACTER = 4
+
+
+@dataclass(frozen=True)
+class Reel(Layer):
+    """Loops through its frames while the display's light is on."""
+
+    wiring: Wiring
+    frames: tuple[bytes, ...]
+    interval: float
+    start: float
+    duration: float = math.inf
+    # Shows even while the light is off.
+    insists: bool = False
+
+    @property
+    @override
+    def ends_at(self) -> float:
+        return self.start + self.duration
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        if now >= self.ends_at or not (self.insists or levels[BRIGHTNESS_CHANNEL]):
+            return
+        frame = self.frames[beat(now, self.start, self.interval) % len(self.frames)]
+        for cell, channels in zip(frame, self.wiring, strict=True):
+            for bit, channel in enumerate(channels):
+                levels[channel] = cell >> bit & 1
+
+    @override
+    def is_active(self, now: float) -> bool:
+        return self.insists and now < self.ends_at
+
+    @override
+    def next_frame(self, now: float) -> float:
+        if now >= self.ends_at:
+            return math.inf
+        if len(self.frames) == 1:
+            return self.ends_at
+        return min(self.ends_at, next_beat(now, self.start, self.interval))
+
+    @override
+    def settled(self) -> Layer:
+        return self if self.duration == math.inf else Layer()
+
+
+class Mode(StrEnum):
+    """Where a display's content comes from."""
+
+    TEXT = "text"
+    CLOCK = "clock"
+    ENTITY = "entity"
+
+
+@dataclass(frozen=True)
+class ContentState:
+    """What a display was told to show. A bitmap takes the place of the text."""
+
+    mode: Mode = Mode.TEXT
+    text: str = ""
+    bitmap: Sequence[int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Content(Reel):
+    """The reel that stays, with the state that it shows."""
+
+    state: ContentState
+
+
+def scroll(panel: Panel, cells: bytes, speed: float) -> tuple[tuple[bytes, ...], float]:
+    """Return frames that show all cells, and their interval at characters a second."""
+    step = 1 if panel.face is Face.DIGITS else _COLUMNS_A_CHARACTER
+    interval = 1 / (speed * step)
+    if len(cells) <= panel.width:
+        return (cells.ljust(panel.width, b"\0"),), interval
+    loop = cells + bytes(_GAP_CHARACTERS * step)
+    twice = loop * 2
+    frames = [twice[offset : offset + panel.width] for offset in range(len(loop))]
+    pause = frames[:1] * (round(_READING_PAUSE / interval) - 1)
+    return (*pause, *frames), interval
+
+
+def wiring_test(panel: Panel, now: float) -> Reel:
+    """Return a reel that lights each digit's pin, then each segment's, by number."""
+    width = panel.width
+    digits = [(bytes(cell) + b"\xff").ljust(width, b"\0") for cell in range(width)]
+    segments = [bytes([1 << bit]) * width for bit in range(SEGMENTS)]
+    frames = (*digits, *segments)
+    as_wired = Panel(panel.face, width, common_anode=panel.common_anode).wiring
+    duration = len(frames) * _TEST_INTERVAL
+    return Reel(as_wired, frames, _TEST_INTERVAL, now, duration, insists=True)

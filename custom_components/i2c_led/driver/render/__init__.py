@@ -1,0 +1,1 @@
+"""What each output should show at a given time. Knows no chip and does no I/O."""

@@ -1,0 +1,35 @@
+"""Move from what was shown to what should be, evenly to the eye."""
+
+
+class Fade:
+    """A straight line in light, travelled so that the total looks even.
+
+    No channel overshoots, a hue stays as it dims, and a colour change has no dip.
+    """
+
+    def __init__(
+        self, origin: list[float], gamma: float, start: float, duration: float
+    ) -> None:
+        """Initialize the fade from the levels that are shown."""
+        self.end = start + duration
+        self._origin = origin
+        self._gamma = gamma
+        self._start = start
+        self._duration = duration
+        self._total = sum(origin)
+        self._seen: float = self._total ** (1 / gamma)
+
+    def blend(self, target: list[float], now: float) -> list[float]:
+        """Return the levels at a time before the end."""
+        progress = (now - self._start) / self._duration
+        total = sum(target)
+        if abs(rise := total - self._total) > 1e-9:
+            seen = self._seen + (total ** (1 / self._gamma) - self._seen) * progress
+            progress = (seen**self._gamma - self._total) / rise
+        if progress <= 0:
+            return self._origin
+        if len(target) == 1:  # The usual light, and twice as fast.
+            return [self._total + rise * progress]
+        return [
+            a + (b - a) * progress for a, b in zip(self._origin, target, strict=True)
+        ]
