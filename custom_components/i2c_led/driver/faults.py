@@ -1,0 +1,90 @@
+"""Find open and shorted LEDs, on chips that can tell."""
+
+from collections.abc import Collection
+from functools import partial
+
+from .bus.port import Port
+from .bus.worker import BusWorker
+from .chips.base import Fault, FaultFindingChip
+from .controller import Controller
+
+type Verdicts = dict[tuple[Fault, int], bool]
+
+
+class FaultLog:
+    """Whether each output has each fault, once two readings in a row agree."""
+
+    def __init__(self) -> None:
+        """Initialize the log with nothing known."""
+        self.verdicts: Verdicts = {}
+        self._readings: Verdicts = {}
+
+    def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
+        """Take one reading."""
+        if self._readings.get((fault, output)) == is_faulty:
+            self.verdicts[fault, output] = is_faulty
+        self._readings[fault, output] = is_faulty
+
+    def keep_only(self, outputs: Collection[int]) -> None:
+        """Forget the outputs that no light uses any more."""
+        self.verdicts = {k: v for k, v in self.verdicts.items() if k[1] in outputs}
+        self._readings = {k: v for k, v in self._readings.items() if k[1] in outputs}
+
+
+class FaultFinder:
+    """Takes readings. The bus is free for frames while a detector settles."""
+
+    def __init__(
+        self,
+        chip: FaultFindingChip,
+        controller: Controller,
+        worker: BusWorker,
+        log: FaultLog,
+        outputs: Collection[int],
+    ) -> None:
+        """Initialize the finder for the outputs that lights use."""
+        self._chip = chip
+        self._controller = controller
+        self._worker = worker
+        self._log = log
+        self._outputs = set(outputs)
+
+    async def read(self) -> None:
+        """Take a reading of every output that is bright enough as it is."""
+        if not self._judgeable():
+            return
+        use_port = self._controller.use_port
+        for fault in Fault:
+            before = await self._worker.call(
+                partial(use_port, partial(self._begin, fault))
+            )
+            await self._worker.clock.sleep(self._chip.settling_time)
+            after, faulty = await self._worker.call(
+                partial(use_port, partial(self._finish, fault))
+            )
+            for output in before & after:
+                self._log.record(fault, output, is_faulty=output in faulty)
+
+    async def test_all(self) -> None:
+        """Light every used output faintly, judge them, and restore the picture."""
+        self._controller.override = self._chip.test_image(self._outputs)
+        try:
+            await self._worker.call(self._controller.refresh)
+            await self.read()
+            await self.read()
+        finally:
+            self._controller.override = None
+            # Queued even if this task is cancelled, so the test never stays lit.
+            self._worker.submit(self._controller.animate)
+        await self._worker.call(self._controller.show)
+
+    def _judgeable(self) -> set[int]:
+        return self._chip.judgeable(self._controller.image) & self._outputs
+
+    def _begin(self, fault: Fault, port: Port) -> set[int]:
+        self._chip.begin_detection(port, fault)
+        return self._judgeable()
+
+    def _finish(self, fault: Fault, port: Port) -> tuple[set[int], set[int]]:
+        faulty = self._chip.finish_detection(port, fault)
+        return (set(), set()) if faulty is None else (self._judgeable(), faulty)

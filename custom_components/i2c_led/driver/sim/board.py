@@ -1,0 +1,91 @@
+"""The simulated board: emulators behind the transport protocol."""
+
+from collections.abc import Callable
+
+from ..errors import BusError, Cause, InputError
+from .emulator import OPEN, SHORT, Emulator
+from .et603x import Et6034aEmulator, Et6037yEmulator
+from .et6038 import Et6038Emulator
+from .et6935 import Et6935Emulator
+from .is31fl32xx import Aip33236Emulator, Is31fl3218Emulator, Is31fl3235Emulator
+
+# Each model's emulator, and where the board has it at first.
+EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
+    "et6038": (Et6038Emulator, (0x3A, 0x3B)),
+    "aip33236": (Aip33236Emulator, (0x3C,)),
+    "et6037y": (Et6037yEmulator, (0x23,)),
+    "et6034a": (Et6034aEmulator, (0x25,)),
+    "et6935": (Et6935Emulator, (0x42,)),
+    "is31fl3236": (Aip33236Emulator, (0x3D,)),
+    "is31fl3235": (Is31fl3235Emulator, (0x3E,)),
+    "is31fl3218": (Is31fl3218Emulator, (0x54,)),
+}
+
+MISHAPS = (OPEN, SHORT, "power_cut", "unplug", "clear")
+
+
+def inflict(chip: Emulator, mishap: str, outputs: list[int]) -> None:
+    """Break or mend a chip. A power cut is brief; unplugging lasts until "clear"."""
+    if mishap in (OPEN, SHORT):
+        if not outputs:
+            raise InputError("list_empty")
+        chip.faults = chip.faults | dict.fromkeys(outputs, mishap)
+    elif mishap == "clear":
+        chip.faults = {
+            o: f for o, f in chip.faults.items() if outputs and o not in outputs
+        }
+        chip.is_plugged_in = True
+    else:
+        chip.is_plugged_in &= mishap != "unplug"
+        chip.reset()
+
+
+class SimulatedBoard:
+    """A bus with one of each chip."""
+
+    def __init__(self, now: Callable[[], float]) -> None:
+        """Initialize the board."""
+        self._now = now
+        self.chips = {
+            address: emulator(now)
+            for emulator, addresses in EMULATORS.values()
+            for address in addresses
+        }
+
+    def fit(self, address: int, model: str, reference: float) -> None:
+        """Make the chip at an address the one that the user has described."""
+        emulator = EMULATORS[model][0]
+        if type(self.chips.get(address)) is not emulator:
+            self.chips[address] = emulator(self._now)
+        self.chips[address].reference = reference
+
+    def claim(self, address: int) -> None:
+        """Allow any address: no kernel driver lives here."""
+
+    def probe(self, address: int) -> bool:
+        """Return whether a chip answers."""
+        return address in self.chips and self.chips[address].is_plugged_in
+
+    def write(self, address: int, register: int, data: bytes) -> None:
+        """Hand a chip one byte after another."""
+        chip = self._answering(address)
+        for offset, value in enumerate(data):
+            chip.write(register + offset, value)
+
+    def read(self, address: int, register: int, count: int) -> bytes:
+        """Take one byte after another from a chip."""
+        chip = self._answering(address)
+        data = bytearray()
+        for offset in range(count):
+            if (value := chip.read(register + offset)) is None:
+                raise BusError(Cause.NO_ANSWER)
+            data.append(value)
+        return bytes(data)
+
+    def close(self) -> None:
+        """Do nothing: the chips keep their state, as real ones do."""
+
+    def _answering(self, address: int) -> Emulator:
+        if not self.probe(address):
+            raise BusError(Cause.NO_ANSWER)
+        return self.chips[address]
