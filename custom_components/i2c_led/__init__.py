@@ -1,0 +1,97 @@
+"""The I2C LED Drivers integration."""
+
+from contextlib import suppress
+
+from homeassistant.const import CONF_MODEL, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .buses import SIMULATED, async_get_buses
+from .config import ChipConfig, adapter_data, adapter_of
+from .const import DOMAIN
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .display import Display
+from .driver.chips.base import FULL_SCALE_MA, REXT_OHM, FaultFindingChip
+from .driver.controller import Controller
+from .driver.display.panel import Face
+from .driver.errors import BusError
+from .entity import async_register_devices
+from .errors import async_update_issue, translate_bus_error
+from .memory import async_forget, async_get_memory
+from .services import async_setup_services
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up the actions."""
+    async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
+    """Set up a chip."""
+    memory = await async_get_memory(hass, entry)
+    buses = async_get_buses(hass)
+    try:
+        adapter = await buses.async_follow(adapter_of(entry))
+        worker = await buses.async_get_worker(adapter)
+    except BusError as error:
+        async_update_issue(hass, entry, error)
+        raise translate_bus_error(ConfigEntryNotReady, entry, error) from error
+    hass.config_entries.async_update_entry(
+        entry, data=entry.data | adapter_data(adapter)
+    )
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
+
+    coordinator = I2cLedCoordinator(hass, entry, worker, memory)
+    config = coordinator.config
+    if adapter == SIMULATED:
+        reference = entry.options.get(REXT_OHM, entry.options.get(FULL_SCALE_MA, 0))
+        buses.board.fit(config.address, entry.data[CONF_MODEL], reference)
+    await coordinator.async_config_entry_first_refresh()
+
+    entry.runtime_data = coordinator
+    async_register_devices(hass, entry)
+    await hass.config_entries.async_forward_entry_setups(entry, _platforms(config))
+    if config.panel:
+        Display(coordinator).async_keep_current()
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
+    """Unload a chip."""
+    async_update_issue(hass, entry, None)
+    platforms = _platforms(entry.runtime_data.config)
+    return await hass.config_entries.async_unload_platforms(entry, platforms)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
+    """Forget a chip, and turn its LEDs off if it can be reached."""
+    async_update_issue(hass, entry, None)
+    await async_forget(hass, entry)
+    config = ChipConfig(entry)
+    with suppress(BusError):
+        async with async_get_buses(hass).borrow(config.adapter) as worker:
+            port = worker.port(config.address)
+            dark = Controller(config.chip, port, worker.clock, is_new=True)
+            await worker.call(dark.refresh)
+
+
+async def _async_reload(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
+    hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+def _platforms(config: ChipConfig) -> set[Platform]:
+    platforms = {Platform.LIGHT, Platform.SENSOR}
+    if isinstance(config.chip, FaultFindingChip):
+        platforms |= {Platform.BINARY_SENSOR, Platform.BUTTON}
+    if config.adapter == SIMULATED:
+        platforms |= {Platform.IMAGE}
+    if config.panel:
+        platforms |= {Platform.BUTTON, Platform.IMAGE}
+    if config.panel and config.panel.face is not Face.NONE:
+        platforms |= {Platform.NOTIFY, Platform.SELECT, Platform.TEXT}
+    return platforms

@@ -1,0 +1,95 @@
+"""Sensors for open and shorted LEDs."""
+
+from typing import Any, override
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
+    BinarySensorEntity,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .const import CONF_OUTPUTS
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .driver.chips.base import Fault
+from .entity import I2cLedEntity
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: I2cLedConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up a sensor for each light and fault, and one for the chip."""
+    coordinator = entry.runtime_data
+    async_add_entities([ChipProblemSensor(coordinator)])
+    for subentry_id in coordinator.config.subentries:
+        async_add_entities(
+            [LightFaultSensor(coordinator, subentry_id, fault) for fault in Fault],
+            config_subentry_id=subentry_id,
+        )
+
+
+class FaultSensor(I2cLedEntity, BinarySensorEntity):
+    """Reports the verdicts on some faults at some outputs."""
+
+    _attr_device_class = BinarySensorDeviceClass.PROBLEM
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    _faults: tuple[Fault, ...]
+    _outputs: list[int]
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {
+            "faulty_outputs": self._outputs_with(verdict=True),
+            "unjudged_outputs": self._outputs_with(verdict=None),
+        }
+
+    def _outputs_with(self, *, verdict: bool | None) -> list[int]:
+        verdicts = self.coordinator.data
+        return [
+            output
+            for output in self._outputs
+            if any(verdicts.get((fault, output)) is verdict for fault in self._faults)
+        ]
+
+
+class LightFaultSensor(FaultSensor):
+    """One fault of one light. It is clear only once all its outputs are."""
+
+    def __init__(
+        self, coordinator: I2cLedCoordinator, subentry_id: str, fault: Fault
+    ) -> None:
+        """Initialize the sensor."""
+        super().__init__(coordinator, fault, subentry_id)
+        self._faults = (fault,)
+        subentry = coordinator.config.subentries[subentry_id]
+        self._outputs = sorted(subentry.data[CONF_OUTPUTS])
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        if self._outputs_with(verdict=True):
+            return True
+        return None if self._outputs_with(verdict=None) else False
+
+
+class ChipProblemSensor(FaultSensor):
+    """Any known fault. One light that is never on does not keep it unknown."""
+
+    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+        """Initialize the sensor."""
+        super().__init__(coordinator, "problem")
+        self._faults = tuple(Fault)
+        self._outputs = coordinator.config.used_outputs
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        verdicts = self.coordinator.data
+        return any(verdicts.values()) if verdicts else None

@@ -1,0 +1,96 @@
+"""The fields that say where a chip is."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import voluptuous as vol
+
+from homeassistant.const import CONF_DEVICE
+from homeassistant.helpers.selector import (
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+from homeassistant.helpers.typing import VolDictType
+
+from .buses import SIMULATED
+from .const import CONF_BUS
+from .driver.bus.adapters import Adapter, list_adapters, list_unmapped
+from .driver.bus.scan import neighbours
+from .driver.chips import MODELS
+from .driver.parse import format_address
+
+MANUAL = "manual"
+
+
+class BusList(NamedTuple):
+    """The buses that may have LEDs on them."""
+
+    usable: list[Adapter]
+    unmapped: list[Adapter]
+
+
+def list_buses() -> BusList:
+    """Return the machine's buses, without those of its memory and screens."""
+    return BusList(
+        [adapter for adapter in list_adapters() if not adapter.is_internal],
+        [adapter for adapter in list_unmapped() if not adapter.is_internal],
+    )
+
+
+def bus_field(adapters: list[Adapter], default: str | None = None) -> VolDictType:
+    """Return the choice of bus. Any other path can be typed."""
+    options = [
+        SelectOptionDict(
+            value=a.path, label=f"{a.path} ({a.name})" if a.name else a.path
+        )
+        for a in (*adapters, SIMULATED)
+    ]
+    return {
+        vol.Required(CONF_BUS, default=default or options[0]["value"]): SelectSelector(
+            SelectSelectorConfig(
+                options=options,
+                custom_value=True,
+                mode=SelectSelectorMode.DROPDOWN,
+                translation_key=CONF_BUS,
+            )
+        )
+    }
+
+
+def device_field(addresses: Iterable[int]) -> VolDictType:
+    """Return the choice of each model that each address could be."""
+    options = [
+        SelectOptionDict(
+            value=f"{address:#04x}:{key}", label=f"{format_address(address)}: {name}"
+        )
+        for address in addresses
+        for key, name in _models_at(address).items()
+    ]
+    # Where there is a choice, a guess could start writing to the wrong part.
+    default = options[0]["value"] if len(options) == 1 else MANUAL
+    options.append(SelectOptionDict(value=MANUAL, label=MANUAL))
+    return {
+        vol.Required(CONF_DEVICE, default=default): SelectSelector(
+            SelectSelectorConfig(
+                options=options,
+                mode=SelectSelectorMode.LIST,
+                translation_key=CONF_DEVICE,
+            )
+        )
+    }
+
+
+def describe_neighbours(addresses: Iterable[int]) -> str:
+    """Return a Markdown list of what else commonly lives at each address."""
+    return "\n".join(
+        f"- **{format_address(address)}**: {', '.join(neighbours(address))}"
+        for address in addresses
+    )
+
+
+def _models_at(address: int) -> dict[str, str]:
+    return {
+        key: model.name for key, model in MODELS.items() if address in model.addresses
+    }

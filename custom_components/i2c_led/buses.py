@@ -1,0 +1,77 @@
+"""Give each bus one worker, whichever entry or flow asks for it."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from weakref import WeakValueDictionary
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.singleton import singleton
+
+from .const import DOMAIN
+from .driver.bus.adapters import (
+    Adapter,
+    adapter_at,
+    find_adapter,
+    follow_adapter,
+    remember_adapter,
+)
+from .driver.bus.linux import LinuxTransport
+from .driver.bus.worker import BusWorker
+from .driver.clock import Clock
+from .driver.sim.board import SimulatedBoard
+
+SIMULATED = Adapter("simulated", "", "simulated")
+
+
+class Buses:
+    """Finds buses and their workers. Its methods raise BusError."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Initialize the buses."""
+        self._hass = hass
+        self._clock = Clock()
+        self.board = SimulatedBoard(self._clock.now)
+        self._simulated = BusWorker(self.board, self._clock)
+        # A hung thread keeps its worker alive, so its bus never gets a second one.
+        self._workers = WeakValueDictionary[tuple[str, str], BusWorker]()
+
+    async def async_describe(self, path: str) -> Adapter:
+        """Return the adapter at a path that the user chose."""
+        if path.lower() == SIMULATED.path:
+            return SIMULATED
+        return await self._hass.async_add_executor_job(remember_adapter, path)
+
+    async def async_follow(self, known: Adapter) -> Adapter:
+        """Return a stored adapter where it is now."""
+        if known == SIMULATED:
+            return known
+        return await self._hass.async_add_executor_job(follow_adapter, known)
+
+    async def async_get_worker(self, known: Adapter) -> BusWorker:
+        """Return an adapter's worker, for the caller to acquire."""
+        if known == SIMULATED:
+            return self._simulated
+        adapter = await self._hass.async_add_executor_job(
+            lambda: adapter_at(find_adapter(known).path)
+        )
+        return self._workers.setdefault(
+            (adapter.key, adapter.serial),
+            BusWorker(LinuxTransport(adapter), self._clock),
+        )
+
+    @asynccontextmanager
+    async def borrow(self, adapter: Adapter) -> AsyncIterator[BusWorker]:
+        """Use an adapter's worker for a moment."""
+        worker = await self.async_get_worker(adapter)
+        worker.acquire()
+        try:
+            yield worker
+        finally:
+            await worker.release()
+
+
+@callback
+@singleton(f"{DOMAIN}_buses")
+def async_get_buses(hass: HomeAssistant) -> Buses:
+    """Return the buses."""
+    return Buses(hass)

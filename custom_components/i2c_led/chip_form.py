@@ -1,0 +1,152 @@
+"""The fields of a chip, for its first form and for its options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
+
+from .config import panel_of
+from .const import (
+    CONF_COMMON_ANODE,
+    CONF_DIGIT_ORDER,
+    CONF_FLIP,
+    CONF_FOLLOWED_ENTITY,
+    CONF_GAMMA,
+    CONF_GRIDS,
+    CONF_HALF_TURN,
+    CONF_SCROLL_SPEED,
+    CONF_SEGMENT_ORDER,
+    CONF_TRANSITION,
+    MAX_TRANSITION,
+)
+from .driver.chips.base import (
+    BUDGET_MA,
+    FULL_SCALE_MA,
+    MAX_CURRENT_MA,
+    REXT_OHM,
+    SCANNED_GRIDS,
+    Chip,
+    Options,
+)
+from .driver.display.panel import GRIDS, Face
+from .driver.errors import InputError
+from .driver.parse import format_numbers, parse_order, parse_segment_order
+from .forms import BASE, Feedback, choice, clearable, collapsed, flatten, number
+
+GAMMA = number(1, 3)
+
+# No chip runs on less, but 3.3 and 6 are what a schematic says in kΩ.
+_LOWEST_OHM = 100
+_DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4, BUDGET_MA: 900}
+_DISPLAY_DEFAULTS = {
+    CONF_GRIDS: 4,
+    CONF_DIGIT_ORDER: [],
+    CONF_SEGMENT_ORDER: [],
+    CONF_COMMON_ANODE: False,
+    CONF_FLIP: False,
+    CONF_HALF_TURN: False,
+    CONF_SCROLL_SPEED: 3,
+}
+_SELECTORS: dict[str, selector.Selector[Any]] = {
+    BUDGET_MA: number(1, 10_000, "mA"),
+    CONF_COMMON_ANODE: selector.BooleanSelector(),
+    CONF_FLIP: selector.BooleanSelector(),
+    CONF_GAMMA: GAMMA,
+    CONF_GRIDS: number(1, GRIDS, whole=True),
+    CONF_HALF_TURN: selector.BooleanSelector(),
+    CONF_SCROLL_SPEED: number(0.5, 15),
+    CONF_TRANSITION: number(0, MAX_TRANSITION, "s"),
+    FULL_SCALE_MA: number(1, 1000, "mA"),
+    MAX_CURRENT_MA: number(0.1, 1000, "mA"),
+    REXT_OHM: number(0.1, 1_000_000, "Ω"),
+}
+
+
+def default_options(model: type[Chip]) -> dict[str, Any]:
+    """Return every option of a model."""
+    return {
+        **model.currents,
+        **{setting.key: setting.default for setting in model.settings},
+        **_DEFAULTS,
+        **(_DISPLAY_DEFAULTS if model.is_display else {}),
+    }
+
+
+def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
+    """Return the fields that describe the board."""
+    if not model.is_display:
+        return _fields(options, *model.currents)
+    orders: VolDictType = {
+        clearable(key, format_numbers(options[key])): selector.TextSelector()
+        for key in (CONF_DIGIT_ORDER, CONF_SEGMENT_ORDER)
+    }
+    return (
+        _fields(options, CONF_GRIDS)
+        | orders
+        | _fields(options, CONF_COMMON_ANODE, *model.currents)
+    )
+
+
+def behaviour_fields(model: type[Chip], layout: str, options: Options) -> VolDictType:
+    """Return the fields that only the options have."""
+    fields: VolDictType = {}
+    if layout == Face.MATRIX:
+        fields |= _fields(options, CONF_FLIP, CONF_HALF_TURN)
+    if model.is_display and layout != Face.NONE:
+        followed = clearable(CONF_FOLLOWED_ENTITY, options.get(CONF_FOLLOWED_ENTITY))
+        fields |= {followed: selector.EntitySelector()}
+        fields |= _fields(options, CONF_SCROLL_SPEED)
+    return fields | _fields(options, *_DEFAULTS)
+
+
+def settings_section(model: type[Chip], options: Options) -> VolDictType:
+    """Return the chip's own settings."""
+    return collapsed(
+        {
+            vol.Optional(key, default=options[key]): choice(key, choices)
+            if choices
+            else selector.BooleanSelector()
+            for key, _, choices in model.settings
+        }
+    )
+
+
+def read_options(
+    model: type[Chip],
+    layout: str,
+    earlier: Options,
+    user_input: Mapping[str, Any],
+    feedback: Feedback,
+) -> dict[str, Any]:
+    """Return the options that a form sets. They hold if `feedback` has no errors."""
+    options = {key: earlier[key] for key in default_options(model)}
+    with feedback.on(BASE):
+        values = flatten(user_input)
+        options |= {
+            k: values[k] for k in (*options, CONF_FOLLOWED_ENTITY) if k in values
+        }
+    with feedback.on(REXT_OHM):
+        if (ohm := options.get(REXT_OHM, _LOWEST_OHM)) < _LOWEST_OHM:
+            raise InputError("rext_in_kilohms", value=f"{ohm:g}", ohm=f"{ohm * 1000:g}")
+    if model.is_display:
+        options[CONF_GRIDS] = grids = round(options[CONF_GRIDS])
+        digits = user_input.get(CONF_DIGIT_ORDER, "").strip()
+        segments = user_input.get(CONF_SEGMENT_ORDER, "").strip()
+        with feedback.on(CONF_DIGIT_ORDER):
+            options[CONF_DIGIT_ORDER] = parse_order(digits, grids) if digits else []
+        with feedback.on(CONF_SEGMENT_ORDER):
+            options[CONF_SEGMENT_ORDER] = (
+                parse_segment_order(segments) if segments else []
+            )
+        with feedback.on(CONF_GRIDS):
+            panel_of(layout, options)
+    with feedback.on(BASE):
+        model({**options, SCANNED_GRIDS: GRIDS})
+    return options
+
+
+def _fields(options: Options, *keys: str) -> VolDictType:
+    return {vol.Required(key, default=options[key]): _SELECTORS[key] for key in keys}

@@ -1,0 +1,121 @@
+"""Read what an entry stores as the driver's objects."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+
+from .const import (
+    CONF_ADAPTER,
+    CONF_BUS,
+    CONF_COLD_KELVIN,
+    CONF_COMMON_ANODE,
+    CONF_DIGIT_ORDER,
+    CONF_FLIP,
+    CONF_GAMMA,
+    CONF_GRID,
+    CONF_GRIDS,
+    CONF_HALF_TURN,
+    CONF_KIND,
+    CONF_LAYOUT,
+    CONF_OUTPUTS,
+    CONF_SEGMENT,
+    CONF_SEGMENT_ORDER,
+    CONF_WARM_KELVIN,
+    DEFAULT_COLD_KELVIN,
+    DEFAULT_WARM_KELVIN,
+    LAYER_DISPLAY,
+)
+from .driver.bus.adapters import Adapter
+from .driver.chips import MODELS
+from .driver.chips.base import SCANNED_GRIDS, Options
+from .driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
+from .driver.parse import format_address
+from .driver.render.fixture import Fixture, Kind
+
+
+def adapter_of(entry: ConfigEntry) -> Adapter:
+    """Return the adapter that an entry's chip is on."""
+    return Adapter(entry.data[CONF_BUS], **entry.data[CONF_ADAPTER])
+
+
+def adapter_data(adapter: Adapter) -> dict[str, Any]:
+    """Return what an entry stores about its adapter."""
+    return {
+        CONF_BUS: adapter.path,
+        CONF_ADAPTER: {
+            "name": adapter.name,
+            "location": adapter.location,
+            "serial": adapter.serial,
+        },
+    }
+
+
+def chip_label(data: Mapping[str, Any]) -> str:
+    """Return a chip's model and address, which is its name at first."""
+    return f"{MODELS[data[CONF_MODEL]].name} {format_address(data[CONF_ADDRESS])}"
+
+
+def panel_of(layout: str, options: Options) -> Panel:
+    """Return the display that options describe."""
+    return Panel(
+        face=Face(layout),
+        width=options[CONF_GRIDS],
+        digit_order=options[CONF_DIGIT_ORDER],
+        segment_order=options[CONF_SEGMENT_ORDER],
+        common_anode=options[CONF_COMMON_ANODE],
+        flip=options[CONF_FLIP],
+        half_turn=options[CONF_HALF_TURN],
+    )
+
+
+class ChipConfig:
+    """An entry as it was at set-up. Any change reloads it."""
+
+    def __init__(self, entry: ConfigEntry) -> None:
+        """Read the entry."""
+        self.adapter = adapter_of(entry)
+        self.address: int = entry.data[CONF_ADDRESS]
+        self.options = entry.options
+        self.subentries = entry.subentries
+        self.panel: Panel | None = None
+        # By the key of each light's layer.
+        self.fixtures: dict[str, Fixture] = {}
+
+        model = MODELS[entry.data[CONF_MODEL]]
+        lights = {key: subentry.data for key, subentry in self.subentries.items()}
+        if model.is_display:
+            self.panel = panel_of(entry.data[CONF_LAYOUT], self.options)
+            grids = max(
+                [self.panel.grids, *(led[CONF_GRID] for led in lights.values())]
+            )
+            self.chip = model({**self.options, SCANNED_GRIDS: grids})
+            self._add(LAYER_DISPLAY, (BRIGHTNESS_CHANNEL,), {})
+            for key, led in lights.items():
+                self._add(key, (led_channel(led[CONF_GRID], led[CONF_SEGMENT]),), {})
+        else:
+            self.chip = model(self.options)
+            for key, light in lights.items():
+                self._add(key, self.chip.channels_of(light[CONF_OUTPUTS]), light)
+
+    @property
+    def used_outputs(self) -> list[int]:
+        """Return the outputs that belong to lights."""
+        return sorted(
+            output
+            for subentry in self.subentries.values()
+            for output in subentry.data.get(CONF_OUTPUTS, ())
+        )
+
+    def _add(self, key: str, channels: tuple[int, ...], light: Options) -> None:
+        kind = Kind(light.get(CONF_KIND, Kind.SINGLE))
+        self.fixtures[key] = Fixture(
+            kind=kind,
+            channels=channels,
+            dimmest=self.chip.dimmest,
+            gamma=light.get(CONF_GAMMA, self.options[CONF_GAMMA]),
+            balance=tuple(light.get(f"balance_{led}", 100) / 100 for led in kind.leds),
+            warm_kelvin=round(light.get(CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN)),
+            cold_kelvin=round(light.get(CONF_COLD_KELVIN, DEFAULT_COLD_KELVIN)),
+        )

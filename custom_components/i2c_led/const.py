@@ -1,0 +1,48 @@
+"""Constants for I2C LED Drivers."""
+
+from datetime import timedelta
+import logging
+from typing import Final
+
+DOMAIN: Final = "i2c_led"
+LOGGER = logging.getLogger(__package__)
+SCAN_INTERVAL = timedelta(seconds=10)
+
+# An entry's data
+CONF_ADAPTER: Final = "adapter"
+CONF_BUS: Final = "bus"
+CONF_LAYOUT: Final = "layout"
+
+# An entry's options, beside those that the chip declares
+CONF_COMMON_ANODE: Final = "common_anode"
+CONF_DIGIT_ORDER: Final = "digit_order"
+CONF_FLIP: Final = "flip"
+CONF_FOLLOWED_ENTITY: Final = "followed_entity"
+CONF_GAMMA: Final = "gamma"
+CONF_GRIDS: Final = "grids"
+CONF_HALF_TURN: Final = "half_turn"
+CONF_SCROLL_SPEED: Final = "scroll_speed"
+CONF_SEGMENT_ORDER: Final = "segment_order"
+CONF_TRANSITION: Final = "transition"
+
+# Subentries
+SUBENTRY_INDICATOR: Final = "indicator"
+SUBENTRY_LIGHT: Final = "light"
+CONF_COLD_KELVIN: Final = "cold_kelvin"
+CONF_GRID: Final = "grid"
+CONF_KIND: Final = "kind"
+CONF_ON_START: Final = "on_start"
+CONF_OUTPUTS: Final = "outputs"
+CONF_SEGMENT: Final = "segment"
+CONF_WARM_KELVIN: Final = "warm_kelvin"
+DEFAULT_COLD_KELVIN: Final = 6500
+DEFAULT_WARM_KELVIN: Final = 2700
+ON_START_RESTORE: Final = "restore"
+
+# The keys of layers; a subentry's light has the subentry's id
+LAYER_DISPLAY: Final = "display"
+LAYER_CONTENT: Final = "content"
+LAYER_MESSAGE: Final = "message"
+LAYER_TEST: Final = "test"
+
+MAX_TRANSITION: Final = 6553

@@ -1,0 +1,180 @@
+"""One chip in Home Assistant: its picture, its poll and its availability."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_ADDRESS, EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util.signal_type import SignalType
+
+from .buses import async_get_buses
+from .config import ChipConfig, adapter_data, adapter_of, chip_label
+from .const import DOMAIN, LOGGER, SCAN_INTERVAL
+from .driver.bus.worker import BusWorker
+from .driver.chips.base import FaultFindingChip
+from .driver.controller import Controller
+from .driver.errors import BusError, Cause
+from .driver.faults import FaultFinder, Verdicts
+from .driver.render.layer import Layer
+from .driver.stage import Change, Stage
+from .errors import async_update_issue, translate_bus_error
+from .memory import Memory
+
+type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
+
+# How long a hung bus may hold up a shutdown.
+_PARTING_TIMEOUT = 1
+
+
+class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
+    """Each poll mends the picture and, where the chip can, looks for broken LEDs."""
+
+    config_entry: I2cLedConfigEntry
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: I2cLedConfigEntry,
+        worker: BusWorker,
+        memory: Memory,
+    ) -> None:
+        """Initialize the coordinator; its first poll draws the restored picture."""
+        self.config = config = ChipConfig(entry)
+        super().__init__(
+            hass,
+            LOGGER,
+            config_entry=entry,
+            name=chip_label(entry.data),
+            update_interval=SCAN_INTERVAL,
+            always_update=False,
+        )
+        self.worker = worker
+        # Sent when the picture may have changed, but not for each frame.
+        self.picture_signal = SignalType[()](f"{DOMAIN}_picture_{entry.entry_id}")
+        self.controller = controller = Controller(
+            config.chip,
+            worker.port(config.address),
+            worker.clock,
+            is_new=memory.is_blank,
+        )
+        layers = memory.recall(config, worker.clock.now())
+        self.stage = Stage(controller, worker, layers, self._async_committed)
+        self._memory = memory
+        memory.async_remember(layers)
+
+        self._finder: FaultFinder | None = None
+        # The chip has one detector, for a poll or the LED test.
+        self._detector = asyncio.Lock()
+        if isinstance(config.chip, FaultFindingChip):
+            memory.faults.keep_only(config.used_outputs)
+            self._finder = FaultFinder(
+                config.chip, controller, worker, memory.faults, config.used_outputs
+            )
+
+        from_worker = hass.loop.call_soon_threadsafe
+        controller.on_rest = partial(from_worker, self._async_announce_picture)
+        controller.on_error = lambda error: from_worker(
+            self._async_set_bus_error, error
+        )
+        worker.acquire()
+        worker.add(controller)
+        entry.async_on_unload(
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle)
+        )
+
+    async def async_change(self, key: str, change: Change[Any]) -> None:
+        """Change a layer, and return once the chip has the data."""
+        with self._reporting_bus_errors():
+            await self.stage.change(key, change)
+
+    async def async_test_leds(self) -> None:
+        """Judge every used output, lit or not."""
+        assert self._finder is not None
+        with self._reporting_bus_errors():
+            async with self._detector, self.stage.lock:
+                await self._finder.test_all()
+        self.async_set_updated_data(dict(self._memory.faults.verdicts))
+
+    @override
+    async def async_shutdown(self) -> None:
+        """Let go of the bus. Through a reload, the LEDs stay as they are."""
+        await super().async_shutdown()
+        entry = self.config_entry
+        if entry.disabled_by:
+            await self._async_settle()
+        elif (adapter_of(entry).key, entry.data[CONF_ADDRESS]) != (
+            self.config.adapter.key,
+            self.config.address,
+        ):
+            await self._async_leave_behind(())
+        # The next set-up must see a change that is still on its way.
+        async with self.stage.lock:
+            self.worker.remove(self.controller)
+        await self.worker.release()
+
+    @override
+    async def _async_update_data(self) -> Verdicts:
+        try:
+            async with self._detector:
+                await self.worker.call(self.controller.refresh)
+                if self._finder:
+                    await self._finder.read()
+        except BusError as error:
+            async_update_issue(self.hass, self.config_entry, error)
+            if error.cause is Cause.BUS_GONE:
+                await self._async_follow_adapter()
+            raise translate_bus_error(UpdateFailed, self.config_entry, error) from error
+        async_update_issue(self.hass, self.config_entry, None)
+        self._async_announce_picture()
+        return dict(self._memory.faults.verdicts)
+
+    async def _async_follow_adapter(self) -> None:
+        """Reload if the adapter has turned up in another USB port."""
+        entry = self.config_entry
+        with suppress(BusError):
+            adapter = await async_get_buses(self.hass).async_follow(adapter_of(entry))
+            self.hass.config_entries.async_update_entry(
+                entry, data=entry.data | adapter_data(adapter)
+            )
+
+    async def _async_settle(self, _: Event | None = None) -> None:
+        """Leave no fade, effect or test frozen halfway."""
+        layers = self.stage.layers.values()
+        await self._async_leave_behind(tuple(layer.settled() for layer in layers))
+
+    async def _async_leave_behind(self, layers: tuple[Layer, ...]) -> None:
+        if not self.last_update_success:
+            return
+        with suppress(BusError, TimeoutError):
+            async with asyncio.timeout(_PARTING_TIMEOUT), self.stage.lock:
+                self.controller.layers = layers
+                await self.worker.call(self.controller.show)
+
+    @contextmanager
+    def _reporting_bus_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except BusError as error:
+            raise self._async_set_bus_error(error) from error
+
+    @callback
+    def _async_set_bus_error(self, error: BusError) -> HomeAssistantError:
+        translated = translate_bus_error(HomeAssistantError, self.config_entry, error)
+        self.async_set_update_error(translated)
+        return translated
+
+    @callback
+    def _async_committed(self) -> None:
+        self._memory.async_remember(self.stage.layers)
+        self._async_announce_picture()
+
+    @callback
+    def _async_announce_picture(self) -> None:
+        async_dispatcher_send(self.hass, self.picture_signal)

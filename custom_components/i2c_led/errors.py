@@ -1,0 +1,84 @@
+"""Tell users what went wrong, in their language."""
+
+from collections.abc import Awaitable, Callable, Coroutine
+from functools import wraps
+import re
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import issue_registry as ir
+
+from .config import chip_label
+from .const import CONF_BUS, DOMAIN
+from .driver.errors import BusError, Cause, InputError, excerpt
+
+# These last until the user does something.
+_REPAIRABLE = (
+    Cause.ADDRESS_BUSY,
+    Cause.BUS_GONE,
+    Cause.NO_PERMISSION,
+    Cause.NOT_A_BUS,
+    Cause.WRONG_CHIP,
+)
+
+
+def translate_input_errors[**P](
+    action: Callable[P, Awaitable[None]],
+) -> Callable[P, Coroutine[Any, Any, None]]:
+    """Decorate an action that may refuse its input."""
+
+    @wraps(action)
+    async def handler(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            await action(*args, **kwargs)
+        except InputError as error:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key=error.key,
+                translation_placeholders=error.details,
+            ) from error
+
+    return handler
+
+
+def translate_bus_error[E: HomeAssistantError](
+    kind: type[E], entry: ConfigEntry, error: BusError
+) -> E:
+    """Return an error that names the cause, the chip and its bus."""
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=error.cause,
+        translation_placeholders={
+            "chip": chip_label(entry.data),
+            "bus": excerpt(entry.data[CONF_BUS]),
+        },
+    )
+
+
+@callback
+def async_update_issue(
+    hass: HomeAssistant, entry: ConfigEntry, error: BusError | None
+) -> None:
+    """Raise a repair issue for a cause that the user must fix, or else clear it."""
+    if error is None or error.cause not in _REPAIRABLE:
+        ir.async_delete_issue(hass, DOMAIN, entry.entry_id)
+        return
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        entry.entry_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=error.cause,
+        translation_placeholders={
+            "chip": chip_label(entry.data),
+            "bus": escape_markdown(excerpt(entry.data[CONF_BUS])),
+        },
+    )
+
+
+def escape_markdown(text: str) -> str:
+    """Return text that Markdown shows as it is."""
+    return re.sub(r"[\\`*_\[\]()<>!#|~&:@]|(?<=www)\.", r"\\\g<0>", text)

@@ -1,0 +1,133 @@
+"""Pictures of the simulated LEDs, and a preview of a display."""
+
+from abc import abstractmethod
+from datetime import datetime
+import math
+from typing import override
+
+from homeassistant.components.image import ImageEntity
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+
+from .buses import SIMULATED, async_get_buses
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .driver.chips.base import MAX_CURRENT_MA
+from .driver.drawing.display import draw_display, draw_display_pins
+from .driver.drawing.leds import draw_leds
+from .entity import PictureEntity
+
+PARALLEL_UPDATES = 0
+
+# Often enough to follow an effect, and seldom enough for the recorder.
+_REDRAW_SECONDS = 1
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: I2cLedConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the pictures that the entry has."""
+    coordinator = entry.runtime_data
+    if coordinator.config.panel:
+        async_add_entities([Preview(coordinator, "preview")])
+    if coordinator.config.adapter == SIMULATED:
+        async_add_entities([SimulatedLeds(coordinator, "simulated_leds")])
+
+
+class Drawing(PictureEntity, ImageEntity):
+    """A picture whose state changes only when its subject does."""
+
+    _attr_content_type = "image/svg+xml"
+
+    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+        """Initialize the picture."""
+        PictureEntity.__init__(self, coordinator, key)
+        ImageEntity.__init__(self, coordinator.hass)
+        self._attr_image_last_updated = dt_util.utcnow()
+        self._drawn = self._subject()
+
+    @abstractmethod
+    def _subject(self) -> object:
+        """Return something that differs whenever the picture does."""
+
+    @callback
+    @override
+    def _handle_picture(self) -> None:
+        if (subject := self._subject()) != self._drawn:
+            self._drawn = subject
+            self._attr_image_last_updated = dt_util.utcnow()
+            self.async_write_ha_state()
+
+
+class Preview(Drawing):
+    """What a display was told to show. The picture scrolls by itself."""
+
+    @override
+    def image(self) -> bytes:
+        coordinator = self.coordinator
+        assert coordinator.config.panel is not None
+        return draw_display(
+            coordinator.config.panel,
+            list(coordinator.stage.layers.values()),
+            coordinator.worker.clock.now(),
+        )
+
+    @override
+    def _subject(self) -> object:
+        now = self.coordinator.worker.clock.now()
+        layers = self.coordinator.stage.layers.values()
+        return [(layer, layer.ends_at > now) for layer in layers]
+
+
+class SimulatedLeds(Drawing):
+    """The currents that the emulator makes of the bytes that it got."""
+
+    _cancel_redraw: CALLBACK_TYPE | None = None
+
+    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+        """Initialize the picture."""
+        board = async_get_buses(coordinator.hass).board
+        self._emulator = board.chips[coordinator.config.address]
+        super().__init__(coordinator, key)
+
+    @property
+    @override
+    def available(self) -> bool:
+        """Return True: an unplugged chip's dark LEDs can be seen too."""
+        return True
+
+    @override
+    def image(self) -> bytes:
+        config, emulator = self.coordinator.config, self._emulator
+        if config.panel:
+            return draw_display_pins(emulator)
+        return draw_leds(
+            emulator, config.fixtures.values(), config.options[MAX_CURRENT_MA]
+        )
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        if self._cancel_redraw:
+            self._cancel_redraw()
+
+    @override
+    def _subject(self) -> object:
+        return self._emulator.milliamps(), dict(self._emulator.faults)
+
+    @callback
+    @override
+    def _handle_picture(self) -> None:
+        super()._handle_picture()
+        is_moving = self.coordinator.controller.due != math.inf
+        if is_moving and not self._cancel_redraw and not self.coordinator.config.panel:
+            self._cancel_redraw = async_call_later(
+                self.hass, _REDRAW_SECONDS, self._redraw
+            )
+
+    @callback
+    def _redraw(self, _: datetime) -> None:
+        self._cancel_redraw = None
+        self._handle_picture()

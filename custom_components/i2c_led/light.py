@@ -1,0 +1,206 @@
+"""Lights, strips, a display's brightness and its indicators."""
+
+from dataclasses import replace
+from typing import Any, cast, override
+
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_COLOR_TEMP_KELVIN,
+    ATTR_EFFECT,
+    ATTR_FLASH,
+    ATTR_RGB_COLOR,
+    ATTR_RGBW_COLOR,
+    ATTR_RGBWW_COLOR,
+    ATTR_TRANSITION,
+    EFFECT_OFF,
+    FLASH_LONG,
+    FLASH_SHORT,
+    ColorMode,
+    LightEntity,
+    LightEntityFeature,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import slugify
+
+from .const import CONF_TRANSITION, LAYER_DISPLAY
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .driver.errors import InputError, excerpt
+from .driver.render.effects import effects_for
+from .driver.render.fixture import Colour, Kind, LightState
+from .driver.render.light import Light
+from .entity import I2cLedEntity
+from .errors import translate_input_errors
+
+# Commands must arrive together to share a frame; the bus's worker orders them.
+PARALLEL_UPDATES = 0
+
+_COLOR_MODES = {
+    Kind.SINGLE: ColorMode.BRIGHTNESS,
+    Kind.CCT: ColorMode.COLOR_TEMP,
+    Kind.RGB: ColorMode.RGB,
+    Kind.RGBW: ColorMode.RGBW,
+    Kind.RGBWW: ColorMode.RGBWW,
+}
+_FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 10}
+_NO_PATTERN = {"pixels": None, "level": None}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: I2cLedConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up a light for each subentry, and one for a display."""
+    coordinator = entry.runtime_data
+    if is_display := coordinator.config.chip.is_display:
+        async_add_entities([I2cLedLight(coordinator, None)])
+    for subentry_id in coordinator.config.subentries:
+        light = (Indicator if is_display else I2cLedLight)(coordinator, subentry_id)
+        async_add_entities([light], config_subentry_id=subentry_id)
+
+
+class I2cLedLight(I2cLedEntity, LightEntity):
+    """Its state is the target; fades and effects happen on the bus's worker."""
+
+    _attr_name = None
+    _attr_supported_features = (
+        LightEntityFeature.EFFECT
+        | LightEntityFeature.FLASH
+        | LightEntityFeature.TRANSITION
+    )
+
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
+        """Initialize the light of a subentry, or else that of the whole display."""
+        super().__init__(coordinator, "light", subentry_id)
+        self.layer_key = subentry_id or LAYER_DISPLAY
+        self.fixture = fixture = coordinator.config.fixtures[self.layer_key]
+        self._transition: float = coordinator.config.options[CONF_TRANSITION]
+        self._mode = _COLOR_MODES[fixture.kind]
+        self._attr_supported_color_modes = {self._mode}
+        if fixture.kind.has_temperature:
+            self._attr_supported_color_modes.add(ColorMode.COLOR_TEMP)
+        self._attr_min_color_temp_kelvin = fixture.warm_kelvin
+        self._attr_max_color_temp_kelvin = fixture.cold_kelvin
+        self._attr_effect_list = [EFFECT_OFF, *effects_for(fixture)]
+
+    @property
+    def _target(self) -> LightState:
+        return cast("Light", self.coordinator.stage.layers[self.layer_key]).state
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self._target.is_on
+
+    @property
+    @override
+    def brightness(self) -> int:
+        return self._target.brightness
+
+    @property
+    @override
+    def color_mode(self) -> ColorMode:
+        return ColorMode.COLOR_TEMP if self._target.kelvin else self._mode
+
+    @property
+    @override
+    def color_temp_kelvin(self) -> int | None:
+        return self._target.kelvin
+
+    @property
+    @override
+    def rgb_color(self) -> tuple[int, int, int]:
+        return cast("tuple[int, int, int]", self._target.colour)
+
+    @property
+    @override
+    def rgbw_color(self) -> tuple[int, int, int, int]:
+        return cast("tuple[int, int, int, int]", self._target.colour)
+
+    @property
+    @override
+    def rgbww_color(self) -> tuple[int, int, int, int, int]:
+        return cast("tuple[int, int, int, int, int]", self._target.colour)
+
+    @property
+    @override
+    def effect(self) -> str:
+        return self._target.effect or EFFECT_OFF
+
+    @translate_input_errors
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        changes: dict[str, Any] = {"is_on": True}
+        if ATTR_BRIGHTNESS in kwargs:
+            changes["brightness"] = kwargs[ATTR_BRIGHTNESS]
+        for attribute in (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR):
+            if attribute in kwargs:
+                colour = tuple(kwargs[attribute])
+                changes |= {"colour": colour, "kelvin": None, **_NO_PATTERN}
+        if ATTR_COLOR_TEMP_KELVIN in kwargs:
+            changes |= {"kelvin": max(1, kwargs[ATTR_COLOR_TEMP_KELVIN]), **_NO_PATTERN}
+        if ATTR_EFFECT in kwargs:
+            changes |= {"effect": self._read_effect(kwargs[ATTR_EFFECT]), **_NO_PATTERN}
+        if ATTR_FLASH in kwargs:
+            await self._async_flash(kwargs[ATTR_FLASH], changes)
+        else:
+            await self._async_change(kwargs.get(ATTR_TRANSITION), changes)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._async_change(kwargs.get(ATTR_TRANSITION), {"is_on": False})
+        if ATTR_FLASH in kwargs:
+            await self._async_flash(kwargs[ATTR_FLASH], {"is_on": True})
+
+    async def async_show_pattern(
+        self,
+        transition: float | None,
+        pixels: tuple[Colour, ...] | None = None,
+        level: float | None = None,
+    ) -> None:
+        """Turn on with a colour for each pixel, or with a bar."""
+        changes = {"is_on": True, "effect": None, "pixels": pixels, "level": level}
+        await self._async_change(transition, changes)
+
+    async def _async_change(
+        self, transition: float | None, changes: dict[str, Any]
+    ) -> None:
+        seconds = self._transition if transition is None else transition
+
+        def change(light: Light, now: float) -> Light:
+            return light.changed(replace(light.state, **changes), seconds, now)
+
+        await self.coordinator.async_change(self.layer_key, change)
+        self.async_write_ha_state()
+
+    async def _async_flash(self, length: str, look: dict[str, Any]) -> None:
+        def flash(light: Light, now: float) -> Light:
+            state = replace(light.state, **look)
+            return light.flashing(state, _FLASH_SECONDS[length], now)
+
+        await self.coordinator.async_change(self.layer_key, flash)
+
+    def _read_effect(self, text: str) -> str | None:
+        name = (
+            slugify(text).replace("colorloop", "color_loop").replace("color", "colour")
+        )
+        if name in (EFFECT_OFF, "none"):
+            return None
+        if name not in (effects := effects_for(self.fixture)):
+            names = ", ".join([EFFECT_OFF, *effects])
+            raise InputError("effect_unknown", value=excerpt(text), effects=names)
+        return name
+
+
+class Indicator(I2cLedLight):
+    """One LED of a display. It has no brightness of its own."""
+
+    _attr_supported_features = LightEntityFeature.FLASH
+
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
+        """Initialize the indicator."""
+        super().__init__(coordinator, subentry_id)
+        self._transition = 0
+        self._mode = ColorMode.ONOFF
+        self._attr_supported_color_modes = {ColorMode.ONOFF}

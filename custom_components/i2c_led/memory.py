@@ -1,0 +1,107 @@
+"""Carry an entry's picture through reloads and restarts."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import STATE_ON
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
+
+from .config import ChipConfig
+from .const import (
+    CONF_ON_START,
+    DOMAIN,
+    LAYER_CONTENT,
+    LAYER_DISPLAY,
+    LAYER_MESSAGE,
+    LAYER_TEST,
+    ON_START_RESTORE,
+)
+from .content import make_content
+from .driver.display.reel import Content, ContentState, Reel
+from .driver.faults import FaultLog
+from .driver.render.fixture import LightState
+from .driver.render.layer import Layer
+from .driver.render.light import Light
+from .storage import States, StateStore
+
+_MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
+
+
+class Memory:
+    """What outlives a reload. The states in it also outlive Home Assistant."""
+
+    def __init__(self, hass: HomeAssistant, store: StateStore, states: States) -> None:
+        """Initialize the memory with the states to start from."""
+        self.store = store
+        self.faults = FaultLog()
+        self._hass = hass
+        self._states = states
+        self._layers: Mapping[str, Layer] = {}
+
+    @property
+    def is_blank(self) -> bool:
+        """Return whether nothing is known of an earlier picture."""
+        return not self._states
+
+    @callback
+    def async_remember(self, layers: Mapping[str, Layer]) -> None:
+        """Keep the layers for a reload, and their states for a restart."""
+        self._layers = layers
+        self._states = {
+            key: layer.state
+            for key, layer in layers.items()
+            if isinstance(layer, Light | Content)
+        }
+        self.store.async_save(self._states)
+
+    def recall(self, config: ChipConfig, now: float) -> dict[str, Layer]:
+        """Return the layers for a configuration, from the bottom up."""
+        layers: dict[str, Layer] = {}
+        if config.panel:
+            layers[LAYER_DISPLAY] = self._recall_light(config, LAYER_DISPLAY, now)
+            state = self._states.get(LAYER_CONTENT)
+            layers[LAYER_CONTENT] = make_content(
+                self._hass,
+                config,
+                state if isinstance(state, ContentState) else ContentState(),
+                self._layers.get(LAYER_CONTENT),
+                now,
+            )
+            message = self._layers.get(LAYER_MESSAGE)
+            fits = isinstance(message, Reel) and message.wiring == config.panel.wiring
+            layers[LAYER_MESSAGE] = message if message and fits else Layer()
+        for key in config.subentries:
+            layers[key] = self._recall_light(config, key, now)
+        return layers | {LAYER_TEST: Layer()}
+
+    def _recall_light(self, config: ChipConfig, key: str, now: float) -> Light:
+        fixture, light = config.fixtures[key], self._layers.get(key)
+        if isinstance(light, Light) and light.fixture == fixture:
+            return light  # Its fade or effect runs on.
+        if not isinstance(state := self._states.get(key), LightState):
+            # A new display is on, so that its first text is seen.
+            state = LightState(is_on=key == LAYER_DISPLAY)
+        return Light(fixture, state, now)
+
+
+async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
+    """Return an entry's memory. The first call of a run applies `on_start`."""
+    memories = hass.data.setdefault(_MEMORIES, {})
+    if entry.entry_id not in memories:
+        store = StateStore(hass, entry.entry_id)
+        states = dict(await store.async_load())
+        for key, subentry in entry.subentries.items():
+            state = states.get(key, LightState())
+            on_start = subentry.data[CONF_ON_START]
+            if on_start != ON_START_RESTORE and isinstance(state, LightState):
+                states[key] = replace(state, is_on=on_start == STATE_ON)
+        memories[entry.entry_id] = Memory(hass, store, states)
+    return memories[entry.entry_id]
+
+
+async def async_forget(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete an entry's memory and its file."""
+    memory = hass.data.get(_MEMORIES, {}).pop(entry.entry_id, None)
+    await (memory.store if memory else StateStore(hass, entry.entry_id)).async_remove()

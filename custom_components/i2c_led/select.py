@@ -1,0 +1,40 @@
+"""Where a display's content comes from."""
+
+from typing import override
+
+from homeassistant.components.select import SelectEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import I2cLedConfigEntry
+from .display import Display
+from .driver.display.reel import Mode
+from .entity import PictureEntity
+from .errors import translate_input_errors
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: I2cLedConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the entity."""
+    async_add_entities([ContentSelect(entry.runtime_data, "content")])
+
+
+class ContentSelect(PictureEntity, SelectEntity):
+    """Switches between the text, a clock and the followed entity."""
+
+    _attr_options = [mode.value for mode in Mode]
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return Display(self.coordinator).content.state.mode.value
+
+    @translate_input_errors
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await Display(self.coordinator).async_select(Mode(option))

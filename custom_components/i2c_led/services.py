@@ -1,0 +1,197 @@
+"""The integration's actions."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components.light import ATTR_TRANSITION, VALID_TRANSITION
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, Platform
+from homeassistant.core import HomeAssistant, ServiceCall, callback
+from homeassistant.helpers import config_validation as cv, service
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.typing import VolDictType
+
+from .buses import SIMULATED, async_get_buses
+from .colours import read_pixels
+from .config import adapter_of
+from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
+from .coordinator import I2cLedConfigEntry
+from .display import Display
+from .driver.display import bitmap
+from .driver.errors import InputError
+from .driver.parse import parse_numbers
+from .driver.render.blinker import Blinker
+from .driver.sim.board import MISHAPS, inflict
+from .errors import translate_input_errors
+from .light import I2cLedLight
+
+ATTR_COLOURS = "colours"
+ATTR_DURATION = "duration"
+ATTR_FAULT = "fault"
+ATTR_LEVEL = "level"
+ATTR_OUTPUTS = "outputs"
+ATTR_ROWS = "rows"
+ATTR_SEGMENTS = "segments"
+ATTR_TEXT = "text"
+
+_IDENTIFY_SECONDS = 3
+# Bright enough to spot, and gentle on an LED that nobody has described yet.
+_IDENTIFY_LEVEL = 0.25
+
+
+def _lines(value: Any) -> Any:
+    return value.splitlines() if isinstance(value, str) else cv.ensure_list(value)
+
+
+def _list_as_text(value: Any) -> str:
+    return ",".join(map(cv.string, cv.ensure_list(value)))
+
+
+_DURATION = vol.All(vol.Coerce(float), vol.Range(min=0, max=86400))
+_CELLS = vol.All(_lines, [vol.Any(int, str)])
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    for_lights: dict[str, tuple[Any, VolDictType]] = {
+        "set_pixels": (
+            _set_pixels,
+            {
+                vol.Required(ATTR_COLOURS): cv.ensure_list,
+                vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
+            },
+        ),
+        "show_level": (
+            _show_level,
+            {
+                vol.Required(ATTR_LEVEL): vol.Coerce(float),
+                vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
+            },
+        ),
+        "show_text": (
+            _show_text,
+            {
+                vol.Required(ATTR_TEXT): cv.string,
+                vol.Optional(ATTR_DURATION): _DURATION,
+            },
+        ),
+        "show_bitmap": (
+            _show_bitmap,
+            {
+                vol.Optional(ATTR_ROWS): _CELLS,
+                vol.Optional(ATTR_SEGMENTS): _CELLS,
+                vol.Optional(ATTR_DURATION): _DURATION,
+            },
+        ),
+    }
+    for name, (handler, fields) in for_lights.items():
+        service.async_register_platform_entity_service(
+            hass,
+            DOMAIN,
+            name,
+            entity_domain=Platform.LIGHT,
+            func=handler,
+            schema=fields,
+        )
+
+    for_chip = vol.Schema({vol.Required(ATTR_CONFIG_ENTRY_ID): cv.string})
+    hass.services.async_register(
+        DOMAIN,
+        "identify",
+        _identify,
+        for_chip.extend(
+            {
+                vol.Required(ATTR_OUTPUTS): _list_as_text,
+                vol.Optional(ATTR_DURATION, default=_IDENTIFY_SECONDS): _DURATION,
+            }
+        ),
+    )
+    hass.services.async_register(
+        DOMAIN,
+        "simulate_fault",
+        _simulate_fault,
+        for_chip.extend(
+            {
+                vol.Required(ATTR_FAULT): vol.In(MISHAPS),
+                vol.Optional(ATTR_OUTPUTS): _list_as_text,
+            }
+        ),
+    )
+
+
+@translate_input_errors
+async def _set_pixels(light: I2cLedLight, call: ServiceCall) -> None:
+    if light.coordinator.config.panel:
+        raise InputError("not_a_strip", entity_id=light.entity_id)
+    pixels = read_pixels(light.fixture, call.data[ATTR_COLOURS])
+    await light.async_show_pattern(call.data.get(ATTR_TRANSITION), pixels=pixels)
+
+
+@translate_input_errors
+async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
+    if not 0 <= (level := call.data[ATTR_LEVEL]) <= 100:
+        raise InputError("out_of_range", value=f"{level:g}", first=0, last=100)
+    if light.coordinator.config.panel:
+        display = _display_of(light)
+        await display.async_show_cells(bitmap.from_level(display.panel, level))
+    else:
+        await light.async_show_pattern(call.data.get(ATTR_TRANSITION), level=level)
+
+
+@translate_input_errors
+async def _show_text(light: I2cLedLight, call: ServiceCall) -> None:
+    text, duration = call.data[ATTR_TEXT], call.data.get(ATTR_DURATION)
+    await _display_of(light).async_show_text(text, duration)
+
+
+@translate_input_errors
+async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
+    display = _display_of(light)
+    if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
+        raise InputError("rows_or_segments")
+    if ATTR_ROWS in call.data:
+        cells = bitmap.from_rows(display.panel, call.data[ATTR_ROWS])
+    else:
+        cells = bitmap.from_segments(display.panel, call.data[ATTR_SEGMENTS])
+    await display.async_show_cells(cells, call.data.get(ATTR_DURATION))
+
+
+@translate_input_errors
+async def _identify(call: ServiceCall) -> None:
+    entry: I2cLedConfigEntry = service.async_get_config_entry(
+        call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
+    )
+    chip = entry.runtime_data.config.chip
+    channels = chip.channels_of(parse_numbers(call.data[ATTR_OUTPUTS], chip.outputs))
+    lit = [max(_IDENTIFY_LEVEL, chip.dimmest)] * len(channels)
+    pictures = (lit, [0.0] * len(channels))
+    await entry.runtime_data.async_change(
+        LAYER_TEST,
+        lambda _, now: Blinker(channels, pictures, now, call.data[ATTR_DURATION]),
+    )
+
+
+@translate_input_errors
+async def _simulate_fault(call: ServiceCall) -> None:
+    # Not only loaded entries: an unplugged chip may have kept its entry from loading.
+    entry: I2cLedConfigEntry | None
+    entry = call.hass.config_entries.async_get_entry(call.data[ATTR_CONFIG_ENTRY_ID])
+    if not entry or entry.domain != DOMAIN or adapter_of(entry) != SIMULATED:
+        raise InputError("not_simulated")
+    chip = async_get_buses(call.hass).board.chips.get(entry.data[CONF_ADDRESS])
+    if chip is None:
+        raise InputError("not_simulated")
+    text = call.data.get(ATTR_OUTPUTS)
+    inflict(
+        chip, call.data[ATTR_FAULT], parse_numbers(text, chip.outputs) if text else []
+    )
+    if entry.state is ConfigEntryState.LOADED:
+        async_dispatcher_send(call.hass, entry.runtime_data.picture_signal)
+
+
+def _display_of(light: I2cLedLight) -> Display:
+    if light.layer_key != LAYER_DISPLAY:
+        raise InputError("not_a_display", entity_id=light.entity_id)
+    return Display(light.coordinator)

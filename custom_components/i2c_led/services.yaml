@@ -1,0 +1,92 @@
+set_pixels:
+  target: &lights
+    entity:
+      integration: i2c_led
+      domain: light
+  fields:
+    colours:
+      required: true
+      example: '["red", "#00ff00", [0, 0, 255]]'
+      selector:
+        object:
+    transition: &transition
+      selector:
+        number:
+          min: 0
+          max: 6553
+          step: any
+          mode: box
+          unit_of_measurement: s
+
+show_level:
+  target: *lights
+  fields:
+    level:
+      required: true
+      example: 40
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    transition: *transition
+
+show_text:
+  target: *lights
+  fields:
+    text:
+      required: true
+      example: "21.5°C"
+      selector:
+        text:
+    duration: &duration
+      selector:
+        number:
+          min: 0
+          max: 86400
+          step: any
+          mode: box
+          unit_of_measurement: s
+
+show_bitmap:
+  target: *lights
+  fields:
+    rows:
+      example: '["#..#", ".##."]'
+      selector:
+        object:
+    segments:
+      example: '["abg", "cdg"]'
+      selector:
+        object:
+    duration: *duration
+
+identify:
+  fields:
+    config_entry_id: &chip
+      required: true
+      selector:
+        config_entry:
+          integration: i2c_led
+    outputs:
+      required: true
+      example: "1-3"
+      selector:
+        text:
+    duration:
+      <<: *duration
+      default: 3
+
+simulate_fault:
+  fields:
+    config_entry_id: *chip
+    fault:
+      required: true
+      selector:
+        select:
+          translation_key: fault
+          options: [open, short, power_cut, unplug, clear]
+    outputs:
+      example: "1-3"
+      selector:
+        text:

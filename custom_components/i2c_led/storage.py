@@ -1,0 +1,115 @@
+"""Keep what each light and display was told to show on disk."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.storage import Store
+
+from .const import DOMAIN, LAYER_CONTENT, LOGGER
+from .driver.display.reel import ContentState, Mode
+from .driver.display.text import MAX_LENGTH
+from .driver.render.fixture import LightState
+
+type States = Mapping[str, LightState | ContentState]
+
+STORAGE_VERSION = 1
+# A killed process loses no more than this, and an SD card is written no more often.
+_SAVE_DELAY = 13
+
+_BYTE = vol.All(int, vol.Range(0, 255))
+_BYTES = vol.All([_BYTE], vol.Coerce(tuple))
+_LIGHT = vol.Schema(
+    {
+        "is_on": bool,
+        "brightness": vol.All(int, vol.Range(1, 255)),
+        "colour": _BYTES,
+        "kelvin": vol.Maybe(int),
+        "effect": vol.Maybe(str),
+        "pixels": vol.Maybe(vol.All([_BYTES], vol.Coerce(tuple))),
+        "level": vol.Maybe(vol.All(vol.Coerce(float), vol.Range(0, 100))),
+    },
+    required=True,
+    extra=vol.REMOVE_EXTRA,
+)
+_CONTENT = vol.Schema(
+    {
+        "mode": vol.Coerce(Mode),
+        "text": vol.All(str, vol.Length(max=MAX_LENGTH)),
+        "bitmap": vol.Maybe(_BYTES),
+    },
+    required=True,
+    extra=vol.REMOVE_EXTRA,
+)
+
+
+class StateStore:
+    """One file for each entry, with a record for each layer that has a state."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
+        """Initialize the store."""
+        self._store = Store[dict[str, Any]](
+            hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True
+        )
+        self._states: States = {}
+        self._is_save_due = False
+
+    async def async_load(self) -> States:
+        """Return the saved states, without those that are damaged."""
+        try:
+            records = dict(await self._store.async_load() or {})
+        # Store lets these through for valid JSON that is not in its format.
+        except (
+            HomeAssistantError,
+            AttributeError,
+            KeyError,
+            NotImplementedError,
+            TypeError,
+            ValueError,
+        ) as error:
+            self._warn(error)
+            return {}
+        states = {}
+        for key, record in records.items():
+            try:
+                states[key] = _read(key, record)
+            except vol.Invalid as error:
+                self._warn(error)
+        self._states = states
+        return states
+
+    @callback
+    def async_save(self, states: States) -> None:
+        """Save states soon, if they have changed."""
+        if states == self._states:
+            return
+        self._states = states
+        # Each call to the store would put the write off again.
+        if not self._is_save_due:
+            self._is_save_due = True
+            self._store.async_delay_save(self._take_records, _SAVE_DELAY)
+
+    async def async_remove(self) -> None:
+        """Delete the file."""
+        await self._store.async_remove()
+
+    def _take_records(self) -> dict[str, Any]:
+        self._is_save_due = False
+        return {key: asdict(state) for key, state in self._states.items()}
+
+    def _warn(self, error: Exception) -> None:
+        LOGGER.warning(
+            "Saved state in %s is damaged, so its LEDs start dark: %r",
+            self._store.key,
+            error,
+        )
+
+
+def _read(key: str, record: object) -> LightState | ContentState:
+    if key == LAYER_CONTENT:
+        return ContentState(**_CONTENT(record))
+    return LightState(**_LIGHT(record))
