@@ -38,9 +38,8 @@ class LinuxTransport:
         try:
             bus._set_address(address)  # type: ignore[attr-defined]  # noqa: SLF001
         except OSError as error:
-            if error.errno == errno.EBUSY:
-                raise BusError(Cause.ADDRESS_BUSY) from error
-            self._fail(error)
+            is_busy = error.errno == errno.EBUSY
+            self._fail(error, Cause.ADDRESS_BUSY if is_busy else Cause.NO_ANSWER)
 
     def probe(self, address: int) -> bool:
         """Return whether anything acknowledges an empty write."""
@@ -121,11 +120,11 @@ class LinuxTransport:
             raise
         return bus
 
-    def _fail(self, error: OSError) -> NoReturn:
+    def _fail(self, error: OSError, cause: Cause = Cause.NO_ANSWER) -> NoReturn:
         # Adapters disagree on errno, so only opening again tells a silent chip from
         # an unplugged adapter. The kernel also keeps the latter until we let go.
         self.close()
-        raise BusError(Cause.NO_ANSWER) from error
+        raise BusError(cause) from error
 
 
 def _piece_size(bus: SMBus, block_function: I2cFunc) -> int:

@@ -1,0 +1,1 @@
+"""Tests, through the front door: flows and actions in, milliamps out."""

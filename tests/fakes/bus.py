@@ -1,0 +1,127 @@
+"""An adapter and the parts on its wire, as i2c-dev's ioctls reach them."""
+
+from collections import deque
+import ctypes
+import errno
+from typing import NamedTuple
+
+from smbus2 import I2cFunc
+from smbus2.smbus2 import (
+    I2C_M_RD,
+    I2C_SMBUS_BYTE_DATA,
+    I2C_SMBUS_I2C_BLOCK_DATA,
+    I2C_SMBUS_QUICK,
+    I2C_SMBUS_READ,
+)
+
+_FUNCTIONS = {
+    I2C_SMBUS_QUICK: I2cFunc.SMBUS_QUICK,
+    I2C_SMBUS_BYTE_DATA: I2cFunc.SMBUS_BYTE_DATA,
+    I2C_SMBUS_I2C_BLOCK_DATA: I2cFunc.SMBUS_I2C_BLOCK,
+}
+
+
+class Transfer(NamedTuple):
+    time: float
+    address: int
+    written: bytes
+    read: int
+
+    @property
+    def size(self):
+        """Bytes on the wire, with the address, which a read sends twice."""
+        return 1 + len(self.written) + (self.read and 1 + self.read)
+
+    @property
+    def clocks(self):
+        return 9 * self.size + 2
+
+
+class Neighbour:
+    """A part that is not ours, and gives one answer to every read."""
+
+    is_plugged_in = True
+
+    def __init__(self, answer=0xFF):
+        self.answer = answer
+
+    def write(self, register, value):
+        pass
+
+    def read(self, register):
+        return self.answer
+
+
+class Bus:
+    def __init__(self, profile, clock):
+        self.profile = profile
+        self.path = None
+        self.parts = {}
+        self.held_by_kernel = set()
+        self.is_plugged_in = True
+        self.is_permitted = True
+        # Without a rate, transfers take no time.
+        self.hertz = None
+        self.transfers = []
+        # Called with the address after each byte that a part takes.
+        self.watchers = []
+        # For each coming transfer: how many data bytes arrive before it fails.
+        self.failures = deque()
+        # For each coming transfer: how long it hangs.
+        self.hangs = deque()
+        self._clock = clock
+
+    def plain(self, request):
+        """Serve I2C_RDWR: one write, or one write and then one read."""
+        write, *reads = request.msgs[: request.nmsgs]
+        if (
+            not self.profile.functions & I2cFunc.I2C
+            or write.flags & I2C_M_RD
+            or write.len > self.profile.longest_write
+            or len(reads) > 1
+            or any(not r.flags & I2C_M_RD or r.addr != write.addr for r in reads)
+        ):
+            raise OSError(errno.EOPNOTSUPP, "Not supported")
+        data = self._transfer(write.addr, bytes(write), reads[0].len if reads else 0)
+        if reads:
+            ctypes.memmove(reads[0].buf, data, len(data))
+
+    def smbus(self, address, request):
+        """Serve I2C_SMBUS."""
+        if not self.profile.functions & _FUNCTIONS[request.size]:
+            raise OSError(errno.EOPNOTSUPP, "Not supported")
+        if request.size == I2C_SMBUS_QUICK:
+            self._transfer(address, bytes(self.profile.quick_write_sends_data), 0)
+            return
+        block = request.data.contents.block
+        is_block = request.size == I2C_SMBUS_I2C_BLOCK_DATA
+        span = slice(1, 1 + block[0]) if is_block else slice(0, 1)
+        register = bytes([request.command])
+        if request.read_write == I2C_SMBUS_READ:
+            block[span] = self._transfer(address, register, span.stop - span.start)
+        else:
+            self._transfer(address, register + bytes(block[span]), 0)
+
+    def _transfer(self, address, written, count):
+        if not self.is_plugged_in:
+            raise OSError(errno.ENODEV, "No such device")
+        transfer = Transfer(self._clock.now(), address, written, count)
+        self.transfers.append(transfer)
+        if self.hangs:
+            self._clock.pause(self.hangs.popleft())
+        part = self.parts.get(address)
+        if part is None or not part.is_plugged_in:
+            raise OSError(self.profile.no_answer, "No answer")
+
+        arriving = self.failures.popleft() if self.failures else None
+        for offset, value in enumerate(written[1:][:arriving]):
+            part.write(written[0] + offset, value)
+            for watcher in self.watchers:
+                watcher(address)
+        data = [part.read(written[0] + offset) for offset in range(count)]
+        if self.hertz:
+            ends_at = transfer.time + transfer.clocks / self.hertz
+            self._clock.pause(max(0, ends_at - self._clock.now()))
+        if arriving is not None or None in data:
+            raise OSError(self.profile.no_answer, "No answer")
+        return bytes(data)

@@ -1,0 +1,285 @@
+"""A Home Assistant with emulated chips, and what a user can do to it."""
+
+from copy import deepcopy
+import logging
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import (
+    EVENT_HOMEASSISTANT_FINAL_WRITE,
+    EVENT_HOMEASSISTANT_STOP,
+)
+from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers import entity_registry as er, issue_registry as ir
+
+from .datasheets import DATASHEETS, GROUND_MA, SEVEN_SEGMENTS
+from custom_components.i2c_led.driver.sim.board import EMULATORS
+
+DOMAIN = "i2c_led"
+# The interval, and the second within which Home Assistant spreads its polls.
+POLL = 11
+
+
+class Chip:
+    """An emulator on a bus, and its entry once it has one."""
+
+    def __init__(self, hass, model, emulator, bus, address):
+        self.model = model
+        self.emulator = emulator
+        self.bus = bus
+        self.address = address
+        self.entry = None
+        self._hass = hass
+
+    def entities(self, domain=None):
+        registry = er.async_get(self._hass)
+        return [
+            entity.entity_id
+            for entity in er.async_entries_for_config_entry(
+                registry, self.entry.entry_id
+            )
+            if domain in (None, entity.domain)
+        ]
+
+    def entity(self, key):
+        """Return the first entity whose unique id ends in a key."""
+        registry = er.async_get(self._hass)
+        return next(
+            entity_id
+            for entity_id in self.entities()
+            if registry.async_get(entity_id).unique_id.endswith(f"_{key}")
+        )
+
+    @property
+    def lights(self):
+        return self.entities("light")
+
+    @property
+    def light(self):
+        return self.lights[0]
+
+    def ma(self, *outputs):
+        """Return the average current of some outputs, or of all."""
+        currents = self.emulator.milliamps()
+        return [currents[output] for output in outputs or currents]
+
+    def lit(self):
+        return [output for output, ma in self.emulator.milliamps().items() if ma]
+
+    def watch(self):
+        """Return a list that gains all currents after each byte from now on."""
+        pictures = [self.ma()]
+
+        def watcher(address):
+            if address == self.address:
+                pictures.append(self.ma())
+
+        self.bus.watchers.append(watcher)
+        return pictures
+
+    def grids(self, count=16):
+        """Return the lit SEG pins of a display's GRID pins, as bits."""
+        lit = self.lit()
+        return [
+            sum(1 << bit for bit in range(8) if grid * 8 + bit + 1 in lit)
+            for grid in range(count)
+        ]
+
+    def digits(self, count=4):
+        return read_digits(self.grids(count))
+
+    def check_ratings(self):
+        drive = self.emulator.drive()
+        assert max(drive)[0] <= DATASHEETS[self.model].rated_ma + 1e-6
+        assert sum(peak * duty for peak, duty in drive) <= GROUND_MA
+
+
+def read_digits(cells):
+    return "".join(SEVEN_SEGMENTS[cell & 0x7F] + "." * (cell >> 7) for cell in cells)
+
+
+def complaints(caplog):
+    """Return our own warnings and errors."""
+    return [
+        record.getMessage()
+        for record in caplog.records
+        if DOMAIN in record.name and record.levelno >= logging.WARNING
+    ]
+
+
+class Rig:
+    def __init__(self, hass, clock, kernel, storage=None):
+        self.hass = hass
+        self.clock = clock
+        self.kernel = kernel
+        self.storage = storage
+        self.bus = kernel.plug(1)
+        self.chips = []
+        self.guards_ratings = True
+        self.breaches = []
+        self.wait = getattr(clock, "advance", clock.sleep)
+
+    def wire(self, model, bus=None, address=None, reference=None):
+        """Put a chip on a bus, and check its ratings after every byte."""
+        bus, address = bus or self.bus, address or DATASHEETS[model].address
+        bus.parts[address] = emulator = EMULATORS[model][0](self.clock.now)
+        emulator.reference = reference or emulator.reference
+        chip = Chip(self.hass, model, emulator, bus, address)
+        self.chips.append(chip)
+
+        def guard(written_to):
+            try:
+                if written_to == address:
+                    chip.check_ratings()
+            except AssertionError as error:
+                # The worker would only log it.
+                self.breaches.append(error)
+
+        if self.guards_ratings:
+            bus.watchers.append(guard)
+        return chip
+
+    async def add(
+        self, model="et6038", layout="single", *, bus=None, address=None, **form
+    ):
+        """Wire a chip and set it up. It changes at once, unless told otherwise."""
+        options = {"transition": 0} | form.pop("options", {})
+        reference = form.get("rext_ohm", form.get("full_scale_ma"))
+        chip = self.wire(model, bus, address, reference)
+        result = await self.flow(
+            {"bus": chip.bus.path},
+            {"device": "manual"},
+            {"model": model, "address": hex(chip.address)},
+            {"layout": layout, **form},
+        )
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
+        chip.entry = result["result"]
+        kept = {key: form[key] for key in form if key.endswith("t_order")}
+        result = await self.options(chip, **kept, **options)
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
+        chip.bus.transfers.clear()
+        return chip
+
+    async def simulate(self, model, layout, **form):
+        """Set up a chip of the simulated board."""
+        result = await self.flow(
+            {"bus": "simulated"},
+            {"device": "manual"},
+            {"model": model, "address": hex(DATASHEETS[model].address)},
+            {"layout": layout, **form},
+        )
+        chip = Chip(self.hass, model, None, None, None)
+        chip.entry = result["result"]
+        return chip
+
+    async def flow(self, *answers):
+        flows = self.hass.config_entries.flow
+        result = await flows.async_init(DOMAIN, context={"source": "user"})
+        return await self.answer(flows, result, *answers)
+
+    async def reconfigure(self, chip, *answers):
+        flows = self.hass.config_entries.flow
+        context = {"source": "reconfigure", "entry_id": chip.entry.entry_id}
+        return await self.answer(
+            flows, await flows.async_init(DOMAIN, context=context), *answers
+        )
+
+    async def options(self, chip, **form):
+        flows = self.hass.config_entries.options
+        result = await flows.async_init(chip.entry.entry_id)
+        return await self.answer(flows, result, *filter(None, [form]))
+
+    async def subentry(self, chip, edited=None, **form):
+        """Add a light or an indicator, or edit the one that has an entity id."""
+        flows = self.hass.config_entries.subentries
+        context = {"source": "user"}
+        if edited:
+            context = {"source": "reconfigure", "subentry_id": self.owner(edited)}
+        kind = "indicator" if chip.model == "et6935" else "light"
+        result = await flows.async_init((chip.entry.entry_id, kind), context=context)
+        return await self.answer(flows, result, *filter(None, [form]))
+
+    async def add_light(self, chip, name="Lamp", **form):
+        result = await self.subentry(chip, name=name, **form)
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
+        return chip.lights[-1]
+
+    async def remove_light(self, chip, light):
+        self.hass.config_entries.async_remove_subentry(chip.entry, self.owner(light))
+        await self.hass.async_block_till_done()
+
+    async def answer(self, flows, result, *answers):
+        for answer in answers:
+            result = await flows.async_configure(result["flow_id"], answer)
+        await self.hass.async_block_till_done()
+        return result
+
+    def owner(self, entity_id):
+        return er.async_get(self.hass).async_get(entity_id).config_subentry_id
+
+    async def call(self, action, target=None, /, **data):
+        """Call an action on entities, or on a chip."""
+        if isinstance(target, Chip):
+            data["config_entry_id"] = target.entry.entry_id
+        elif target:
+            data["entity_id"] = target
+        domain, _, name = action.rpartition(".")
+        await self.hass.services.async_call(domain or DOMAIN, name, data, blocking=True)
+
+    async def on(self, lights, **data):
+        await self.call("light.turn_on", lights, **data)
+
+    async def off(self, lights, **data):
+        await self.call("light.turn_off", lights, **data)
+
+    def state(self, entity_id):
+        return self.hass.states.get(entity_id).state
+
+    def attributes(self, entity_id):
+        return self.hass.states.get(entity_id).attributes
+
+    async def reload(self, chip):
+        await self.hass.config_entries.async_reload(chip.entry.entry_id)
+        await self.hass.async_block_till_done()
+
+    async def stop(self, *, killed=False):
+        """End the run as Home Assistant does, or as SIGKILL would."""
+        if not killed:
+            self.hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
+            await self.hass.async_block_till_done()
+        on_disk = deepcopy(self.storage)
+        await self.unload()
+        self.hass.bus.async_fire(EVENT_HOMEASSISTANT_FINAL_WRITE)
+        await self.hass.async_block_till_done()
+        if killed:
+            self.storage.clear()
+            self.storage.update(on_disk)
+        for key in (DOMAIN, f"{DOMAIN}_buses"):
+            self.hass.data.pop(key, None)
+
+    async def start(self):
+        for entry in self.hass.config_entries.async_entries(DOMAIN):
+            # The first entry of a run sets up all the others.
+            if entry.state is ConfigEntryState.NOT_LOADED:
+                await self.hass.config_entries.async_setup(entry.entry_id)
+        await self.hass.async_block_till_done()
+
+    async def restart(self, *, killed=False):
+        await self.stop(killed=killed)
+        await self.start()
+
+    async def unload(self):
+        for entry in self.hass.config_entries.async_entries(DOMAIN):
+            await self.hass.config_entries.async_unload(entry.entry_id)
+
+    async def add_lit(self, model, **where):
+        """Set up any model with a picture on it."""
+        chip = await self.add(model, "digits" if model == "et6935" else "rgb", **where)
+        if model == "et6935":
+            await self.call("show_text", chip.light, text="1234")
+        await self.on(chip.light, brightness=200)
+        return chip
+
+    def issues(self):
+        return [
+            issue.translation_key for issue in ir.async_get(self.hass).issues.values()
+        ]

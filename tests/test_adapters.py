@@ -1,0 +1,104 @@
+"""The real smbus2 on each kind of adapter, and adapters that come and go."""
+
+import pytest
+
+from homeassistant.config_entries import ConfigEntryState
+
+from .datasheets import DATASHEETS
+from .fakes.adapters import PROFILES
+from .fakes.bus import Neighbour
+from .fakes.clock import workers
+from .rig import POLL
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+async def test_every_chip_works_on_every_adapter(rig, profile):
+    bus, chips = rig.kernel.plug(2, profile), []
+    for model in DATASHEETS:
+        chips.append(chip := await rig.add_lit(model, bus=bus))
+        await rig.on(chip.lights, brightness=255)
+        if model != "et6935":
+            assert chip.ma() == pytest.approx(
+                [DATASHEETS[model].full_ma] * len(chip.ma())
+            )
+    pictures = [chip.ma() for chip in chips]
+    assert chips[4].digits() == "1234"
+
+    for chip in chips:
+        chip.emulator.reset()
+        chip.emulator.is_plugged_in = False
+    await rig.wait(POLL)
+    assert {rig.state(chip.light) for chip in chips} == {"unavailable"}
+    assert not rig.issues()
+    for chip in chips:
+        chip.emulator.is_plugged_in = True
+    await rig.wait(POLL)
+    assert [chip.ma() for chip in chips] == pictures
+
+
+@pytest.mark.parametrize("profile", ["cp2112", "mcp2221", "ft260"])
+@pytest.mark.parametrize("while_stopped", [False, True])
+async def test_a_renumbered_adapter_is_found_and_its_twin_spared(
+    rig, profile, while_stopped
+):
+    bus = rig.kernel.plug(5, profile, port=1)
+    chip = await rig.add_lit("aip33236", bus=bus)
+    before = chip.ma()
+    if while_stopped:
+        await rig.stop()
+    rig.kernel.unplug(bus)
+    chip.emulator.reset()
+    twin = rig.kernel.plug(5, profile, port=2, parts={0x3C: Neighbour()})
+    if while_stopped:
+        await rig.start()
+    await rig.wait(POLL)
+    assert rig.issues() == ["bus_gone"]
+
+    rig.kernel.plug(6, profile, port=1, parts=bus.parts)
+    await rig.wait(60)
+    assert (chip.ma(), rig.issues(), twin.transfers) == (before, [], [])
+
+
+async def test_a_quick_replug_goes_unnoticed(rig):
+    bus = rig.kernel.plug(5, "cp2112")
+    chip = await rig.add_lit("et6038", bus=bus)
+    rig.kernel.unplug(bus)
+    chip.emulator.reset()
+    rig.kernel.plug(6, "cp2112", parts=bus.parts)
+    await rig.on(chip.lights[1])
+    assert chip.lit() == [1, 2, 3, 4, 5, 6]
+
+
+async def test_an_adapter_with_a_serial_number_may_change_port(rig):
+    bus = rig.kernel.plug(5, "cp2112", port=1, serial="A1")
+    chip = await rig.add_lit("aip33236", bus=bus)
+    rig.kernel.unplug(bus)
+    chip.emulator.reset()
+    other = rig.kernel.plug(5, "cp2112", port=1, serial="B2", parts={0x3C: Neighbour()})
+    moved = rig.kernel.plug(6, "cp2112", port=2, serial="A1", parts=bus.parts)
+    await rig.wait(2 * POLL)
+    assert (chip.lit(), rig.issues(), other.transfers) == ([1, 2, 3], [], [])
+    assert chip.entry.data["bus"] == moved.path
+
+
+async def test_a_serial_number_that_twins_share_is_not_followed(rig):
+    bus = rig.kernel.plug(5, "mcp2221", port=1, serial="0000")
+    twin = rig.kernel.plug(6, "mcp2221", port=2, serial="0000")
+    await rig.add_lit("aip33236", bus=bus)
+    rig.kernel.unplug(bus)
+    await rig.wait(2 * POLL)
+    assert (rig.issues(), twin.transfers) == (["bus_gone"], [])
+
+
+async def test_two_paths_to_one_bus_share_a_worker(rig):
+    await rig.add_lit("et6038")
+    (link := rig.kernel.dev / "leds").symlink_to(rig.bus.path)
+    rig.bus.path = str(link)
+    second = await rig.add_lit("aip33236")
+    assert (len(workers()), len(rig.kernel.descriptors)) == (1, 1)
+    result = await rig.flow({"bus": str(link)})
+    assert result["errors"] == {"base": "nothing_found"}
+
+    link.unlink()
+    await rig.restart()
+    assert second.entry.state is ConfigEntryState.LOADED

@@ -1,0 +1,100 @@
+"""Open and shorted LEDs on the ET6038."""
+
+import asyncio
+
+import pytest
+
+from .rig import POLL
+
+OPEN = "binary_sensor.et6038_0x3a_out1_3_open_circuit"
+SHORT = "binary_sensor.et6038_0x3a_out1_3_short_circuit"
+PROBLEM = "binary_sensor.et6038_0x3a_problem"
+TEST_LEDS = "button.et6038_0x3a_test_leds"
+
+
+@pytest.fixture
+async def chip(rig):
+    return await rig.add(layout="rgb")
+
+
+@pytest.mark.parametrize(
+    ("fault", "tripped", "clear"), [("open", OPEN, SHORT), ("short", SHORT, OPEN)]
+)
+async def test_a_verdict_needs_two_readings(rig, chip, fault, tripped, clear):
+    await rig.on(chip.light)
+    await rig.wait(POLL)
+    assert rig.state(tripped) == "unknown"
+    await rig.wait(10)
+    assert rig.state(tripped) == rig.state(PROBLEM) == "off"
+
+    chip.emulator.faults = {2: fault}
+    await rig.wait(10)
+    assert rig.state(tripped) == "off"
+    await rig.wait(10)
+    assert [rig.state(s) for s in (tripped, clear, PROBLEM)] == ["on", "off", "on"]
+    assert rig.attributes(tripped)["faulty_outputs"] == [2]
+    assert rig.attributes(tripped)["device_class"] == "problem"
+
+    chip.emulator.faults = {}
+    await rig.wait(20)
+    assert rig.state(tripped) == rig.state(PROBLEM) == "off"
+
+
+async def test_one_odd_reading_trips_nothing(rig, chip):
+    await rig.on(chip.light)
+    await rig.wait(POLL)
+    for faults in ({1: "open"}, {}, {1: "open"}, {}):
+        chip.emulator.faults = faults
+        await rig.wait(10)
+        assert rig.state(OPEN) != "on"
+
+
+async def test_a_dark_output_keeps_its_verdict_or_is_unknown(rig, chip):
+    chip.emulator.faults = {1: "open"}
+    await rig.on(chip.light, rgb_color=[255, 255, 20])
+    await rig.wait(2 * POLL)
+    assert (rig.state(OPEN), rig.state(SHORT)) == ("on", "unknown")
+    assert rig.attributes(SHORT)["unjudged_outputs"] == [3]
+
+    await rig.on(chip.light, brightness=10)
+    chip.emulator.faults = {}
+    await rig.reload(chip)
+    await rig.wait(3 * POLL)
+    assert rig.attributes(OPEN)["faulty_outputs"] == [1]
+
+
+async def test_blinking_and_fading_trip_nothing(rig, chip):
+    await rig.on(chip.lights[:4], effect="blink")
+    await rig.on(chip.lights[4:8], transition=45)
+    for _ in range(6):
+        await rig.wait(10)
+        assert rig.state(PROBLEM) != "on"
+
+
+async def test_the_button_judges_every_used_output_faintly(rig, chip):
+    await rig.remove_light(chip, chip.lights[-1])
+    await rig.on(chip.lights[1], brightness=200)
+    chip.emulator.faults = {1: "open", 33: "short", 36: "open"}
+    before, pictures, start = chip.ma(), chip.watch(), rig.clock.now()
+    await rig.call("button.press", TEST_LEDS)
+
+    assert rig.clock.now() - start < 0.1
+    assert rig.attributes(PROBLEM)["faulty_outputs"] == [1, 33]
+    assert rig.attributes(PROBLEM)["unjudged_outputs"] == []
+    assert chip.ma() == before
+    # A quarter of the time at the lowest of 16 by 4 steps.
+    faint = 42.6 / 16 / 4 * 64 / 255 + 1e-9
+    for picture in pictures:
+        assert all(ma <= max(b, faint) for ma, b in zip(picture, before, strict=True))
+        assert picture[33:] == [0, 0, 0]
+
+
+async def test_a_command_during_the_test_is_not_lost(rig, chip):
+    await asyncio.gather(rig.call("button.press", TEST_LEDS), rig.on(chip.light))
+    assert chip.lit() == [1, 2, 3]
+    assert rig.state(PROBLEM) == "off"
+
+
+async def test_write_only_chips_have_no_fault_entities(rig):
+    chip = await rig.add("aip33236", "rgb")
+    assert chip.entities("binary_sensor") == chip.entities("button") == []

@@ -1,0 +1,279 @@
+"""Finding a chip, and moving it."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from homeassistant.config_entries import ConfigEntryState
+
+from .datasheets import DATASHEETS
+from .fakes.adapters import PROFILES, Profile
+from .fakes.bus import Neighbour
+from .rig import DOMAIN
+
+MANUAL = {"device": "manual"}
+
+
+def choices(result, field):
+    options = result["data_schema"].schema[field].config["options"]
+    return {option["value"]: option["label"] for option in options}
+
+
+def lights_of(entry):
+    return [(s.data["kind"], s.data["outputs"]) for s in entry.subentries.values()]
+
+
+async def test_from_bus_to_light(rig):
+    chip = rig.wire("et6038")
+    result = await rig.flow({"bus": rig.bus.path}, {"device": "0x3a:et6038"})
+    assert result["step_id"] == "leds"
+    result = await rig.answer(rig.hass.config_entries.flow, result, {})
+    assert result["title"] == "ET6038 0x3A"
+
+    await rig.on("light.et6038_0x3a_out4_6", rgb_color=[0, 255, 0])
+    await rig.wait(0.5)
+    assert chip.lit() == [5]
+    assert chip.ma(5) == approx([19.96], abs=0.005)
+
+
+async def test_lists_buses_by_path_and_name(rig):
+    usb = rig.kernel.plug(11, "cp2112")
+    rig.kernel.plug(2, "i801")
+    for number, name in enumerate(("fef04500.i2c", "i915 gmbus dpb", "Card DDC"), 20):
+        rig.kernel.plug(number, Profile(name, 0, 0))
+    result = await rig.flow()
+    assert result["step_id"] == "user"
+    assert choices(result, "bus") == {
+        rig.bus.path: f"{rig.bus.path} (bcm2835 (i2c@7e804000))",
+        usb.path: f"{usb.path} (CP2112 SMBus Bridge)",
+        "simulated": "simulated",
+    }
+
+
+async def test_without_a_bus_it_gives_the_steps_and_the_simulated_board(rig):
+    rig.kernel.unplug(rig.bus)
+    result = await rig.flow()
+    assert result["step_id"] == "no_bus"
+    assert list(choices(result, "bus")) == ["simulated"]
+    result = await rig.answer(rig.hass.config_entries.flow, result, {})
+    assert "0x42:et6935" in choices(result, "device")
+
+
+async def test_names_a_bus_that_the_container_lacks(rig):
+    Path(rig.bus.path).unlink()
+    result = await rig.flow()
+    assert result["step_id"] == "unmapped"
+    assert result["description_placeholders"]["path"] == rig.bus.path
+
+
+async def test_bus_errors_leave_the_form_open(rig, tmp_path):
+    rig.wire("et6038")
+    (file := tmp_path / "file").touch()
+    flows, result = rig.hass.config_entries.flow, await rig.flow()
+    rig.bus.is_permitted = False
+    for path, error in (
+        (str(tmp_path / "missing"), "bus_gone"),
+        ("a\0b", "bus_gone"),
+        (str(file), "not_a_bus"),
+        (str(tmp_path), "not_a_bus"),
+        ("/dev/null", "not_a_bus"),
+        (rig.bus.path, "no_permission"),
+    ):
+        result = await rig.answer(flows, result, {"bus": path})
+        assert result["errors"] == {"base": error}, path
+    rig.bus.is_permitted = True
+    result = await rig.answer(flows, result, {"bus": rig.bus.path})
+    assert result["step_id"] == "device"
+
+
+async def test_scan_sends_no_data_and_keeps_to_our_addresses(rig):
+    await rig.add(address=0x3B, layout="none")
+    rig.bus.parts |= {a: Neighbour() for a in (0x20, 0x23, 0x3C, 0x48, 0x54)}
+    result = await rig.flow({"bus": rig.bus.path})
+
+    assert all(transfer.size == 1 for transfer in rig.bus.transfers)
+    probed = [0x23, 0x25, 0x26, 0x27, 0x38, 0x39, 0x3A, 0x3C, 0x3D, 0x3E, 0x3F, 0x42]
+    assert [transfer.address for transfer in rig.bus.transfers] == probed
+    assert list(choices(result, "device")) == [
+        "0x23:et6037y",
+        "0x23:et6034a",
+        "0x3c:aip33236",
+        "0x3c:is31fl3236",
+        "0x3c:is31fl3235",
+        "manual",
+    ]
+    assert result["description_placeholders"]["neighbours"].splitlines() == [
+        "- **0x23**: PCF8574, MCP23017, BH1750",
+        "- **0x3C**: PCF8574A, SSD1306",
+    ]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+async def test_scans_only_with_a_true_quick_write(rig, profile):
+    bus = rig.kernel.plug(2, profile)
+    rig.wire("et6038", bus)
+    result = await rig.flow({"bus": bus.path})
+    assert not any(transfer.written for transfer in bus.transfers)
+    if profile in ("bcm2835", "designware", "i801", "stub"):
+        assert list(choices(result, "device")) == ["0x3a:et6038", "manual"]
+    else:
+        assert result["errors"] == {"base": "cannot_scan"}
+        assert list(choices(result, "device")) == ["manual"]
+
+
+async def test_says_when_nothing_is_found(rig):
+    result = await rig.flow({"bus": rig.bus.path})
+    assert result["errors"] == {"base": "nothing_found"}
+    rig.bus.held_by_kernel.add(0x3C)
+    result = await rig.flow({"bus": rig.bus.path})
+    assert result["errors"] == {"base": "only_busy_found"}
+    assert result["description_placeholders"]["addresses"] == "0x3C"
+
+
+@pytest.mark.parametrize("answer", [0x98, 0xFF, 0x00], ids=["AHT20", "high", "low"])
+async def test_refuses_another_part_at_an_et6038s_address(rig, answer):
+    rig.bus.parts[0x38] = Neighbour(answer)
+    result = await rig.flow({"bus": rig.bus.path}, {"device": "0x38:et6038"})
+    assert result["errors"] == {"base": "wrong_chip"}
+    assert max(len(transfer.written) for transfer in rig.bus.transfers) == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "step"),
+    [
+        ("aip33236", "unconfirmed_leds"),
+        ("et6034a", "unconfirmed_leds"),
+        ("et6935", "display"),
+    ],
+)
+async def test_a_write_only_chip_gets_no_data_before_the_last_form(rig, model, step):
+    chip = rig.wire(model)
+    device = {"device": f"{chip.address:#x}:{model}"}
+    result = await rig.flow({"bus": rig.bus.path}, device)
+    assert result["step_id"] == step
+    assert all(transfer.size == 1 for transfer in rig.bus.transfers)
+
+
+async def test_the_eeproms_address_is_never_probed(rig):
+    rig.wire("is31fl3218")
+    manual = {"model": "is31fl3218", "address": "0x54"}
+    result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual)
+    assert result["step_id"] == "unconfirmed_leds"
+    assert 0x54 not in [transfer.address for transfer in rig.bus.transfers]
+
+
+async def test_manual_errors_leave_the_form_open(rig):
+    await rig.add(layout="none")
+    rig.wire("et6038", address=0x3B)
+    rig.bus.held_by_kernel.add(0x39)
+    flows = rig.hass.config_entries.flow
+    result = await rig.flow({"bus": rig.bus.path}, MANUAL)
+    for address, errors in (
+        ("0x50", {"address": "address_invalid"}),
+        ("58", {"address": "address_configured"}),
+        ("0x38", {"base": "no_answer"}),
+        ("0x39", {"base": "address_busy"}),
+        ("76H", {}),
+    ):
+        manual = {"model": "et6038", "address": address}
+        result = await rig.answer(flows, result, manual)
+        assert result["errors"] == errors
+    assert (await rig.answer(flows, result, {}))["title"] == "ET6038 0x3B"
+
+
+async def test_two_open_flows_make_one_entry(rig):
+    rig.wire("et6038")
+    answers = {"bus": rig.bus.path}, {"device": "0x3a:et6038"}
+    slower = await rig.flow(*answers)
+    await rig.flow(*answers, {})
+    result = await rig.answer(rig.hass.config_entries.flow, slower, {})
+    assert result["reason"] == "already_configured"
+
+
+@pytest.mark.parametrize(
+    ("model", "layout", "order", "first", "last", "count"),
+    [
+        ("et6038", "single", "RGB", ("single", [1]), ("single", [36]), 36),
+        ("et6038", "cct", "RGB", ("cct", [1, 2]), ("cct", [35, 36]), 18),
+        ("et6038", "rgb", "b, g, r", ("rgb", [3, 2, 1]), ("rgb", [36, 35, 34]), 12),
+        ("et6038", "rgb", "", ("rgb", [1, 2, 3]), ("rgb", [34, 35, 36]), 12),
+        ("et6037y", "rgbw", "GRB", ("rgbw", [1, 0, 2, 3]), ("single", [17]), 6),
+        ("et6037y", "rgbw", "wrgb", ("rgbw", [1, 2, 3, 0]), ("single", [17]), 6),
+        ("is31fl3235", "strip", "RGB", ("rgb", [*range(1, 28)]), ("single", [28]), 2),
+    ],
+)
+async def test_layouts(rig, model, layout, order, first, last, count):
+    chip = await rig.add(model, layout, colour_order=order)
+    lights = lights_of(chip.entry)
+    assert (lights[0], lights[-1], len(chip.lights)) == (first, last, count)
+    used = sorted(output for _, outputs in lights for output in outputs)
+    assert used == list(DATASHEETS[model].outputs)
+
+
+async def test_colour_layouts_follow_the_chips_own_groups(rig):
+    chip = await rig.add("et6034a", "rgb")
+    assert lights_of(chip.entry) == [
+        *(("rgb", [start, start + 1, start + 2]) for start in (0, 3, 10, 13)),
+        *(("single", [output]) for output in (6, 7, 8, 9)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("model", "form", "field", "error"),
+    [
+        ("et6038", {"colour_order": "RGG"}, "colour_order", "colour_order"),
+        ("et6038", {"rext_ohm": 3.3}, "rext_ohm", "rext_in_kilohms"),
+        ("et6038", {"rext_ohm": 150}, "base", "above_rating"),
+        ("et6038", {"max_current_ma": float("nan")}, "base", "not_a_number"),
+        ("aip33236", {"rext_ohm": 400}, "base", "above_rating"),
+        ("is31fl3218", {"full_scale_ma": 60}, "base", "above_rating"),
+        ("et6037y", {"max_current_ma": 0.1}, "base", "current_unreachable"),
+        ("et6935", {"max_current_ma": 5}, "base", "current_below_step"),
+        ("et6935", {"digit_order": "1,2,3"}, "digit_order", "order_incomplete"),
+        ("et6935", {"segment_order": "1-9"}, "segment_order", "out_of_range"),
+        ("et6935", {"grids": 9, "common_anode": True}, "grids", "too_many_anodes"),
+    ],
+)
+async def test_a_refused_form_keeps_what_was_typed(rig, model, form, field, error):
+    manual = {"model": model, "address": hex(rig.wire(model).address)}
+    result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual, form)
+    assert result["errors"] == {field: error}
+    shown = {
+        str(key): key.description["suggested_value"]
+        for key in result["data_schema"].schema
+        if key in form
+    }
+    assert repr(sorted(shown)) == repr(sorted(form))
+    assert shown == approx(form, nan_ok=True)
+    result = await rig.answer(rig.hass.config_entries.flow, result, {})
+    assert result["result"].state is ConfigEntryState.LOADED
+
+
+async def test_reconfigure_moves_the_picture_and_keeps_every_id(rig):
+    old = await rig.add(layout="rgb")
+    await rig.on(old.light)
+    entities, picture = old.entities(), old.ma()
+    bus = rig.kernel.plug(2)
+    new = rig.wire("et6038", bus, 0x39)
+
+    result = await rig.reconfigure(old, {"bus": bus.path, "address": "0x38"})
+    assert result["errors"] == {"base": "no_answer"}
+    assert old.ma() == picture
+    flows, moved = rig.hass.config_entries.flow, {"bus": bus.path, "address": "0x39"}
+    result = await rig.answer(flows, result, moved)
+
+    assert result["reason"] == "reconfigure_successful"
+    assert old.entry.title == "ET6038 0x39"
+    assert (old.entities(), old.lit(), new.ma()) == (entities, [], picture)
+
+
+async def test_reconfigure_revives_an_entry_that_cannot_load(rig):
+    chip = await rig.add(layout="rgb")
+    rig.hass.config_entries.async_update_entry(chip.entry, title="Porch")
+    rig.bus.parts[0x38] = rig.bus.parts.pop(0x3A)
+    await rig.restart()
+    assert chip.entry.state is ConfigEntryState.SETUP_RETRY
+    await rig.reconfigure(chip, {"address": "0x38"})
+    assert (chip.entry.state, chip.entry.title) == (ConfigEntryState.LOADED, "Porch")
+    assert len(rig.hass.config_entries.async_entries(DOMAIN)) == 1

@@ -1,0 +1,93 @@
+"""Pixels, levels and identify."""
+
+import pytest
+from pytest import approx
+
+from homeassistant.exceptions import ServiceValidationError
+
+from .datasheets import DATASHEETS
+
+FULL = DATASHEETS["et6038"].full_ma
+
+
+@pytest.mark.parametrize(
+    ("kind", "colours", "lit"),
+    [
+        ("rgb", ["red", "#00FF00", [0, 0, 255], "off"], [1, 5, 9]),
+        ("rgb", ["#f00", "00ff00", "(0, 0, 255)", 255], [1, 5, 9, 10, 11, 12]),
+        ("rgb", "Lime", [2]),
+        ("rgb", [], []),
+        ("rgbw", ["white", [255, 0, 0, 255]], [4, 5, 8]),
+        ("rgbww", ["red"], [1]),
+        ("single", [0, 255, "red"], [2, 3]),
+    ],
+)
+async def test_set_pixels(rig, kind, colours, lit):
+    chip = await rig.add(layout="none")
+    outputs = "1-20" if kind == "rgbww" else "1-24"
+    light = await rig.add_light(chip, kind=kind, outputs=outputs)
+    await rig.call("set_pixels", light, colours=colours)
+    assert chip.lit() == lit
+    assert sum(chip.ma()) == approx(len(lit) * FULL)
+
+
+async def test_brightness_dims_a_pattern_and_a_colour_ends_it(rig):
+    chip = await rig.add(layout="strip")
+    await rig.call("set_pixels", chip.light, colours=["red", "blue"])
+    await rig.on(chip.light, brightness=128)
+    assert chip.lit() == [1, 6]
+    assert chip.ma(1) == approx([FULL * 0.5**2.2], abs=0.05)
+    await rig.on(chip.light, rgb_color=[255, 0, 0])
+    assert chip.lit() == list(range(1, 37, 3))
+
+
+@pytest.mark.parametrize(
+    ("level", "shares"),
+    [(0, []), (25, [1] * 3), (37.5, [1] * 4 + [0.5**2.2]), (100, [1] * 12)],
+)
+async def test_show_level(rig, level, shares):
+    chip = await rig.add(layout="strip")
+    await rig.on(chip.light, rgb_color=[255, 0, 0], effect="comet")
+    await rig.call("show_level", chip.light, level=level)
+    await rig.wait(0.5)
+    assert [ma / FULL for ma in chip.ma() if ma] == approx(shares, abs=0.005)
+    assert chip.lit() == list(range(1, 3 * len(shares), 3))
+
+
+@pytest.mark.parametrize(
+    ("action", "data", "message"),
+    [
+        ("set_pixels", {"colours": ["redd"]}, "“redd” is not a colour"),
+        ("set_pixels", {"colours": [[1, 2]]}, "is not a colour"),
+        ("set_pixels", {"colours": [[0, 0, 256]]}, "is not a colour"),
+        ("set_pixels", {"colours": [None]}, "is not a colour"),
+        ("set_pixels", {"colours": ["red"] * 13}, "13 items.*room for 12"),
+        ("show_level", {"level": 101}, "101 is out of range"),
+        ("show_level", {"level": "nan"}, "nan is out of range"),
+        ("show_text", {"text": "1"}, "not the light of a whole display"),
+    ],
+)
+async def test_bad_input_changes_nothing(rig, action, data, message):
+    chip = await rig.add(layout="strip")
+    with pytest.raises(ServiceValidationError, match=message):
+        await rig.call(action, chip.light, **data)
+    assert (rig.state(chip.light), rig.bus.transfers) == ("off", [])
+
+
+@pytest.mark.parametrize("outputs", ["1, OUT9", [1, 9]])
+async def test_identify_blinks_any_outputs_and_restores(rig, outputs):
+    chip = await rig.add(layout="none")
+    await rig.on(await rig.add_light(chip, kind="cct", outputs="1,2"))
+    before = chip.ma()
+    await rig.call("identify", chip, outputs=outputs)
+    assert chip.lit() == [1, 2, 9]
+    await rig.wait(0.3)
+    assert chip.lit() == [2]
+    await rig.wait(2.75)
+    assert chip.ma() == before
+
+
+async def test_identify_names_a_missing_output(rig):
+    chip = await rig.add("et6034a", "none")
+    with pytest.raises(ServiceValidationError, match=r"16 is out of range.*0 to 15"):
+        await rig.call("identify", chip, outputs=16)

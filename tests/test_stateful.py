@@ -1,0 +1,171 @@
+"""Seeded runs that mix everything that can happen to a chip."""
+
+from contextlib import suppress
+import random
+
+import pytest
+from pytest import approx
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.exceptions import HomeAssistantError
+
+from .datasheets import DATASHEETS
+from .rig import POLL
+
+RUNS = 4
+STEPS = 2600
+STEPS_BETWEEN_CHECKS = 100
+# Currents and resistors at which a careless byte would pass a rating.
+BOARDS = {
+    "et6038": ({"rext_ohm": 3000, "max_current_ma": 100}, 42.6, 42.6 / 255),
+    "aip33236": ({"rext_ohm": 1000, "max_current_ma": 100}, 38, 38 / 255),
+    "et6037y": ({"rext_ohm": 620, "max_current_ma": 100}, 44.945, 0.505),
+    "et6034a": ({"rext_ohm": 620, "max_current_ma": 100}, 40, 0.5),
+}
+
+
+class Machine:
+    """Takes random steps, and knows what each light was last told."""
+
+    def __init__(self, rig, seed):
+        self.rig = rig
+        self.dice = random.Random(seed)
+        self.told = {}
+        self.text = "    "
+
+    async def build(self):
+        rig = self.rig
+        for model, (form, *_) in BOARDS.items():
+            options = {"budget_ma": 10_000}
+            chip = await rig.add(model, "none", options=options, **form)
+            outputs = list(DATASHEETS[model].outputs)
+            for part in (outputs[:3], outputs[3 : (len(outputs) - 1) // 3 * 3]):
+                text = ",".join(map(str, part))
+                light = await rig.add_light(chip, kind="rgb", outputs=text)
+                self.told[light] = {"state": "off"}
+        self.display = await rig.add("et6935", "digits")
+        self.display.emulator.listens_when_shut_down = self.dice.random() < 0.5
+        self.told[self.display.light] = {"state": "on"}
+        rig.bus.watchers.append(self.guard_display)
+
+    def guard_display(self, address):
+        if address == 0x42 and max(self.display.emulator.drive())[0] > 30:
+            self.rig.breaches.append("the display is above its LEDs' current")
+
+    async def step(self):
+        steps = {
+            self.command: 50,
+            self.write: 6,
+            self.pass_time: 25,
+            self.fail_transfers: 6,
+            self.cut_power: 4,
+            self.unplug: 1,
+            self.plug_in: 5,
+            self.reload: 1,
+            self.test_or_identify: 2,
+        }
+        [step] = self.dice.choices(list(steps), list(steps.values()))
+        with suppress(HomeAssistantError):
+            await step(self.dice.choice(self.rig.chips))
+
+    async def command(self, chip):
+        dice, light = self.dice, self.dice.choice(chip.lights)
+        if self.rig.state(light) == "unavailable":
+            return
+        transition = dice.choice((0, 0, 0.05, 0.3))
+        if dice.random() < 0.25:
+            await self.rig.off(light, transition=transition)
+            self.told[light] = {"state": "off"}
+            return
+        look = {"brightness": dice.choice((1, 255, dice.randint(1, 255)))}
+        if chip is not self.display:
+            look["rgb_color"] = tuple(
+                dice.sample((255, dice.choice((0, 255)), dice.randint(0, 255)), 3)
+            )
+        await self.rig.on(light, transition=transition, **look)
+        self.told[light] = {"state": "on", **look}
+
+    async def write(self, _):
+        if self.rig.state(self.display.light) != "unavailable":
+            text = f"{self.dice.randrange(10_000):04}"
+            await self.rig.call("show_text", self.display.light, text=text)
+            self.text = text
+
+    async def pass_time(self, _):
+        await self.rig.wait(self.dice.choice((0.01, 0.03, 0.1, 0.1, 3)))
+
+    async def fail_transfers(self, _):
+        count = self.dice.choice((1, 1, 1, 2, 3, 5))
+        self.rig.bus.failures += (
+            self.dice.choice((0, 1, 2, 9, 30)) for _ in range(count)
+        )
+
+    async def cut_power(self, chip):
+        chip.emulator.reset()
+
+    async def unplug(self, chip):
+        chip.emulator.reset()
+        chip.emulator.is_plugged_in = False
+
+    async def plug_in(self, _=None):
+        for chip in self.rig.chips:
+            chip.emulator.is_plugged_in = True
+
+    async def reload(self, chip):
+        await self.rig.reload(chip)
+
+    async def test_or_identify(self, chip):
+        if buttons := chip.model == "et6038" and chip.entities("button"):
+            await self.rig.call("button.press", buttons)
+        else:
+            await self.rig.call("identify", chip, outputs="1-4", duration=0.5)
+
+    async def check_after_one_quiet_poll(self):
+        rig = self.rig
+        await self.plug_in()
+        rig.bus.failures.clear()
+        for chip in rig.chips:
+            if chip.entry.state is not ConfigEntryState.LOADED:
+                await rig.reload(chip)
+        await rig.wait(POLL)
+
+        assert not rig.breaches
+        for light, told in self.told.items():
+            assert (
+                told.items()
+                <= {"state": rig.state(light), **rig.attributes(light)}.items()
+            )
+        for chip in rig.chips[:-1]:
+            self.check_leds(chip)
+        is_on = rig.state(self.display.light) == "on"
+        assert self.display.digits() == (self.text if is_on else "    ")
+
+    def check_leds(self, chip):
+        _, full_ma, step_ma = BOARDS[chip.model]
+        wanted = []
+        for light, subentry in zip(
+            chip.lights, chip.entry.subentries.values(), strict=True
+        ):
+            state = self.rig.attributes(light)
+            dimmed = ((state["brightness"] or 1) - 1) / 254
+            pixel = [(dimmed * c / 255) ** 2.2 for c in state["rgb_color"] or (0, 0, 0)]
+            wanted += [full_ma * s for s in pixel] * (
+                len(subentry.data["outputs"]) // 3
+            )
+        shown = chip.ma()
+        if sum(wanted) > 950:
+            assert sum(shown) > 940
+            wanted = [ma * sum(shown) / sum(wanted) for ma in wanted]
+        assert shown[: len(wanted)] == approx(wanted, abs=1.1 * step_ma)
+        assert not any(shown[len(wanted) :])
+        assert any(shown) == any(self.rig.state(x) == "on" for x in chip.lights)
+
+
+@pytest.mark.parametrize("seed", range(RUNS))
+async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
+    machine = Machine(rig, seed)
+    await machine.build()
+    for step in range(1, STEPS + 1):
+        await machine.step()
+        if step % STEPS_BETWEEN_CHECKS == 0:
+            await machine.check_after_one_quiet_poll()

@@ -1,0 +1,81 @@
+"""Adding, editing and removing lights and indicators."""
+
+import pytest
+from pytest import approx
+
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+
+@pytest.mark.parametrize(
+    ("form", "errors", "named"),
+    [
+        ({"outputs": "37"}, {"outputs": "out_of_range"}, {"value": "37"}),
+        ({"outputs": "0"}, {"outputs": "out_of_range"}, {"first": "1"}),
+        ({"outputs": "4,5,4"}, {"outputs": "repeated"}, {"value": "4"}),
+        ({"outputs": "4-1"}, {"outputs": "output_taken"}, {"value": "1"}),
+        ({"outputs": "1"}, {"outputs": "output_taken"}, {"owner": "Desk"}),
+        ({"outputs": "two"}, {"outputs": "list_unreadable"}, {"value": "two"}),
+        ({"outputs": " "}, {"outputs": "list_empty"}, {}),
+        ({"outputs": "2-5", "kind": "rgb"}, {"outputs": "output_count"}, {"size": "3"}),
+        ({"name": " "}, {"name": "name_empty"}, {}),
+        ({"advanced": {"warm_kelvin": 7000}}, {"base": "kelvin_order"}, {}),
+    ],
+)
+async def test_errors_name_their_cause(rig, form, errors, named):
+    chip = await rig.add(layout="none")
+    await rig.add_light(chip, "Desk", outputs="1")
+    good = {"name": "Shelf", "outputs": "2"}
+    result = await rig.subentry(chip, **good | form)
+    assert result["errors"] == errors
+    assert named.items() <= result["description_placeholders"].items()
+    await rig.answer(rig.hass.config_entries.subentries, result, good)
+    assert chip.lights == ["light.desk", "light.shelf"]
+
+
+async def test_each_light_has_a_device_behind_the_chip(rig):
+    chip = await rig.add(layout="none")
+    light = await rig.add_light(chip, kind="rgb", outputs="9,8,7")
+    devices = dr.async_get(rig.hass)
+    device = devices.async_get(er.async_get(rig.hass).async_get(light).device_id)
+    assert (device.name, device.model) == ("Lamp", "OUT9,8,7")
+    assert devices.async_get(device.via_device_id).model == "ET6038"
+
+
+async def test_edit_keeps_the_id_and_the_state(rig):
+    chip = await rig.add(layout="none")
+    light = await rig.add_light(chip, outputs="1", advanced={"gamma": 1})
+    await rig.on(light, brightness=128)
+    await rig.subentry(chip, light, name="Other", kind="rgb", outputs="3-1")
+    assert chip.lights == [light]
+    assert chip.ma(1, 2, 3) == approx([10] * 3, abs=0.05)
+
+    await rig.subentry(chip, light, outputs="4-6", advanced={})
+    assert chip.lit() == [4, 5, 6]
+    assert chip.ma(4) == approx([19.96 * 0.5**2.2], abs=0.05)
+
+
+async def test_removing_a_light_leaves_nothing(rig):
+    chip = await rig.add(layout="rgb")
+    removed, kept = chip.lights[:2]
+    owner = rig.owner(removed)
+    await rig.on([removed, kept])
+    await rig.remove_light(chip, removed)
+    await rig.wait(15)
+    assert chip.lit() == [4, 5, 6]
+    assert rig.hass.states.get(removed) is None
+    devices = dr.async_entries_for_config_entry(
+        dr.async_get(rig.hass), chip.entry.entry_id
+    )
+    assert len(devices) == 12
+    assert owner not in rig.storage[f"i2c_led.{chip.entry.entry_id}"]["data"]
+
+
+async def test_an_led_has_one_indicator(rig):
+    chip = await rig.add("et6935", "none")
+    bell = await rig.add_light(chip, "Bell", grid=2, segment=3)
+    result = await rig.subentry(chip, name="Lock", grid=2, segment=3)
+    assert result["errors"] == {"base": "led_taken"}
+    assert result["description_placeholders"]["owner"] == "Bell"
+    await rig.on(bell)
+    await rig.subentry(chip, bell, segment=8)
+    assert chip.grids(2) == [0, 0x80]
