@@ -8,7 +8,7 @@ from custom_components.i2c_led.driver.bus.bursts import plan_bursts
 
 
 def clocks(lengths):
-    """A start, a stop, and nine clocks for the address, the register and each byte."""
+    """Count a start, a stop, and nine for the address, the register and each byte."""
     return sum(2 + 9 * (2 + length) for length in lengths)
 
 

@@ -1,0 +1,86 @@
+"""Start Home Assistant with the simulated chips on a dashboard."""
+
+import argparse
+from contextlib import suppress
+from pathlib import Path
+import signal
+import sys
+from tempfile import TemporaryDirectory
+
+from homeassistant.const import RESTART_EXIT_CODE
+
+from .live import USERNAME, LiveHomeAssistant, wait_for
+
+DASHBOARD = "i2c-led"
+CONFIGURATION = f"""
+lovelace:
+  dashboards:
+    {DASHBOARD}:
+      mode: yaml
+      title: I2C LED Drivers
+      icon: mdi:led-on
+      filename: {Path(__file__).with_name("demo_dashboard.yaml")}
+"""
+_CHIPS = {
+    "0x3a:et6038": "rgb",
+    "0x3b:et6038": "strip",
+    "0x3c:aip33236": "rgbw",
+    "0x23:et6037y": "cct",
+    "0x25:et6034a": "rgb",
+    "0x42:et6935": "digits",
+}
+_LOOKS = {
+    "et6038_0x3a_out1_3": {"rgb_color": [255, 120, 0]},
+    "et6038_0x3a_out4_6": {"rgb_color": [0, 160, 255]},
+    "et6038_0x3a_out7_9": {"rgb_color": [255, 0, 160], "effect": "breathe"},
+    "et6038_0x3b_out1_36": {"effect": "rainbow"},
+    "aip33236_0x3c_out1_4": {"rgbw_color": [0, 255, 80, 60]},
+    "et6037y_0x23_out0_1": {"color_temp_kelvin": 2700},
+    "et6034a_0x25_out0_2": {"rgb_color": [150, 60, 255]},
+}
+
+
+def furnish(home: LiveHomeAssistant) -> None:
+    """Add the chips, and put something on each."""
+    for device, layout in _CHIPS.items():
+        home.add_chip(device, layout=layout)
+    wait_for(lambda: home.state("select.et6935_0x42_content"))
+    home.call("text.set_value", entity_id="text.et6935_0x42_text", value="-5.2°C")
+    for light, look in _LOOKS.items():
+        home.call("light.turn_on", entity_id=f"light.{light}", **look)
+    home.call("button.press", entity_id="button.et6038_0x3a_test_leds")
+
+
+def main() -> None:
+    """Run until Ctrl+C. Nothing is kept."""
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("--port", type=int, default=8123)
+    port = parser.parse_args().port
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.default_int_handler)
+
+    with TemporaryDirectory(prefix="i2c_led-demo-") as folder:
+        try:
+            home = LiveHomeAssistant(Path(folder), port, CONFIGURATION)
+        except (OSError, OverflowError) as error:
+            sys.exit(f"Cannot listen on port {port}: {error}. Pick another with --port.")
+        home.link_integration()
+        print("Starting Home Assistant. The first time takes a few minutes.", flush=True)
+        try:
+            with suppress(KeyboardInterrupt):
+                home.start()
+                furnish(home)
+                print(
+                    f"\nOpen {home.url}/{DASHBOARD}\n"
+                    f"Username: {USERNAME}\nPassword: {home.password}\n"
+                    f"Log: {folder}/output.log\nPress Ctrl+C to stop.",
+                    flush=True,
+                )
+                while home.process and home.process.wait() == RESTART_EXIT_CODE:
+                    home.start()
+        finally:
+            home.stop()
+
+
+if __name__ == "__main__":
+    main()

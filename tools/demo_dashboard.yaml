@@ -1,0 +1,105 @@
+views:
+  - title: Simulated board
+    type: sections
+    max_columns: 3
+    sections:
+      - type: grid
+        cards:
+          - type: heading
+            heading: ET6038 with RGB lights
+          - type: picture-entity
+            entity: image.et6038_0x3a_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.et6038_0x3a_out1_3
+            name: OUT1-3
+            features: [type: light-brightness]
+          - type: tile
+            entity: light.et6038_0x3a_out4_6
+            name: OUT4-6
+            features: [type: light-brightness]
+          - type: tile
+            entity: binary_sensor.et6038_0x3a_problem
+            name: Broken LEDs
+          - type: tile
+            entity: sensor.et6038_0x3a_estimated_current
+            name: Current
+      - type: grid
+        cards:
+          - type: heading
+            heading: ET6038 with a 12-pixel ring
+          - type: picture-entity
+            entity: image.et6038_0x3b_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.et6038_0x3b_out1_36
+            name: Ring
+            features: [type: light-brightness]
+            grid_options: {columns: 12}
+          - type: tile
+            entity: sensor.et6038_0x3b_estimated_current
+            name: Current
+            grid_options: {columns: 12}
+      - type: grid
+        cards:
+          - type: heading
+            heading: ET6935 display
+          - type: picture-entity
+            entity: image.et6935_0x42_preview
+            show_name: false
+            show_state: false
+          - type: entities
+            entities:
+              - {entity: light.et6935_0x42, name: Display}
+              - {entity: select.et6935_0x42_content, name: Content}
+              - {entity: text.et6935_0x42_text, name: Text}
+      - type: grid
+        cards:
+          - type: heading
+            heading: AiP33236 with RGBW lights
+          - type: picture-entity
+            entity: image.aip33236_0x3c_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.aip33236_0x3c_out1_4
+            name: OUT1-4
+            features: [type: light-brightness]
+          - type: tile
+            entity: light.aip33236_0x3c_out5_8
+            name: OUT5-8
+            features: [type: light-brightness]
+      - type: grid
+        cards:
+          - type: heading
+            heading: ET6037Y with tunable whites
+          - type: picture-entity
+            entity: image.et6037y_0x23_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.et6037y_0x23_out0_1
+            name: OUT0-1
+            features: [type: light-color-temp]
+          - type: tile
+            entity: light.et6037y_0x23_out2_3
+            name: OUT2-3
+            features: [type: light-color-temp]
+      - type: grid
+        cards:
+          - type: heading
+            heading: ET6034A with RGB and single lights
+          - type: picture-entity
+            entity: image.et6034a_0x25_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.et6034a_0x25_out0_2
+            name: OUT0-2
+            features: [type: light-brightness]
+          - type: tile
+            entity: light.et6034a_0x25_out6
+            name: OUT6
+            features: [type: light-brightness]
