@@ -98,6 +98,20 @@ async def test_a_flood_of_commands_leaves_the_bus_a_quarter_idle(rig):
     assert busy / (rig.clock.now() - start) < 0.77
 
 
+async def test_a_command_goes_before_waiting_polls(rig):
+    chips = [await rig.add(m, "strip", address=a) for m, a in WIDE_CHIPS]
+    await rig.on(chips[0].light)
+    rig.bus.hertz = 100_000
+    others = [chip.light for chip in chips[1:]]
+    polls = asyncio.create_task(rig.call("homeassistant.update_entity", others))
+    await rig.wait(0.001)
+    start = rig.clock.now()
+    await rig.on(chips[0].light, brightness=200)
+    assert rig.clock.now() - start < 1 / 60
+    assert not polls.done()
+    await polls
+
+
 async def test_the_last_of_many_commands_wins(rig):
     chip = await rig.add()
     rig.bus.hertz = 100_000

@@ -51,7 +51,7 @@ class Stage:
                 layers[key] = change(layers[key], now)
             self._controller.layers = tuple(layers.values())
             try:
-                await self._worker.call(self._controller.show)
+                await self._worker.call(self._controller.show, is_command=True)
             except BusError as error:
                 self._controller.layers = tuple(self.layers.values())
                 return error

@@ -1,14 +1,14 @@
 """The one thread that touches a bus."""
 
 import asyncio
-from collections import deque
+from bisect import insort
 from collections.abc import Callable
 from concurrent.futures import Future
 import logging
 import math
 from operator import attrgetter
 from threading import Event, Lock, Thread
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ..clock import FRAME, Clock
 from ..errors import BusError, Cause
@@ -21,6 +21,8 @@ THREAD_NAME = "i2c_led bus"
 # Beyond the 5 s for which an FT260 can hang in a read and then carry on.
 JOB_TIMEOUT = 6.0
 _EXIT_TIMEOUT = 1.0
+# A command goes before any other job that has waited for less than this.
+_HEAD_START = 0.1
 
 
 class Animation(Protocol):
@@ -32,6 +34,12 @@ class Animation(Protocol):
         """Draw a frame, and say when the next is due."""
 
 
+class _Job(NamedTuple):
+    rank: float
+    run: Callable[[], Any]
+    future: Future[Any]
+
+
 class BusWorker:
     """Runs jobs and frames in turn. Its thread lives while it has users."""
 
@@ -40,7 +48,7 @@ class BusWorker:
         self.transport = transport
         self.clock = clock
         self._pacer = Pacer(clock)
-        self._jobs: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+        self._jobs: list[_Job] = []
         self._animations: list[Animation] = []
         self._users = 0
         self._thread: Thread | None = None
@@ -80,18 +88,22 @@ class BusWorker:
         with self._lock:
             self._animations.remove(animation)
 
-    def submit[T](self, job: Callable[[], T]) -> Future[T]:
+    def submit[T](self, job: Callable[[], T], *, is_command: bool = False) -> Future[T]:
         """Queue a job."""
         future: Future[T] = Future()
-        self._jobs.append((job, future))
+        rank = self.clock.now() - _HEAD_START * is_command
+        with self._lock:
+            insort(self._jobs, _Job(rank, job, future), key=attrgetter("rank"))
         self._wake.set()
         return future
 
-    async def call[T](self, job: Callable[[], T], patience: float = JOB_TIMEOUT) -> T:
+    async def call[T](self, job: Callable[[], T], *, is_command: bool = False) -> T:
         """Run a job and return its result. A job that waited too long never runs."""
         try:
-            async with asyncio.timeout(patience):
-                return await asyncio.wrap_future(self.submit(job))
+            async with asyncio.timeout(JOB_TIMEOUT):
+                return await asyncio.wrap_future(
+                    self.submit(job, is_command=is_command)
+                )
         except TimeoutError as error:
             raise BusError(Cause.BUS_STUCK) from error
 
@@ -105,7 +117,7 @@ class BusWorker:
             with self._lock:
                 if not self._users:
                     while self._jobs:
-                        _, future = self._jobs.popleft()
+                        future = self._jobs.pop().future
                         if future.set_running_or_notify_cancel():
                             future.set_exception(BusError(Cause.BUS_GONE))
                     self._thread = None
@@ -125,7 +137,7 @@ class BusWorker:
         elif animation and due <= now and (self._ran_job_last or not has_job):
             self._run_frame(animation)
         else:
-            self._run_job(*self._jobs.popleft())
+            self._run_job()
 
     def _run_frame(self, animation: Animation) -> None:
         self._ran_job_last = False
@@ -142,8 +154,10 @@ class BusWorker:
             _LOGGER.exception("Unexpected error while drawing a frame")
             animation.due = math.inf
 
-    def _run_job(self, job: Callable[[], Any], future: Future[Any]) -> None:
+    def _run_job(self) -> None:
         self._ran_job_last = True
+        with self._lock:
+            _, job, future = self._jobs.pop(0)
         if future.set_running_or_notify_cancel():
             try:
                 future.set_result(job())
