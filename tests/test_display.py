@@ -100,6 +100,7 @@ async def test_a_time_stands_still_on_sixteen_columns(rig):
     chip = await rig.add("et6935", "matrix", grids=16)
     await write(rig, "20:48")
     shown = chip.grids()
+    assert shown[6:10] == [0x7F, 0x80, 0, 0x0F]  # The colon touches neither digit.
     await rig.wait(3)
     assert chip.grids() == shown
 

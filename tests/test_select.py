@@ -1,6 +1,5 @@
 """A display's clock, and the entity that it follows."""
 
-
 import pytest
 
 from homeassistant.exceptions import ServiceValidationError

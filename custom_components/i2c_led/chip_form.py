@@ -106,7 +106,7 @@ def settings_section(model: type[Chip], options: Options) -> VolDictType:
     """Return the chip's own settings."""
     return collapsed(
         {
-            vol.Optional(key, default=options[key]): choice(key, choices)
+            vol.Required(key, default=options[key]): choice(key, choices)
             if choices
             else selector.BooleanSelector()
             for key, _, choices in model.settings

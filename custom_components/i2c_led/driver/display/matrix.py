@@ -72,8 +72,10 @@ n    o    p    q    r   s    t   u    v   w     x   y    z
 ... ... .#.. .###. ## ## ... ... .. ..# #.. .....
 ... ... .... ..... .. .. ... ### .. ... ... .....
 """
-# The gap before or after these may go, where that lets a text stand still.
+# The gap before these may go, where that lets a text stand still. They would then
+# merge with the digit before, so they become a dot in the row below it.
 _NARROW = ".,:"
+_LOW_DOT = b"\x80"
 
 
 def _read_sheet() -> dict[str, bytes]:
@@ -98,6 +100,6 @@ def spell(text: str, width: int) -> bytes:
     tight = [index for index, character in enumerate(text) if character in _NARROW]
     closed = tight[:excess] if 0 < excess <= len(tight) else []
     return b"".join(
-        glyph if index == 0 or index in closed else b"\0" + glyph
+        _LOW_DOT if index in closed else b"\0" * (index > 0) + glyph
         for index, glyph in enumerate(glyphs)
     )
