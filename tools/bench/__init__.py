@@ -1,0 +1,1 @@
+"""The benchmark. The performance page of the docs gives its method."""

@@ -1,0 +1,160 @@
+"""What one change or frame costs in bytes and CPU, and what rest costs."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from statistics import median
+import time
+from unittest.mock import patch
+
+from smbus2 import SMBus
+
+from .setting import MODELS, Row, Rows, home, write_baseline
+from custom_components.i2c_led.driver.clock import FRAME
+from tests.fakes.bus import Transfer
+from tests.fakes.clock import VirtualClock
+from tests.rig import Chip, Rig
+
+_CPU_LOADS = {
+    "36 single lights fading": ("single", {"brightness": 1, "transition": 2}),
+    "12 RGB lights fading": ("rgb", {"brightness": 1, "transition": 2}),
+    "12 RGB lights as candles": ("rgb", {"effect": "candle"}),
+    "rainbow on 12 pixels": ("strip", {"effect": "rainbow"}),
+}
+_FRAMES = 100
+
+
+async def _traffic(rig: Rig, action: Awaitable[None]) -> list[Transfer]:
+    rig.bus.transfers.clear()
+    await action
+    return list(rig.bus.transfers)
+
+
+async def _baseline(chip: Chip, count: int) -> None:
+    with SMBus(chip.bus.path) as bus:
+        write_baseline(bus, chip, range(count), 200)
+
+
+def _size(transfers: list[Transfer]) -> int:
+    return sum(transfer.size for transfer in transfers)
+
+
+async def colour_change() -> Rows:
+    """Count the bytes of one RGB change."""
+    for model, least in zip(MODELS, (5, 8), strict=True):
+        async with home() as rig:
+            chip = await rig.add(model, "rgb")
+            await rig.on(chip.light, rgb_color=[255, 200, 180])
+            change = partial(rig.on, chip.light, rgb_color=[200, 255, 220])
+            first = _size(await _traffic(rig, change()))
+            again = _size(await _traffic(rig, change()))
+            baseline = _size(await _traffic(rig, _baseline(chip, 3)))
+        yield Row(
+            f"RGB change, {model}; the same again",
+            f"{first} bytes; {again}",
+            f"{least}; 0",
+            f"{least}; 0",
+            f"{baseline}; {baseline}",
+            (first, again) == (least, 0),
+        )
+
+
+async def scene() -> Rows:
+    """Count the transfers of an action and of a scene on 36 lights."""
+    for model in MODELS:
+        async with home() as rig:
+            chip = await rig.add(model)
+            await rig.on(chip.lights)
+            states = {
+                light: {"state": "on", "brightness": 200 + index}
+                for index, light in enumerate(chip.lights)
+            }
+            action = len(await _traffic(rig, rig.on(chip.lights, brightness=180)))
+            applied = len(await _traffic(rig, rig.call("scene.apply", entities=states)))
+            baseline = len(await _traffic(rig, _baseline(chip, 36)))
+        yield Row(
+            f"36 lights, {model}: action; scene",
+            f"{action} transfer; {applied}",
+            "at most 2",
+            "1",
+            str(baseline),
+            max(action, applied) <= 2,
+        )
+
+
+def _cpu_microseconds(frame: Callable[[int], object]) -> float:
+    """Time frames down to the ioctl, which does nothing here."""
+    rounds = []
+    with patch("smbus2.smbus2.ioctl", lambda *_: None):
+        for _ in range(15):
+            start = time.thread_time()
+            for number in range(_FRAMES):
+                frame(number)
+            rounds.append((time.thread_time() - start) / _FRAMES * 1e6)
+    return median(rounds)
+
+
+def _time_frames(chip: Chip) -> tuple[float, float]:
+    coordinator = chip.entry.runtime_data
+    clock = coordinator.worker.clock
+    times = [clock.now() + number * FRAME for number in range(_FRAMES)]
+    now = times[0]
+
+    def frame(number: int) -> None:
+        nonlocal now
+        now = times[number]
+        coordinator.controller.animate()
+
+    with patch.object(clock, "now", lambda: now):
+        ours = _cpu_microseconds(frame)
+    with SMBus(chip.bus.path) as bus:
+        return ours, _cpu_microseconds(partial(write_baseline, bus, chip, range(36)))
+
+
+async def frame_cpu() -> Rows:
+    """Time rendering, encoding, planning and smbus2 for one frame."""
+    for work, (layout, look) in _CPU_LOADS.items():
+        figures = []
+        for model in MODELS:
+            async with home() as rig:
+                chip = await rig.add(model, layout)
+                await rig.on(chip.lights)
+                await rig.on(chip.lights, **look)
+                worker = chip.entry.runtime_data.worker
+                figures.append(await worker.call(partial(_time_frames, chip)))
+        ours, baseline = zip(*figures, strict=True)
+        yield Row(
+            f"CPU a frame, {work}: {'; '.join(MODELS)}",
+            "{:.0f} µs; {:.0f}".format(*ours),
+            "under 150",
+            "",
+            "{:.0f}; {:.0f}, with no rendering".format(*baseline),
+            max(ours) < 150,
+        )
+
+
+async def idle() -> Rows:
+    """Count transfers and wake-ups over ten minutes, without the polls."""
+    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
+        async with home(clock) as rig:
+            chip = await rig.add("aip33236", "rgb")
+            entries = rig.hass.config_entries
+            entries.async_update_entry(chip.entry, pref_disable_polling=True)
+            await rig.hass.async_block_till_done()
+            await rig.on(chip.light, brightness=200)
+            for work, brightness in (("Idle", 200), ("Slow fade", 255)):
+                before = chip.emulator.registers[1]
+                await rig.on(chip.light, brightness=brightness, transition=600)
+                await rig.wait(0.1)
+                clock.wake_ups = 0
+                transfers = len(await _traffic(rig, rig.wait(600)))
+                steps = chip.emulator.registers[1] - before
+                yield Row(
+                    f"{work} for 10 minutes, aip33236, between polls",
+                    f"{transfers} transfers, {clock.wake_ups} wake-ups",
+                    "none between steps",
+                    f"{steps} steps, {2 * steps} transfers",
+                    f"{6 * steps} transfers",
+                    # After each step it tries the next frame once, and it wakes at the end.
+                    transfers <= 2 * steps and clock.wake_ups <= 2 * steps + 1,
+                )

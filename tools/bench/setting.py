@@ -1,0 +1,87 @@
+"""The benchmark's Home Assistant, its chips and its baseline."""
+
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from pytest_homeassistant_custom_component.common import async_test_home_assistant
+from smbus2 import SMBus
+
+from homeassistant import loader
+from homeassistant.helpers import frame
+from homeassistant.setup import async_setup_component
+
+from custom_components.i2c_led.driver.clock import Clock
+from tests.fakes.bus import Bus
+from tests.fakes.kernel import Kernel
+from tests.rig import Chip, Rig
+
+MODELS = ("et6038", "aip33236")
+FIRST_PWM = {"et6038": 0x10, "aip33236": 0x01}
+# The eight 36-output chips that fit on one bus, in turns.
+PLACES = [
+    (model, first + offset)
+    for offset in range(4)
+    for model, first in zip(MODELS, (0x38, 0x3C), strict=True)
+]
+
+
+class Row(NamedTuple):
+    """One line of the table."""
+
+    work: str
+    measured: str
+    target: str
+    limit: str
+    baseline: str
+    is_met: bool
+
+
+type Rows = AsyncIterator[Row]
+
+
+@asynccontextmanager
+async def home(clock: Clock | None = None) -> AsyncIterator[Rig]:
+    """Run Home Assistant above the faked ioctl, by default in real time."""
+    clock = clock or Clock()
+    with (
+        TemporaryDirectory() as folder,
+        Kernel(Path(folder), clock).running() as kernel,
+    ):
+        async with async_test_home_assistant(config_dir=folder) as hass:
+            frame.async_setup(hass)
+            hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)
+            for component in ("homeassistant", "scene"):
+                await async_setup_component(hass, component, {})
+            rig = Rig(hass, clock, kernel)
+            rig.guards_ratings = False
+            try:
+                yield rig
+            finally:
+                await rig.unload()
+                await hass.async_stop(force=True)
+
+
+async def add_chips(
+    rig: Rig, count: int, layout: str, bus: Bus | None = None
+) -> list[Chip]:
+    """Set up 36-output chips on one bus."""
+    return [
+        await rig.add(model, layout, bus=bus, address=address)
+        for model, address in PLACES[:count]
+    ]
+
+
+def frame_clocks(chip: Chip) -> int:
+    """Return the clocks of one burst with all PWM bytes, and the latch if any."""
+    return 2 + 9 * (2 + 36 + (chip.model == "aip33236"))
+
+
+def write_baseline(bus: SMBus, chip: Chip, outputs: Iterable[int], pwm: int) -> None:
+    """Set outputs as Linux's leds-is31fl32xx does."""
+    for output in outputs:
+        bus.write_byte_data(chip.address, FIRST_PWM[chip.model] + output, pwm)
+        if chip.model == "aip33236":
+            bus.write_byte_data(chip.address, 0x25, 0)
