@@ -13,6 +13,9 @@ from .live import USERNAME, LiveHomeAssistant, wait_for
 
 DASHBOARD = "i2c-led"
 CONFIGURATION = f"""
+homeassistant:
+  country: GB
+my:
 lovelace:
   dashboards:
     {DASHBOARD}:
@@ -22,12 +25,12 @@ lovelace:
       filename: {Path(__file__).with_name("demo_dashboard.yaml")}
 """
 _CHIPS = {
-    "0x3a:et6038": "rgb",
-    "0x3b:et6038": "strip",
-    "0x3c:aip33236": "rgbw",
-    "0x23:et6037y": "cct",
-    "0x25:et6034a": "rgb",
-    "0x42:et6935": "digits",
+    "0x3a:et6038": {"layout": "rgb"},
+    "0x3b:et6038": {"layout": "strip"},
+    "0x3c:aip33236": {"layout": "rgbw"},
+    "0x23:et6037y": {"layout": "cct"},
+    "0x25:et6034a": {"layout": "rgb"},
+    "0x42:et6935": {"layout": "digits", "grids": 5},
 }
 _LOOKS = {
     "et6038_0x3a_out1_3": {"rgb_color": [255, 120, 0]},
@@ -42,8 +45,8 @@ _LOOKS = {
 
 def furnish(home: LiveHomeAssistant) -> None:
     """Add the chips, and put something on each."""
-    for device, layout in _CHIPS.items():
-        home.add_chip(device, layout=layout)
+    for device, form in _CHIPS.items():
+        home.add_chip(device, **form)
     wait_for(lambda: home.state("select.et6935_0x42_content"))
     home.call("text.set_value", entity_id="text.et6935_0x42_text", value="-5.2°C")
     for light, look in _LOOKS.items():
@@ -63,9 +66,13 @@ def main() -> None:
         try:
             home = LiveHomeAssistant(Path(folder), port, CONFIGURATION)
         except (OSError, OverflowError) as error:
-            sys.exit(f"Cannot listen on port {port}: {error}. Pick another with --port.")
+            sys.exit(
+                f"Cannot listen on port {port}: {error}. Pick another with --port."
+            )
         home.link_integration()
-        print("Starting Home Assistant. The first time takes a few minutes.", flush=True)
+        print(
+            "Starting Home Assistant. The first time takes a few minutes.", flush=True
+        )
         try:
             with suppress(KeyboardInterrupt):
                 home.start()

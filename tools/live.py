@@ -56,7 +56,9 @@ class LiveHomeAssistant:
         (folder / "configuration.yaml").write_text(f"frontend:\n{yaml}")
         # An address in YAML is only on trial: after five minutes, Home Assistant
         # would go back to listening on every interface.
-        http = http_config.HTTP_STORAGE_SCHEMA({"server_host": HOST, "server_port": port})
+        http = http_config.HTTP_STORAGE_SCHEMA(
+            {"server_host": HOST, "server_port": port}
+        )
         http |= {"created_at": datetime.now(UTC).isoformat()}
         self._store(
             "http",
@@ -104,7 +106,9 @@ class LiveHomeAssistant:
             finally:
                 self.process.kill()
 
-    def fetch(self, path: str, data: bytes | None = None, method: str | None = None) -> bytes:
+    def fetch(
+        self, path: str, data: bytes | None = None, method: str | None = None
+    ) -> bytes:
         """Send a request, and return the answer's body."""
         headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
         with _open(Request(self.url + path, data, headers, method=method)) as answer:  # noqa: S310

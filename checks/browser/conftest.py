@@ -1,0 +1,52 @@
+"""A new Home Assistant and a new browser for each test."""
+
+import os
+import shutil
+
+from playwright.sync_api import sync_playwright
+import pytest
+
+from .frontend import SCREENSHOTS, Frontend
+from checks.log import complaints
+from tools.demo import CONFIGURATION
+from tools.live import LiveHomeAssistant
+
+_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+@pytest.fixture
+def home(tmp_path):
+    home = LiveHomeAssistant(tmp_path, yaml=CONFIGURATION)
+    home.link_integration()
+    try:
+        home.start()
+        yield home
+    finally:
+        home.stop()
+    assert not complaints(home.log)
+
+
+@pytest.fixture
+def user(home, request):
+    names = (
+        os.environ.get("CHROMIUM", "chromium"),
+        "chromium-browser",
+        "google-chrome",
+    )
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "Install Chromium, or name it in CHROMIUM"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
+        page = browser.new_page(viewport={"width": 1400, "height": 920}, locale="en-GB")
+        page.set_default_timeout(60_000)
+        user = Frontend(page, home)
+        user.log_in()
+        yield user
+        page.screenshot(path=SCREENSHOTS / f"end_of_{request.node.name}.png")

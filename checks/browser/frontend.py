@@ -1,0 +1,93 @@
+"""Home Assistant's frontend, as a user handles it."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tools.live import INTEGRATION, PROJECT, USERNAME
+
+SCREENSHOTS = PROJECT / "build/screenshots"
+INTEGRATION_PAGE = "/config/integrations/integration/i2c_led"
+
+
+def _keys(node):
+    for key, child in node.items() if isinstance(node, dict) else ():
+        yield key
+        yield from _keys(child)
+
+
+_KEYS = set(_keys(json.loads((INTEGRATION / "translations/en.json").read_text())))
+_RAW = re.compile(
+    r"component\.i2c_led|Translation \w*[Ee]rror|\{\w+\}"
+    # A key within a text, or a label that is nothing but a key.
+    rf"|(?<![\w./])({'|'.join(key for key in _KEYS if '_' in key)})(?![\w/])"
+    rf'|"({"|".join(_KEYS)}) ?\*?"'
+)
+
+
+class Frontend:
+    def __init__(self, page, home):
+        self.page = page
+        self.home = home
+        self.dialog = page.locator("dialog-data-entry-flow")
+        self.footer = self.dialog.locator("ha-dialog-footer")
+
+    def log_in(self):
+        self.open("/")
+        self.page.locator("input[name=username]").fill(USERNAME)
+        self.page.locator("input[name=password]").fill(self.home.password)
+        self.page.keyboard.press("Enter")
+        self.page.locator("ha-sidebar").wait_for()
+
+    def open(self, path):
+        self.page.goto(self.home.url + path)
+
+    def open_device(self, name):
+        self.open(INTEGRATION_PAGE)
+        rows = self.page.locator("ha-config-entry-device-row")
+        rows.filter(has=self.page.get_by_text(name, exact=True)).first.click()
+        self.page.locator("ha-device-entities-card").first.wait_for()
+
+    def press(self, name, within=None):
+        (within or self.page).get_by_role("button", name=name).first.click()
+
+    def submit(self, then=None):
+        """Submit the open form, and wait for a text of what follows."""
+        self.footer.locator("ha-button").last.click()
+        if then:
+            self.see(then)
+
+    def finish(self):
+        """Submit a flow's last form, and close the dialog."""
+        self.submit()
+        self.press(re.compile("finish|^Close$", re.IGNORECASE), self.footer)
+        expect(self.dialog.get_by_role("dialog")).to_have_count(0)
+
+    def see(self, text):
+        self.page.get_by_text(text).locator("visible=true").first.wait_for()
+
+    def type(self, label, text):
+        boxes = self.dialog.get_by_role("textbox", name=label)
+        boxes.or_(self.dialog.get_by_role("spinbutton", name=label)).first.fill(text)
+
+    def pick(self, label, option):
+        self.press(label, self.dialog)
+        self.page.get_by_text(option, exact=True).locator("visible=true").last.click()
+
+    def look(self, name, part=None):
+        """Take a screenshot, and fail on any text that was not translated."""
+        # Dialogs slide in, and translations arrive after them.
+        self.page.wait_for_timeout(1000)
+        (part or self.page).screenshot(path=SCREENSHOTS / f"{name}.png")
+        texts = (part or self.page.locator("body")).aria_snapshot()
+        raw = _RAW.search(re.sub(r"/(url|placeholder): .*", "", texts))
+        assert not raw, f"{name} shows {raw[0]}"
+
+    def look_at_form(self, name):
+        for section in self.dialog.locator("ha-form-expandable #summary").all():
+            section.click()
+        size = self.page.viewport_size
+        self.page.set_viewport_size(size | {"height": 1900})
+        self.look(name, self.dialog.get_by_role("dialog").first)
+        self.page.set_viewport_size(size)

@@ -1,0 +1,182 @@
+"""What a newcomer does, in the real frontend."""
+
+import re
+
+from playwright.sync_api import expect
+
+from .frontend import INTEGRATION_PAGE
+from tools.demo import DASHBOARD, furnish
+from tools.live import wait_for
+
+HAS_OPTION_TEXTS = """document.querySelector("home-assistant").hass
+    .localize("component.i2c_led.selector.fault.options.open")"""
+
+
+def shown_picture(user):
+    """Return the picture that the open entity's dialog has loaded."""
+    image = user.page.locator("more-info-image img")
+    return user.home.fetch(
+        image.get_attribute("src").removeprefix(user.home.url)
+    ).decode()
+
+
+def open_entity(user, name):
+    user.page.locator("hui-generic-entity-row").get_by_text(name, exact=True).click()
+
+
+def choose_simulated_board(user):
+    user.open(INTEGRATION_PAGE)
+    user.press("Add device")
+    user.see("No I2C bus found")
+    user.submit("Choose the chip")
+
+
+def test_from_nothing_to_lights_and_a_fault(user, home):
+    page = user.page
+    user.open("/config/integrations/dashboard")
+    user.press("Add integration")
+    page.locator("dialog-add-integration").get_by_role("textbox").fill("I2C LED")
+    page.locator("ha-integration-list-item", has_text="I2C LED Drivers").click()
+    user.see("Reboot twice")
+    user.look_at_form("form_no_bus")
+    user.submit("Choose the chip")
+    user.dialog.get_by_text("0x3A: ET6038").click()
+    user.look_at_form("form_device")
+    user.submit("its identity is confirmed")
+    user.type("REXT", "6")
+    user.submit("If you mean 6 kΩ, type 6000")
+    user.look_at_form("form_leds")
+    user.type("REXT", "6000")
+    user.pick("Lights to create", "None: I will add them myself")
+    user.finish()
+
+    user.open(INTEGRATION_PAGE)
+    user.press("Add light")
+    user.type("Name", "Desk <b>lamp</b>")
+    user.pick("Kind", "RGB")
+    user.type("Outputs", "35-37")
+    user.submit("37 is out of range")
+    user.look_at_form("form_light")
+    user.type("Outputs", "1-3")
+    user.finish()
+    user.see("Desk <b>lamp</b>")
+    user.press("Edit light")
+    user.type("Name", "Desk lamp")
+    user.type("Outputs", "OUT3, OUT2, OUT1")
+    user.look_at_form("form_edit_light")
+    user.finish()
+    user.see("OUT3,2,1")
+    user.look("page_integration")
+
+    user.open_device("Desk lamp")
+    page.locator("hui-toggle-entity-row state-badge").click()
+    page.locator("ha-more-info-dialog").get_by_role(
+        "button", name="Colour"
+    ).first.click()
+    wheel = page.locator("ha-hs-color-picker")
+    size = wheel.bounding_box()["width"]
+    wheel.click(position={"x": size - 3, "y": size / 2})
+    user.look("dialog_light")
+    user.open_device("ET6038 0x3A")
+    open_entity(user, "Simulated LEDs")
+    wait_for(lambda: re.search(r"OUT3</text><text[^>]*>19.96<", shown_picture(user)))
+    assert re.search(r'fill="#ff0.0."', shown_picture(user))
+    user.look("dialog_simulated_leds")
+
+    [entry] = home.api("config/config_entries/entry?domain=i2c_led")
+    fault = {"config_entry_id": entry["entry_id"], "fault": "open", "outputs": "3"}
+    home.call("i2c_led.simulate_fault", **fault)
+    wait_for(lambda: ">open<" in shown_picture(user))
+    page.keyboard.press("Escape")
+    user.press("Press")
+    user.look("device_chip")
+    user.open_device("Desk lamp")
+    rows = page.locator("hui-simple-entity-row")
+    expect(rows.filter(has_text="Open circuit")).to_contain_text("Problem")
+    expect(rows.filter(has_text="Short circuit")).to_contain_text("OK")
+    user.look("device_light")
+
+    user.open(INTEGRATION_PAGE)
+    user.press("Configure")
+    user.see("Current budget")
+    user.look_at_form("form_options")
+    user.finish()
+    user.press("Menu", page.locator("ha-config-entry-row"))
+    page.get_by_role("menuitem", name="Reconfigure").click()
+    user.type("Address", "76H")
+    user.look_at_form("form_reconfigure")
+    user.finish()
+    user.see("ET6038 0x3B")
+
+    choose_simulated_board(user)
+    user.dialog.get_by_text("0x3C: AiP33236").click()
+    user.submit("cannot be confirmed")
+    user.look_at_form("form_unconfirmed_leds")
+
+
+def test_a_display(user, home):
+    page = user.page
+    user.open("/_my_redirect/config_flow_start?domain=i2c_led")
+    user.press("OK")
+    user.see("No I2C bus found")
+    user.submit("Choose the chip")
+    user.submit("Enter the chip")
+    user.pick("Model", "ET6935 (display)")
+    user.type("Address", "0x24")
+    user.submit("It can be at 0x42")
+    user.look_at_form("form_manual")
+    user.type("Address", "84H")
+    user.submit("Peak segment current")
+    user.look_at_form("form_display")
+    user.finish()
+
+    user.open_device("ET6935 0x42")
+    box = page.locator("hui-text-entity-row").get_by_role("textbox")
+    box.fill("温")
+    box.press("Enter")
+    user.see("cannot draw “温”")
+    box.fill("12:34")
+    box.press("Enter")
+    user.look("device_display")
+    open_entity(user, "Simulated LEDs")
+    # The segments of 1, 2, 3 and 4, and the point.
+    wait_for(lambda: shown_picture(user).count("#ff4a33") == 2 + 5 + 5 + 4 + 1)
+    user.look("dialog_display_pins")
+
+    user.open(INTEGRATION_PAGE)
+    user.press("Add indicator")
+    user.type("Name", "Alarm")
+    user.type("GRID pin", "5")
+    user.look_at_form("form_indicator")
+    user.finish()
+    wait_for(lambda: home.state("light.alarm") == "off")
+    user.press("Configure")
+    user.see("Scroll speed")
+    user.look_at_form("form_display_options")
+
+
+def test_the_demo_and_its_actions_in_both_languages(user, home):
+    furnish(home)
+    user.open(f"/{DASHBOARD}")
+    expect(user.page.locator("hui-image img")).to_have_count(6, timeout=60_000)
+    expect(user.page.locator("hui-warning, hui-error-card")).to_have_count(0)
+    user.look("dashboard")
+    [actions] = (s for s in home.api("services") if s["domain"] == "i2c_led")
+    for action in actions["services"]:
+        user.open(f"/_my_redirect/developer_call_service?service=i2c_led.{action}")
+        user.page.locator("ha-service-control ha-selector").first.wait_for()
+        # The page does not redraw options whose translations arrive after it.
+        wait_for(lambda: user.page.evaluate(HAS_OPTION_TEXTS))
+        user.page.get_by_text("YAML mode").first.click()
+        user.page.get_by_text("UI mode").first.click()
+        user.look(f"action_{action}")
+
+    user.page.evaluate("""localStorage.selectedLanguage = '"zh-Hans"'""")
+    user.open(INTEGRATION_PAGE)
+    user.press("添加设备")
+    user.see("未找到 I2C 总线")
+    user.look_at_form("form_no_bus_chinese")
+    user.submit("选择芯片")
+    user.dialog.get_by_text("0x3E: IS31FL3235").click()
+    user.submit("无法确认型号")
+    user.look_at_form("form_leds_chinese")
