@@ -1,0 +1,56 @@
+blueprint:
+  name: Notify when an LED fails
+  description: >-
+    Shows a notification when an ET6038 finds an open or shorted LED, and sends it to
+    any notify entities that you pick. A lasting fault is reported again after a restart.
+  domain: automation
+  homeassistant:
+    min_version: 2026.3.0
+  input:
+    sensors:
+      name: Fault sensors
+      description: A chip's Problem sensor covers all its lights.
+      selector:
+        entity:
+          multiple: true
+          filter:
+            integration: i2c_led
+            domain: binary_sensor
+    notifiers:
+      name: Also send to
+      default: []
+      selector:
+        entity:
+          multiple: true
+          filter:
+            domain: notify
+
+mode: queued
+max: 100
+triggers:
+  # The attribute, so that a second failure counts while the sensor is already on.
+  - trigger: state
+    entity_id: !input sensors
+    attribute: faulty_outputs
+variables:
+  notifiers: !input notifiers
+  failed: >-
+    {% set known = trigger.from_state.attributes.get('faulty_outputs', []) if trigger.from_state else [] %}
+    {% set faulty = trigger.to_state.attributes.get('faulty_outputs', []) if trigger.to_state else [] %}
+    {{ faulty | reject('in', known) | list }}
+conditions: "{{ failed | count > 0 }}"
+actions:
+  # The name goes in the title, which is not read as Markdown.
+  - action: persistent_notification.create
+    data:
+      notification_id: "{{ trigger.entity_id }}"
+      title: "{{ trigger.to_state.name }}"
+      message: &message >-
+        Check the LED at OUT{{ trigger.to_state.attributes.faulty_outputs | join(', OUT') }}.
+  - condition: "{{ notifiers | count > 0 }}"
+  - action: notify.send_message
+    target:
+      entity_id: "{{ notifiers }}"
+    data:
+      title: "{{ trigger.to_state.name }}"
+      message: *message
