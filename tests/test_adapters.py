@@ -1,5 +1,7 @@
 """The real smbus2 on each kind of adapter, and adapters that come and go."""
 
+from dataclasses import replace
+
 import pytest
 
 from homeassistant.config_entries import ConfigEntryState
@@ -102,3 +104,21 @@ async def test_two_paths_to_one_bus_share_a_worker(rig):
     link.unlink()
     await rig.restart()
     assert second.entry.state is ConfigEntryState.LOADED
+
+
+async def test_the_channels_of_a_multiplexer_are_buses_of_their_own(rig):
+    chips = []
+    for channel in (0, 1):
+        name = f"i2c-1-mux (chan_id {channel})"
+        bus = rig.kernel.plug(20 + channel, replace(PROFILES["bcm2835"], name=name))
+        device = rig.kernel.sysfs / f"i2c-{20 + channel}/device"
+        parent = (rig.kernel.sysfs / "i2c-1/device").resolve()
+        for folder in ("1-0070", f"i2c-{20 + channel}"):
+            (parent / folder).mkdir(exist_ok=True)
+        device.unlink()
+        device.symlink_to(parent / f"i2c-{20 + channel}")
+        (device / "mux_device").symlink_to(parent / "1-0070")
+        chips.append(await rig.add("aip33236", "rgb", bus=bus))
+    await rig.restart()
+    await rig.on(chips[1].light)
+    assert [chip.lit() for chip in chips] == [[], [1, 2, 3]]

@@ -98,3 +98,21 @@ async def test_a_command_during_the_test_is_not_lost(rig, chip):
 async def test_write_only_chips_have_no_fault_entities(rig):
     chip = await rig.add("aip33236", "rgb")
     assert chip.entities("binary_sensor") == chip.entities("button") == []
+
+
+@pytest.mark.parametrize(("brightness", "state"), [(74, "unknown"), (76, "off")])
+async def test_the_dimmest_light_that_can_be_judged(rig, chip, brightness, state):
+    await rig.on(chip.light, brightness=brightness)
+    await rig.wait(2 * POLL)
+    assert rig.state(OPEN) == state
+
+
+async def test_a_power_cut_within_a_reading_clears_no_fault(rig, chip):
+    chip.emulator.faults = {1: "open"}
+    await rig.on(chip.light)
+    await rig.wait(2 * POLL)
+    rig.bus.watchers.append(
+        lambda _: chip.emulator.registers[0x40] & 0b10 and chip.emulator.reset()
+    )
+    await rig.wait(3 * POLL)
+    assert (rig.state(OPEN), rig.state(SHORT)) == ("on", "off")

@@ -8,7 +8,8 @@ from pytest import approx
 
 from homeassistant.exceptions import ServiceValidationError
 
-from .rig import POLL, read_digits
+from .chip import read_digits
+from .rig import POLL
 
 LIGHT = "light.et6935_0x42"
 TEXT = "text.et6935_0x42_text"

@@ -7,6 +7,7 @@ from pytest import approx
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import issue_registry as ir
 
 from .datasheets import DATASHEETS
 from .fakes.bus import Neighbour
@@ -195,3 +196,14 @@ async def test_a_lasting_cause_gets_a_repair_issue(rig, cause, at_start):
     rig.kernel.plug(1, parts={0x3A: chip.emulator})
     await rig.wait(60)
     assert (rig.issues(), rig.state(chip.light), chip.ma()) == ([], "on", before)
+
+
+async def test_a_path_stays_text_in_a_repair_issue(rig):
+    chip = await rig.add("aip33236", "none")
+    await rig.stop()
+    rig.kernel.unplug(rig.bus)
+    data = chip.entry.data | {"bus": "[a](b) <i>\n"}
+    rig.hass.config_entries.async_update_entry(chip.entry, data=data)
+    await rig.start()
+    [issue] = ir.async_get(rig.hass).issues.values()
+    assert issue.translation_placeholders["bus"] == r"\[a\]\(b\) \<i\>\\n"

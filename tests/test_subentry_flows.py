@@ -79,3 +79,15 @@ async def test_an_led_has_one_indicator(rig):
     await rig.on(bell)
     await rig.subentry(chip, bell, segment=8)
     assert chip.grids(2) == [0, 0x80]
+
+
+@pytest.mark.parametrize(
+    ("action", "look"),
+    [("light.turn_on", {"effect": "rainbow"}), ("set_pixels", {"colours": ["red"]})],
+)
+async def test_another_kind_drops_what_it_cannot_show(rig, action, look):
+    chip = await rig.add(layout="strip")
+    await rig.call(action, chip.light, **look)
+    await rig.subentry(chip, chip.light, kind="single", outputs="1-4")
+    assert chip.ma(1, 2, 3, 4, 5) == approx([19.96] * 4 + [0], abs=0.01)
+    assert rig.attributes(chip.light)["effect"] == "off"

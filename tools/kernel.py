@@ -12,6 +12,7 @@ from tempfile import NamedTemporaryFile
 PROJECT = Path(__file__).parents[1]
 
 _MODULES = ("virtio_pci", "9pnet_virtio", "9p", "i2c-dev", "i2c-stub")
+_CHIPS = "0x23,0x25,0x26,0x38,0x3a,0x3c,0x3d,0x3e,0x42,0x54"
 _PASSED = "kernel checks passed"
 _TIMEOUT = 900
 _INIT = f"""#!/busybox sh
@@ -19,7 +20,7 @@ _INIT = f"""#!/busybox sh
 /busybox --install -s /bin
 for module in /*.ko; do
   case $module in
-    *i2c_stub*) insmod $module chip_addr=0x23,0x25,0x26,0x38,0x3a,0x3c,0x3d,0x3e,0x42,0x54;;
+    *i2c_stub*) insmod $module chip_addr={_CHIPS};;
     *) insmod $module;;
   esac
 done

@@ -24,14 +24,15 @@ def open_entity(user, name):
     user.page.locator("hui-generic-entity-row").get_by_text(name, exact=True).click()
 
 
-def choose_simulated_board(user):
-    user.open(INTEGRATION_PAGE)
-    user.press("Add device")
-    user.see("No I2C bus found")
-    user.submit("Choose the chip")
+def test_from_nothing_to_lights_and_a_fault(user):
+    add_a_found_chip(user)
+    add_and_edit_a_light(user)
+    set_a_colour(user)
+    break_an_led(user)
+    change_options_and_address(user)
 
 
-def test_from_nothing_to_lights_and_a_fault(user, home):
+def add_a_found_chip(user):
     page = user.page
     user.open("/config/integrations/dashboard")
     user.press("Add integration")
@@ -50,6 +51,8 @@ def test_from_nothing_to_lights_and_a_fault(user, home):
     user.pick("Lights to create", "None: I will add them myself")
     user.finish()
 
+
+def add_and_edit_a_light(user):
     user.open(INTEGRATION_PAGE)
     user.press("Add light")
     user.type("Name", "Desk <b>lamp</b>")
@@ -68,6 +71,9 @@ def test_from_nothing_to_lights_and_a_fault(user, home):
     user.see("OUT3,2,1")
     user.look("page_integration")
 
+
+def set_a_colour(user):
+    page = user.page
     user.open_device("Desk lamp")
     page.locator("hui-toggle-entity-row state-badge").click()
     page.locator("ha-more-info-dialog").get_by_role(
@@ -83,6 +89,9 @@ def test_from_nothing_to_lights_and_a_fault(user, home):
     assert re.search(r'fill="#ff0.0."', shown_picture(user))
     user.look("dialog_simulated_leds")
 
+
+def break_an_led(user):
+    page, home = user.page, user.home
     [entry] = home.api("config/config_entries/entry?domain=i2c_led")
     fault = {"config_entry_id": entry["entry_id"], "fault": "open", "outputs": "3"}
     home.call("i2c_led.simulate_fault", **fault)
@@ -96,6 +105,9 @@ def test_from_nothing_to_lights_and_a_fault(user, home):
     expect(rows.filter(has_text="Short circuit")).to_contain_text("OK")
     user.look("device_light")
 
+
+def change_options_and_address(user):
+    page = user.page
     user.open(INTEGRATION_PAGE)
     user.press("Configure")
     user.see("Current budget")
@@ -108,7 +120,9 @@ def test_from_nothing_to_lights_and_a_fault(user, home):
     user.finish()
     user.see("ET6038 0x3B")
 
-    choose_simulated_board(user)
+    user.press("Add device")
+    user.see("No I2C bus found")
+    user.submit("Choose the chip")
     user.dialog.get_by_text("0x3C: AiP33236").click()
     user.submit("cannot be confirmed")
     user.look_at_form("form_unconfirmed_leds")

@@ -91,4 +91,4 @@ def test_state_on_a_real_disk(home):
     home.call("light.turn_on", entity_id=LIGHT)
     home.api(f"config/config_entries/entry/{entry_id}", method="DELETE")
     home.stop()
-    assert not list(saved.parent.glob("i2c_led.*"))
+    assert not saved.exists()

@@ -1,4 +1,4 @@
-"""Import the driver without the integration round it: the guest has no Home Assistant."""
+"""Import the driver by itself, since the guest has no Home Assistant."""
 
 from pathlib import Path
 import sys

@@ -11,9 +11,10 @@ from smbus2 import SMBus
 
 from .setting import MODELS, Row, Rows, home, write_baseline
 from custom_components.i2c_led.driver.clock import FRAME
+from tests.chip import Chip
 from tests.fakes.bus import Transfer
 from tests.fakes.clock import VirtualClock
-from tests.rig import Chip, Rig
+from tests.rig import Rig
 
 _CPU_LOADS = {
     "36 single lights fading": ("single", {"brightness": 1, "transition": 2}),
@@ -155,6 +156,6 @@ async def idle() -> Rows:
                     "none between steps",
                     f"{steps} steps, {2 * steps} transfers",
                     f"{6 * steps} transfers",
-                    # After each step it tries the next frame once, and it wakes at the end.
+                    # It tries one more frame after each step, and wakes at the end.
                     transfers <= 2 * steps and clock.wake_ups <= 2 * steps + 1,
                 )

@@ -14,9 +14,10 @@ from homeassistant.helpers import frame
 from homeassistant.setup import async_setup_component
 
 from custom_components.i2c_led.driver.clock import Clock
+from tests.chip import Chip
 from tests.fakes.bus import Bus
 from tests.fakes.kernel import Kernel
-from tests.rig import Chip, Rig
+from tests.rig import Rig
 
 MODELS = ("et6038", "aip33236")
 FIRST_PWM = {"et6038": 0x10, "aip33236": 0x01}

@@ -9,8 +9,9 @@ import time
 from smbus2 import SMBus
 
 from .setting import FIRST_PWM, Row, Rows, add_chips, frame_clocks, home, write_baseline
+from tests.chip import Chip
 from tests.fakes.bus import Transfer
-from tests.rig import Chip, Rig
+from tests.rig import Rig
 
 _FADE = 1.5
 # Together longer than a poll's interval, so polls are among the traffic.
@@ -87,7 +88,8 @@ async def frame_rates() -> Rows:
             low, *_, high = quantiles([g * 1000 for c in by_chip for g in c], n=20)
             yield Row(
                 f"{work}: 5th to 95th percentile gap; bus idle; latest end",
-                f"{low:.0f} to {high:.0f} ms; {1 - mean(busy):.0%}; {max(late) * 1000:+.0f} ms",
+                f"{low:.0f} to {high:.0f} ms; {1 - mean(busy):.0%}; "
+                f"{max(late) * 1000:+.0f} ms",
                 "even; 25 %; within a gap",
                 "",
                 "",

@@ -1,0 +1,163 @@
+"""Translations, icons and services.yaml, in step with the code."""
+
+import ast
+import json
+from pathlib import Path
+import re
+
+import pytest
+import voluptuous as vol
+
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.selector import SelectSelector
+from homeassistant.util.yaml import load_yaml_dict
+
+from .datasheets import DATASHEETS
+from .rig import DOMAIN
+from custom_components import i2c_led
+from custom_components.i2c_led.driver.errors import Cause
+
+ROOT = Path(i2c_led.__file__).parent
+TEXTS = json.loads((ROOT / "translations/en.json").read_text())
+ICONS = json.loads((ROOT / "icons.json").read_text())
+FORM_ERRORS = [
+    part["error"]
+    for part in (
+        TEXTS["config"],
+        TEXTS["options"],
+        *TEXTS["config_subentries"].values(),
+    )
+]
+
+
+def leaves(node, path=()):
+    if isinstance(node, str):
+        return {path: node}
+    return {k: v for key in node for k, v in leaves(node[key], (*path, key)).items()}
+
+
+def placeholders(text):
+    return set(re.findall(r"\{(\w+)\}", text))
+
+
+def check_fields(schema, texts):
+    for key, field in schema.schema.items():
+        if isinstance(field, section):
+            assert texts["sections"][key]["name"]
+            check_fields(field.schema, texts["sections"][key])
+            continue
+        assert texts["data"][key]
+        assert texts["data_description"][key]
+        if isinstance(field, SelectSelector):
+            # Buses and found chips bring their own labels.
+            plain = {
+                option if isinstance(option, str) else option["label"]
+                for option in field.config["options"]
+                if isinstance(option, str) or option["label"].isalpha()
+            }
+            translated = TEXTS["selector"][field.config["translation_key"]]["options"]
+            assert plain == translated.keys() or plain | {"fixed"} == translated.keys()
+
+
+@pytest.mark.parametrize(
+    "file", (ROOT / "translations").iterdir(), ids=lambda f: f.stem
+)
+def test_each_language_has_every_text_and_placeholder(file):
+    texts = leaves(json.loads(file.read_text()))
+    assert {path: placeholders(text) for path, text in texts.items()} == {
+        path: placeholders(text) for path, text in leaves(TEXTS).items()
+    }
+    # The frontend reads these as quoting and as tags.
+    assert not [text for text in texts.values() if re.search(r"'|<|^\s|\s$", text)]
+
+
+def test_errors_in_the_code_and_in_the_texts_match():
+    raised = {cause.value for cause in Cause} | {"nothing_found", "only_busy_found"}
+    for file in ROOT.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError":
+                given = {keyword.arg for keyword in node.keywords}
+                for key in re.findall(r"'(\w+)'", ast.unparse(node.args[0])):
+                    raised.add(key)
+                    texts = [errors.get(key, "") for errors in FORM_ERRORS]
+                    texts.append(TEXTS["exceptions"].get(key, {}).get("message", ""))
+                    assert None in given or placeholders("".join(texts)) <= given, key
+    assert raised == set(TEXTS["exceptions"]).union(*FORM_ERRORS)
+
+
+async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
+    manual = {"bus": rig.bus.path}, {"device": "manual"}
+    forms = [("config", await rig.flow(*manual[:count])) for count in range(3)]
+    for model, sheet in DATASHEETS.items():
+        rig.wire(model)
+        typed = {"model": model, "address": hex(sheet.address)}
+        forms.append(("config", await rig.flow(*manual, typed)))
+        chip = await rig.add(model, "matrix" if model == "et6935" else "none")
+        forms.append(("options", await rig.options(chip)))
+        kind = "indicator" if model == "et6935" else "light"
+        light = await rig.add_light(chip, **{"outputs": "1"} if kind == "light" else {})
+        forms += [(kind, await rig.subentry(chip, edited)) for edited in (None, light)]
+    forms.append(("config", await rig.reconfigure(chip)))
+    forms.append(("config", await rig.flow({"bus": "simulated"})))
+    Path(rig.bus.path).unlink()
+    forms.append(("config", await rig.flow()))
+    rig.kernel.sysfs.rename(rig.kernel.sysfs.with_name("gone"))
+    forms.append(("config", await rig.flow()))
+
+    flows = {key: TEXTS[key] for key in ("config", "options")}
+    flows |= TEXTS["config_subentries"]
+    for flow, form in forms:
+        texts = flows[flow]["step"][form["step_id"]]
+        check_fields(form["data_schema"], texts)
+        assert placeholders(texts["description"]) <= set(
+            form["description_placeholders"]
+        )
+    assert {(flow, form["step_id"]) for flow, form in forms} == {
+        (flow, step) for flow, texts in flows.items() for step in texts["step"]
+    }
+
+
+async def test_every_entity_has_its_texts_and_an_icon(rig):
+    strip = await rig.simulate("et6038", "strip")
+    await rig.simulate("et6935", "digits")
+    entities = er.async_get(rig.hass).entities.values()
+    keys = {(entity.domain, entity.translation_key) for entity in entities}
+    classless = {
+        (e.domain, e.translation_key) for e in entities if not e.original_device_class
+    }
+    assert keys == {path[:2] for path in leaves(TEXTS["entity"])}
+    assert classless <= {path[:2] for path in leaves(ICONS["entity"])} <= keys
+
+    effects = rig.attributes(strip.light)["effect_list"]
+    for source, more in ((TEXTS, set()), (ICONS, {"off"})):
+        known = source["entity"]["light"]["light"]["state_attributes"]["effect"][
+            "state"
+        ]
+        assert set(effects) == known.keys() | more
+    modes = rig.attributes("select.et6935_0x42_content")["options"]
+    assert set(modes) == TEXTS["entity"]["select"]["content"]["state"].keys()
+
+
+async def test_every_action_is_described(rig):
+    await rig.add(layout="none")
+    described = load_yaml_dict(ROOT / "services.yaml")
+    actions = rig.hass.services.async_services_for_domain(DOMAIN)
+    assert actions.keys() == TEXTS["services"].keys() == ICONS["services"].keys()
+    assert actions.keys() == described.keys()
+    for name, action in actions.items():
+        schema = action.schema
+        while not isinstance(schema, dict):
+            schema = (
+                schema.validators[0] if isinstance(schema, vol.All) else schema.schema
+            )
+        fields = {
+            str(key): isinstance(key, vol.Required)
+            for key in schema
+            if str(key) not in (*map(str, cv.ENTITY_SERVICE_FIELDS), "metadata")
+        }
+        in_yaml = described[name]["fields"]
+        assert fields == {key: in_yaml[key].get("required", False) for key in in_yaml}
+        assert fields.keys() == TEXTS["services"][name]["fields"].keys()
+    faults = described["simulate_fault"]["fields"]["fault"]["selector"]["select"]
+    assert set(faults["options"]) == TEXTS["selector"]["fault"]["options"].keys()
