@@ -82,6 +82,19 @@ async def test_a_poll_never_alters_a_healthy_chip(rig, model):
     assert all(picture == pictures[0] for picture in pictures)
 
 
+async def test_a_failure_within_a_poll_that_succeeds_is_not_forever(rig):
+    chip = await rig.add_lit("et6038")
+    await rig.wait(3 * POLL)
+    poll = asyncio.create_task(rig.call("homeassistant.update_entity", chip.light))
+    await rig.wait(0.001)
+    rig.bus.failures.extend([0] * 4)
+    with pytest.raises(HomeAssistantError):
+        await rig.off(chip.light)
+    await poll
+    await rig.wait(POLL)
+    assert (rig.state(chip.light), chip.lit()) == ("on", [1, 2, 3])
+
+
 async def test_a_failure_in_a_fade_makes_the_chip_unavailable(rig):
     chip = await rig.add(layout="rgb")
     await rig.on(chip.light, transition=2)

@@ -53,7 +53,6 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
             config_entry=entry,
             name=chip_label(entry.data),
             update_interval=SCAN_INTERVAL,
-            always_update=False,
         )
         self.worker = worker
         # Sent when the picture may have changed, but not for each frame.
