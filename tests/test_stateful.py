@@ -30,6 +30,8 @@ class Machine:
     def __init__(self, rig, seed):
         self.rig = rig
         self.dice = random.Random(seed)
+        self.wire_dice = random.Random(seed)
+        self.is_quiet = True
         self.told = {}
         self.text = "    "
 
@@ -39,14 +41,19 @@ class Machine:
             options = {"budget_ma": 10_000}
             chip = await rig.add(model, "none", options=options, **form)
             outputs = list(DATASHEETS[model].outputs)
-            for part in (outputs[:3], outputs[3 : (len(outputs) - 1) // 3 * 3]):
+            middle, end = len(outputs) // 6 * 3, (len(outputs) - 1) // 3 * 3
+            for part in (outputs[:middle], outputs[middle:end]):
                 text = ",".join(map(str, part))
                 light = await rig.add_light(chip, kind="rgb", outputs=text)
                 self.told[light] = {"state": "off"}
         self.display = await rig.add("et6935", "digits")
         self.display.emulator.listens_when_shut_down = self.dice.random() < 0.5
         self.told[self.display.light] = {"state": "on"}
-        rig.bus.watchers.append(self.guard_display)
+        rig.bus.watchers += (self.guard_display, self.cut_power_within_a_burst)
+
+    def cut_power_within_a_burst(self, address):
+        if not self.is_quiet and self.wire_dice.random() < 0.0005:
+            self.rig.bus.parts[address].reset()
 
     def guard_display(self, address):
         if address == 0x42 and max(self.display.emulator.drive())[0] > 30:
@@ -64,6 +71,7 @@ class Machine:
             self.reload: 1,
             self.test_or_identify: 2,
         }
+        self.is_quiet = False
         [step] = self.dice.choices(list(steps), list(steps.values()))
         with suppress(HomeAssistantError):
             await step(self.dice.choice(self.rig.chips))
@@ -80,7 +88,7 @@ class Machine:
         look = {"brightness": dice.choice((1, 255, dice.randint(1, 255)))}
         if chip is not self.display:
             look["rgb_color"] = tuple(
-                dice.sample((255, dice.choice((0, 255)), dice.randint(0, 255)), 3)
+                dice.sample((255, dice.choice((0, 255)), dice.choice((255, 77))), 3)
             )
         await self.rig.on(light, transition=transition, **look)
         self.told[light] = {"state": "on", **look}
@@ -122,6 +130,7 @@ class Machine:
 
     async def check_after_one_quiet_poll(self):
         rig = self.rig
+        self.is_quiet = True
         await self.plug_in()
         rig.bus.failures.clear()
         for chip in rig.chips:
@@ -165,6 +174,8 @@ class Machine:
 async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
     machine = Machine(rig, seed)
     await machine.build()
+    # With wire time, steps also fall within transfers and polls.
+    rig.bus.hertz = 400_000 if seed % 2 else None
     for step in range(1, STEPS + 1):
         await machine.step()
         if step % STEPS_BETWEEN_CHECKS == 0:

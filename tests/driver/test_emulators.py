@@ -57,6 +57,8 @@ def test_the_et6038_resets_to_its_identity(board):
     [(0x3A, 0x34, 0), (0x25, 0x0A, 0), (0x23, 0, 1), (0x3E, 1, 0), (0x42, 0x13, 0)],
 )
 def test_what_the_datasheet_does_not_allow_is_recorded(board, address, register, value):
+    board.write(address, 0x00, b"\x00")
+    assert not board.chips[address].misuse
     board.write(address, register, bytes([value]))
     assert board.chips[address].misuse
 

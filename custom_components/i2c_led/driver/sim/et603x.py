@@ -22,7 +22,8 @@ class _CurrentCodeEmulator(Emulator):
         if register not in (0x00, 0x01, *self.code_registers):
             self.misuse.append(f"write to {register:#04x}")
             return
-        if register == 0x00 and value & 1 and self.registers[0x01] & 0b111111:
+        is_stopping = register == 0x00 and value & ~self.registers[0x00] & 1
+        if is_stopping and self.registers[0x01] & 0b111111:
             self.misuse.append("shutdown with outputs enabled")
         self.registers[register] = value
 
