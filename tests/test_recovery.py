@@ -92,7 +92,8 @@ async def test_a_failure_within_a_poll_that_succeeds_is_not_forever(rig):
         await rig.off(chip.light)
     await poll
     await rig.wait(POLL)
-    assert (rig.state(chip.light), chip.lit()) == ("on", [1, 2, 3])
+    assert "unavailable" not in map(rig.state, chip.entities())
+    assert chip.lit() == [1, 2, 3]
 
 
 async def test_a_failure_in_a_fade_makes_the_chip_unavailable(rig):
