@@ -2,6 +2,7 @@
 
 import pytest
 
+from homeassistant.data_entry_flow import InvalidData
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 
@@ -104,3 +105,8 @@ async def test_following_needs_an_entity(rig, chip):
     assert chip.digits() == "----"
     with pytest.raises(ServiceValidationError, match="Choose an entity to follow"):
         await select(rig, "entity")
+
+
+async def test_a_display_cannot_follow_itself(rig, chip):
+    with pytest.raises(InvalidData):
+        await rig.options(chip, followed_entity=chip.entity("estimated_current"))

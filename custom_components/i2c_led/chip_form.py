@@ -90,14 +90,19 @@ def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
     )
 
 
-def behaviour_fields(model: type[Chip], layout: str, options: Options) -> VolDictType:
+def behaviour_fields(
+    model: type[Chip], layout: str, options: Options, own_entities: list[str]
+) -> VolDictType:
     """Return the fields that only the options have."""
     fields: VolDictType = {}
     if layout == Face.MATRIX:
         fields |= _fields(options, CONF_FLIP, CONF_HALF_TURN)
     if model.is_display and layout != Face.NONE:
         followed = clearable(CONF_FOLLOWED_ENTITY, options.get(CONF_FOLLOWED_ENTITY))
-        fields |= {followed: selector.EntitySelector()}
+        # A display that followed its own current or preview would never come to rest.
+        fields |= {
+            followed: selector.EntitySelector({"exclude_entities": own_entities})
+        }
         fields |= _fields(options, CONF_SCROLL_SPEED)
     return fields | _fields(options, *_DEFAULTS)
 

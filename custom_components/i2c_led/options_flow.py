@@ -6,6 +6,7 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import CONF_MODEL
+from homeassistant.helpers import entity_registry as er
 
 from .chip_form import behaviour_fields, read_options, settings_section, wiring_fields
 from .const import CONF_LAYOUT
@@ -28,9 +29,10 @@ class I2cLedOptionsFlow(OptionsFlow):
             if not feedback.errors:
                 return self.async_create_entry(data=options)
 
+        own = er.async_entries_for_config_entry(er.async_get(self.hass), entry.entry_id)
         schema = vol.Schema(
             wiring_fields(model, entry.options)
-            | behaviour_fields(model, layout, entry.options)
+            | behaviour_fields(model, layout, entry.options, [e.entity_id for e in own])
             | settings_section(model, entry.options)
         )
         step_id = "display" if model.is_display else "init"

@@ -79,7 +79,7 @@ rules:
   entity-device-class: done
   entity-disabled-by-default:
     status: exempt
-    comment: No entity is noisy. None writes a state for each frame.
+    comment: None writes a state for each frame, and only the simulated picture does so each second.
   entity-translations: done
   exception-translations: done
   icon-translations: done
