@@ -84,7 +84,7 @@ def main() -> None:
                     flush=True,
                 )
                 while home.process and home.process.wait() == RESTART_EXIT_CODE:
-                    home.start()
+                    home.launch()
         finally:
             home.stop()
 

@@ -86,6 +86,11 @@ class LiveHomeAssistant:
 
     def start(self, environment: Mapping[str, str] | None = None) -> None:
         """Start the process, and return once it is running."""
+        self.launch(environment)
+        wait_for(self._is_running, _START_TIMEOUT)
+
+    def launch(self, environment: Mapping[str, str] | None = None) -> None:
+        """Start the process."""
         with (self.folder / "output.log").open("a") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", _LAUNCHER, "-c", self.folder],
@@ -95,7 +100,6 @@ class LiveHomeAssistant:
                 stderr=output,
                 start_new_session=True,
             )
-        wait_for(self._is_running, _START_TIMEOUT)
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> None:
         """End the process."""
