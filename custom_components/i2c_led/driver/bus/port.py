@@ -1,5 +1,7 @@
 """One chip's share of a bus, and the rest that its traffic earns the bus."""
 
+from collections import defaultdict, deque
+
 from ..clock import Clock
 from .transport import Transport
 
@@ -9,6 +11,7 @@ OUR_SHARE = 0.75
 _CREDIT = 0.001
 # One stalled transfer must not hold up the frames after it.
 _LONGEST_REST = 0.05
+_SAMPLES = 8
 
 
 class Pacer:
@@ -18,11 +21,18 @@ class Pacer:
         """Initialize the pacer."""
         self.clock = clock
         self.rested_at = 0.0
+        self._durations = defaultdict[tuple[int, int], deque[float]](
+            lambda: deque(maxlen=_SAMPLES)
+        )
 
-    def charge(self, start: float) -> None:
+    def charge(self, start: float, *, written: int = 0, read: int = 0) -> None:
         """Account for a transfer that has just ended."""
         end = self.clock.now()
-        rested_at = max(self.rested_at, start - _CREDIT) + (end - start) / OUR_SHARE
+        durations = self._durations[written, read]
+        durations.append(end - start)
+        # The quickest of its size is the wire's time. The others also waited for
+        # the scheduler or the GIL, while the bus was free.
+        rested_at = max(self.rested_at, start - _CREDIT) + min(durations) / OUR_SHARE
         self.rested_at = min(rested_at, end + _LONGEST_REST)
 
 
@@ -43,11 +53,11 @@ class Port:
         """Write consecutive registers."""
         start = self._pacer.clock.now()
         self._transport.write(self._address, register, data)
-        self._pacer.charge(start)
+        self._pacer.charge(start, written=len(data))
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
         start = self._pacer.clock.now()
         data = self._transport.read(self._address, register, count)
-        self._pacer.charge(start)
+        self._pacer.charge(start, read=count)
         return data
