@@ -8,7 +8,7 @@ from .transport import Transport
 # The other quarter of the bus's time is for other programs.
 OUR_SHARE = 0.75
 # A late wake-up counts as rest up to this long.
-_CREDIT = 0.001
+_CREDIT = 0.005
 # One stalled transfer must not hold up the frames after it.
 _LONGEST_REST = 0.05
 _SAMPLES = 8

@@ -4,6 +4,7 @@ import asyncio
 from bisect import insort
 from collections.abc import Callable
 from concurrent.futures import Future
+from enum import IntEnum, auto
 import logging
 import math
 from operator import attrgetter
@@ -34,8 +35,17 @@ class Animation(Protocol):
         """Draw a frame, and say when the next is due."""
 
 
+class _Turn(IntEnum):
+    """A job goes before a frame if it is more urgent than the last turn was."""
+
+    FRAME = auto()
+    JOB = auto()
+    COMMAND = auto()
+
+
 class _Job(NamedTuple):
     rank: float
+    turn: _Turn
     run: Callable[[], Any]
     future: Future[Any]
 
@@ -52,7 +62,7 @@ class BusWorker:
         self._animations: list[Animation] = []
         self._users = 0
         self._thread: Thread | None = None
-        self._ran_job_last = False
+        self._last_turn = _Turn.FRAME
         self._wake = Event()
         self._lock = Lock()  # Never held during I/O: the event loop takes it too.
 
@@ -92,8 +102,9 @@ class BusWorker:
         """Queue a job."""
         future: Future[T] = Future()
         rank = self.clock.now() - _HEAD_START * is_command
+        turn = _Turn.COMMAND if is_command else _Turn.JOB
         with self._lock:
-            insort(self._jobs, _Job(rank, job, future), key=attrgetter("rank"))
+            insort(self._jobs, _Job(rank, turn, job, future), key=attrgetter("rank"))
         self._wake.set()
         return future
 
@@ -126,21 +137,21 @@ class BusWorker:
     def _take_turn(self) -> None:
         with self._lock:
             animation = min(self._animations, key=attrgetter("due"), default=None)
+            job = self._jobs[0] if self._jobs else None
         due = animation.due if animation else math.inf
         now = self.clock.now()
         # Someone is waiting for a job, so it may borrow a frame's worth of rest.
-        has_job = bool(self._jobs)
         rested_at = self._pacer.rested_at
-        start = rested_at - FRAME if has_job else max(rested_at, due)
+        start = rested_at - FRAME if job else max(rested_at, due)
         if now < start:
             self.clock.wait(self._wake, start)
-        elif animation and due <= now and (self._ran_job_last or not has_job):
+        elif animation and due <= now and not (job and job.turn > self._last_turn):
             self._run_frame(animation)
         else:
             self._run_job()
 
     def _run_frame(self, animation: Animation) -> None:
-        self._ran_job_last = False
+        self._last_turn = _Turn.FRAME
         with self._lock:
             if animation not in self._animations:
                 return
@@ -155,9 +166,8 @@ class BusWorker:
             animation.due = math.inf
 
     def _run_job(self) -> None:
-        self._ran_job_last = True
         with self._lock:
-            _, job, future = self._jobs.pop(0)
+            _, self._last_turn, job, future = self._jobs.pop(0)
         if future.set_running_or_notify_cancel():
             try:
                 future.set_result(job())
