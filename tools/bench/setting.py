@@ -2,9 +2,10 @@
 
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import NamedTuple, override
 
 from pytest_homeassistant_custom_component.common import async_test_home_assistant
 from smbus2 import SMBus
@@ -18,6 +19,8 @@ from tests.chip import Chip
 from tests.fakes.bus import Bus
 from tests.fakes.kernel import Kernel
 from tests.rig import Rig
+
+_SPIN = 0.0005
 
 MODELS = ("et6038", "aip33236")
 FIRST_PWM = {"et6038": 0x10, "aip33236": 0x01}
@@ -41,6 +44,19 @@ class Row(NamedTuple):
 
 
 type Rows = AsyncIterator[Row]
+
+
+class WireClock(Clock):
+    """Ends a transfer on time. A plain sleep can double a short one."""
+
+    @override
+    def pause(self, seconds: float) -> None:
+        """Sleep most of the time, and spin through the rest."""
+        end = self.now() + seconds
+        if seconds > _SPIN:
+            super().pause(seconds - _SPIN)
+        while self.now() < end:
+            os.sched_yield()  # Lets go of the GIL, as an ioctl does.
 
 
 @asynccontextmanager

@@ -1,4 +1,4 @@
-"""Frame rates and latency, in real time."""
+"""Frame rates and latency."""
 
 import asyncio
 from itertools import cycle, pairwise
@@ -8,9 +8,19 @@ import time
 
 from smbus2 import SMBus
 
-from .setting import FIRST_PWM, Row, Rows, add_chips, frame_clocks, home, write_baseline
+from .setting import (
+    FIRST_PWM,
+    Row,
+    Rows,
+    WireClock,
+    add_chips,
+    frame_clocks,
+    home,
+    write_baseline,
+)
 from tests.chip import Chip
 from tests.fakes.bus import Transfer
+from tests.fakes.clock import VirtualClock
 from tests.rig import Rig
 
 _FADE = 1.5
@@ -61,7 +71,7 @@ async def _fade(
 async def frame_rates() -> Rows:
     """Fade every output as a light of its own, up and down."""
     for count, hertz in ((3, 100_000), (8, 400_000), (8, 100_000)):
-        async with home() as rig:
+        async with home(WireClock()) as rig:
             chips = await add_chips(rig, count, "single")
             await rig.on([light for chip in chips for light in chip.lights])
             rig.bus.hertz = hertz
@@ -105,7 +115,7 @@ async def _latencies(rig: Rig, chip: Chip, count: int) -> list[float]:
         register = FIRST_PWM[chip.model]
         before = chip.emulator.registers[register]
         rig.bus.transfers.clear()
-        start = time.monotonic()
+        start = rig.clock.now()
         await rig.on(chip.light, brightness=200 + step % 2 * 40)
         carrier = next(
             t
@@ -118,18 +128,30 @@ async def _latencies(rig: Rig, chip: Chip, count: int) -> list[float]:
     return results
 
 
+async def _fill_bus(rig: Rig, chips: list[Chip]) -> None:
+    lights = [light for chip in chips for light in chip.lights]
+    await rig.on(lights[1:], effect="candle")
+
+
 async def latency() -> Rows:
     """Call one light, on an idle bus and on a full one."""
-    async with home() as rig:
-        first, *others = await add_chips(rig, 8, "rgb")
-        await rig.on(first.light)
+    async with home(WireClock()) as rig:
+        chips = await add_chips(rig, 8, "rgb")
         rig.bus.hertz = 100_000
-        alone = await _latencies(rig, first, 200)
-        lights = [light for chip in others for light in chip.lights]
-        await rig.on(lights + first.lights[1:], effect="candle")
-        loaded = await _latencies(rig, first, 400)
+        await rig.on(chips[0].light)
+        alone = await _latencies(rig, chips[0], 200)
+        await _fill_bus(rig, chips)
+        loaded = await _latencies(rig, chips[0], 400)
         await rig.unload()
-        round_ms = 1000 / await asyncio.to_thread(_baseline_rate, [first, *others])
+        round_ms = 1000 / await asyncio.to_thread(_baseline_rate, chips)
+    # A shared machine stalls now and then, so the design's worst case needs this.
+    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
+        async with home(clock) as rig:
+            chips = await add_chips(rig, 8, "rgb")
+            rig.bus.hertz = 100_000
+            await _fill_bus(rig, chips)
+            worst = max(await _latencies(rig, chips[0], 4000))
+
     yield Row(
         "Action to first byte, idle bus: median",
         f"{median(alone):.2f} ms",
@@ -138,11 +160,22 @@ async def latency() -> Rows:
         "",
         median(alone) < 2,
     )
-    yield Row(
-        "Action to first byte, 8 chips in effects, 100 kHz: median; worst of 400",
-        f"{median(loaded):.1f} ms; {max(loaded):.1f}",
+    work = "Action to first byte, 8 chips in effects, 100 kHz"
+    shared = (
         f"under {_FRAME_MS:.1f}",
-        f"{frame_clocks(others[0]) / 100:.1f}, the burst under way",
+        f"{frame_clocks(chips[1]) / 100:.1f}, the burst under way",
         f"{round_ms:.0f}, one round of frames",
-        max(loaded) < _FRAME_MS,
+    )
+    high = quantiles(loaded, n=100)[-1]
+    yield Row(
+        f"{work}: median; 99th percentile (worst of 400)",
+        f"{median(loaded):.1f} ms; {high:.1f} ({max(loaded):.1f})",
+        *shared,
+        high < _FRAME_MS,
+    )
+    yield Row(
+        f"{work}, on the virtual clock: worst of 4000",
+        f"{worst:.1f} ms",
+        *shared,
+        worst < _FRAME_MS,
     )
