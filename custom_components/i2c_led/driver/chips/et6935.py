@@ -22,7 +22,7 @@ _STEP_MA = 7.5
 
 
 class Et6935(Chip):
-    """It powers up at 120 mA a segment, so no LED may light before its mode is set."""
+    """Its power-on current is the full 120 mA, so the mode precedes any light."""
 
     name = "ET6935"
     manufacturer = "ETEK"

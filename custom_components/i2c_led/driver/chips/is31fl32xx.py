@@ -171,7 +171,7 @@ class Is31fl3218(Is31fl32xx):
 
     name = "IS31FL3218"
     addresses = (0x54,)
-    # EEPROMs share its address, and a quick write can corrupt some of them.
+    # An EEPROM could be at this address, and even a probe may damage its data.
     is_safe_to_probe = False
     outputs = range(1, 19)
     currents = Is31fl3235.currents

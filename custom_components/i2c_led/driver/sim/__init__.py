@@ -1,4 +1,4 @@
 """Emulated chips, written from the datasheets.
 
-Nothing here comes from the drivers: a shared mistake would pass every test.
+Nothing here comes from the drivers: tests could not see an error common to both.
 """
