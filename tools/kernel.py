@@ -25,15 +25,15 @@ for module in /*.ko; do
   esac
 done
 mount -t 9p -o trans=virtio,ro,cache=loose,msize=512000 guest /guest
-mount -t 9p -o trans=virtio,ro,cache=loose,msize=512000 project /guest/root
+mount -t 9p -o trans=virtio,ro,cache=loose,msize=512000 project /guest/usr/src
 mount -t devtmpfs dev /guest/dev
 mount -t proc proc /guest/proc
 mount -t sysfs sys /guest/sys
 mount -t tmpfs tmp /guest/tmp
 export PATH=/usr/sbin:/usr/bin:/bin PYTHONPYCACHEPREFIX=/tmp
-export PYTHONPATH=/root/.venvs/kernel/lib/python3.14/site-packages
+export PYTHONPATH=/usr/src/.venvs/kernel/lib/python3.14/site-packages
 uname -r
-chroot /guest python3.14 -m pytest -v --color=no /root/checks/kernel && echo {_PASSED}
+chroot /guest python3.14 -m pytest -v --color=no /usr/src/checks/kernel && echo {_PASSED}
 poweroff -f
 """
 

@@ -142,6 +142,7 @@ async def idle() -> Rows:
             entries = rig.hass.config_entries
             entries.async_update_entry(chip.entry, pref_disable_polling=True)
             await rig.hass.async_block_till_done()
+            baseline = len(await _traffic(rig, _baseline(chip, 3)))
             await rig.on(chip.light, brightness=200)
             for work, brightness in (("Idle", 200), ("Slow fade", 255)):
                 before = chip.emulator.registers[1]
@@ -155,7 +156,7 @@ async def idle() -> Rows:
                     f"{transfers} transfers, {clock.wake_ups} wake-ups",
                     "none between steps",
                     f"{steps} steps, {2 * steps} transfers",
-                    f"{6 * steps} transfers",
+                    f"{baseline * steps} transfers",
                     # It tries one more frame after each step, and wakes at the end.
                     transfers <= 2 * steps and clock.wake_ups <= 2 * steps + 1,
                 )
