@@ -33,7 +33,8 @@ mount -t tmpfs tmp /guest/tmp
 export PATH=/usr/sbin:/usr/bin:/bin PYTHONPYCACHEPREFIX=/tmp
 export PYTHONPATH=/usr/src/.venvs/kernel/lib/python3.14/site-packages
 uname -r
-chroot /guest python3.14 -m pytest -v --color=no /usr/src/checks/kernel && echo {_PASSED}
+chroot /guest python3.14 -m pytest -v --color=no /usr/src/checks/kernel &&
+  echo {_PASSED}
 poweroff -f
 """
 
