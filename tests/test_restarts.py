@@ -1,5 +1,6 @@
 """Restarts, reloads, saved state and removal."""
 
+import asyncio
 import json
 from pathlib import Path
 
@@ -75,6 +76,16 @@ async def test_a_stop_leaves_no_fade_or_effect_halfway(rig):
     await rig.start()
     await rig.wait(0.6)
     assert chip.lit() == [4, 5, 6]
+
+
+async def test_a_stop_keeps_a_command_that_is_on_its_way(rig):
+    chip = await rig.add_lit("et6038")
+    rig.bus.hangs.append(0.1)
+    command = asyncio.create_task(rig.off(chip.light))
+    await rig.wait(0.05)
+    await rig.stop()
+    await command
+    assert chip.lit() == []
 
 
 async def test_a_stop_leaves_a_displays_content_not_its_message(rig):

@@ -22,7 +22,6 @@ from .driver.chips.base import FaultFindingChip
 from .driver.controller import Controller
 from .driver.errors import BusError, Cause
 from .driver.faults import FaultFinder, Verdicts
-from .driver.render.layer import Layer
 from .driver.stage import Change, Stage
 from .errors import async_update_issue, translate_bus_error
 from .memory import Memory
@@ -112,7 +111,7 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
             self.config.adapter.key,
             self.config.address,
         ):
-            await self._async_leave_behind(())
+            await self._async_settle(dark=True)
         # The next set-up must see a change that is still on its way.
         async with self.stage.lock:
             self.worker.remove(self.controller)
@@ -143,17 +142,16 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
                 entry, data=entry.data | adapter_data(adapter)
             )
 
-    async def _async_settle(self, _: Event | None = None) -> None:
-        """Leave no fade, effect or test frozen halfway."""
-        layers = self.stage.layers.values()
-        await self._async_leave_behind(tuple(layer.settled() for layer in layers))
-
-    async def _async_leave_behind(self, layers: tuple[Layer, ...]) -> None:
+    async def _async_settle(
+        self, _: Event | None = None, *, dark: bool = False
+    ) -> None:
+        """Leave the chip dark, or else with no fade, effect or test frozen halfway."""
         if not self.last_update_success:
             return
         with suppress(BusError, TimeoutError):
             async with asyncio.timeout(_PARTING_TIMEOUT), self.stage.lock:
-                self.controller.layers = layers
+                layers = () if dark else self.stage.layers.values()
+                self.controller.layers = [layer.settled() for layer in layers]
                 await self.worker.call(self.controller.show)
 
     @contextmanager
