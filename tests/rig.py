@@ -39,7 +39,7 @@ class Rig:
         self.chips = []
         self.guards_ratings = True
         self.breaches = []
-        self.wait = getattr(clock, "advance", clock.sleep)
+        self.wait = clock.sleep
 
     def wire(self, model, bus=None, address=None, reference=None):
         """Put a chip on a bus, and check its ratings after every byte."""
@@ -68,14 +68,7 @@ class Rig:
         options = {"transition": 0} | form.pop("options", {})
         reference = form.get("rext_ohm", form.get("full_scale_ma"))
         chip = self.wire(model, bus, address, reference)
-        result = await self.flow(
-            {"bus": chip.bus.path},
-            {"device": "manual"},
-            {"model": model, "address": hex(chip.address)},
-            {"layout": layout, **form},
-        )
-        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
-        chip.entry = result["result"]
+        await self._set_up(chip, chip.bus.path, {"layout": layout, **form})
         kept = {key: form[key] for key in form if key.endswith("t_order")}
         result = await self.options(chip, **kept, **options)
         assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
@@ -84,15 +77,15 @@ class Rig:
 
     async def simulate(self, model, layout, **form):
         """Set up a chip of the simulated board."""
-        result = await self.flow(
-            {"bus": "simulated"},
-            {"device": "manual"},
-            {"model": model, "address": hex(DATASHEETS[model].address)},
-            {"layout": layout, **form},
-        )
-        chip = Chip(self.hass, model, None, None, None)
-        chip.entry = result["result"]
+        chip = Chip(self.hass, model, None, None, DATASHEETS[model].address)
+        await self._set_up(chip, "simulated", {"layout": layout, **form})
         return chip
+
+    async def _set_up(self, chip, path, form):
+        typed = {"model": chip.model, "address": hex(chip.address)}
+        result = await self.flow({"bus": path}, {"device": "manual"}, typed, form)
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
+        chip.entry = result["result"]
 
     async def flow(self, *answers):
         flows = self.hass.config_entries.flow

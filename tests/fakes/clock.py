@@ -1,6 +1,5 @@
 """One controlled clock for the event loop and for every bus's worker."""
 
-import asyncio
 from contextlib import contextmanager
 import math
 import threading
@@ -38,10 +37,6 @@ class VirtualClock(Clock):
 
     def pause(self, seconds):
         self.wait(threading.Event(), self._now + seconds)
-
-    async def advance(self, seconds):
-        """Let time pass, with all that is due in it."""
-        await asyncio.sleep(seconds)
 
     @contextmanager
     def driving(self, loop):

@@ -1,6 +1,5 @@
 """What one change or frame costs in bytes and CPU, and what rest costs."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
 from statistics import median
@@ -9,11 +8,10 @@ from unittest.mock import patch
 
 from smbus2 import SMBus
 
-from .setting import MODELS, Row, Rows, home, write_baseline
+from .setting import MODELS, Row, Rows, home, virtual_home, write_baseline
 from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
 from tests.fakes.bus import Transfer
-from tests.fakes.clock import VirtualClock
 from tests.rig import Rig
 
 _CPU_LOADS = {
@@ -136,27 +134,26 @@ async def frame_cpu() -> Rows:
 
 async def idle() -> Rows:
     """Count transfers and wake-ups over ten minutes, without the polls."""
-    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
-        async with home(clock) as rig:
-            chip = await rig.add("aip33236", "rgb")
-            entries = rig.hass.config_entries
-            entries.async_update_entry(chip.entry, pref_disable_polling=True)
-            await rig.hass.async_block_till_done()
-            baseline = len(await _traffic(rig, _baseline(chip, 3)))
-            await rig.on(chip.light, brightness=200)
-            for work, brightness in (("Idle", 200), ("Slow fade", 255)):
-                before = chip.emulator.registers[1]
-                await rig.on(chip.light, brightness=brightness, transition=600)
-                await rig.wait(0.1)
-                clock.wake_ups = 0
-                transfers = len(await _traffic(rig, rig.wait(600)))
-                steps = chip.emulator.registers[1] - before
-                yield Row(
-                    f"{work} for 10 minutes, aip33236, between polls",
-                    f"{transfers} transfers, {clock.wake_ups} wake-ups",
-                    "none between steps",
-                    f"{steps} steps, {2 * steps} transfers",
-                    f"{baseline * steps} transfers",
-                    # It tries one more frame after each step, and wakes at the end.
-                    transfers <= 2 * steps and clock.wake_ups <= 2 * steps + 1,
-                )
+    async with virtual_home() as rig:
+        chip = await rig.add("aip33236", "rgb")
+        entries = rig.hass.config_entries
+        entries.async_update_entry(chip.entry, pref_disable_polling=True)
+        await rig.hass.async_block_till_done()
+        baseline = len(await _traffic(rig, _baseline(chip, 3)))
+        await rig.on(chip.light, brightness=200)
+        for work, brightness in (("Idle", 200), ("Slow fade", 255)):
+            before = chip.emulator.registers[1]
+            await rig.on(chip.light, brightness=brightness, transition=600)
+            await rig.wait(0.1)
+            rig.clock.wake_ups = 0
+            transfers = len(await _traffic(rig, rig.wait(600)))
+            steps = chip.emulator.registers[1] - before
+            yield Row(
+                f"{work} for 10 minutes, aip33236, between polls",
+                f"{transfers} transfers, {rig.clock.wake_ups} wake-ups",
+                "none between steps",
+                f"{steps} steps, {2 * steps} transfers",
+                f"{baseline * steps} transfers",
+                # It tries one more frame after each step, and wakes at the end.
+                transfers <= 2 * steps and rig.clock.wake_ups <= 2 * steps + 1,
+            )

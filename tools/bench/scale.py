@@ -6,8 +6,7 @@ import sys
 import time
 import tracemalloc
 
-from .setting import Row, Rows, add_chips, home
-from tests.fakes.clock import VirtualClock
+from .setting import Row, Rows, add_chips, home, virtual_home
 from tests.rig import Rig
 
 _SECONDS = 10
@@ -63,15 +62,14 @@ async def _blocks_after(rig: Rig, light: str, minutes: int) -> int:
 
 async def hour_of_effects() -> Rows:
     """Count Python's memory blocks before and after an hour on a fast clock."""
-    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
-        async with home(clock) as rig:
-            chip = await rig.add("et6038", "strip")
-            before = await _blocks_after(rig, chip.light, 14)
-            clock.wake_ups = 0
-            growth = await _blocks_after(rig, chip.light, 63) - before
+    async with virtual_home() as rig:
+        chip = await rig.add("et6038", "strip")
+        before = await _blocks_after(rig, chip.light, 14)
+        rig.clock.wake_ups = 0
+        growth = await _blocks_after(rig, chip.light, 63) - before
     yield Row(
         "63 minutes of effects on a fast clock",
-        f"{growth:+} memory blocks in {clock.wake_ups} wake-ups",
+        f"{growth:+} memory blocks in {rig.clock.wake_ups} wake-ups",
         "no leak",
         "",
         "",

@@ -1,5 +1,6 @@
 """The benchmark's Home Assistant, its chips and its baseline."""
 
+import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 import os
@@ -17,6 +18,7 @@ from homeassistant.setup import async_setup_component
 from custom_components.i2c_led.driver.clock import Clock
 from tests.chip import Chip
 from tests.fakes.bus import Bus
+from tests.fakes.clock import VirtualClock
 from tests.fakes.kernel import Kernel
 from tests.rig import Rig
 
@@ -79,6 +81,14 @@ async def home(clock: Clock | None = None) -> AsyncIterator[Rig]:
             finally:
                 await rig.unload()
                 await hass.async_stop(force=True)
+
+
+@asynccontextmanager
+async def virtual_home() -> AsyncIterator[Rig]:
+    """Run it on a clock that skips every wait."""
+    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
+        async with home(clock) as rig:
+            yield rig
 
 
 async def add_chips(

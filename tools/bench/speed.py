@@ -16,11 +16,11 @@ from .setting import (
     add_chips,
     frame_clocks,
     home,
+    virtual_home,
     write_baseline,
 )
 from tests.chip import Chip
 from tests.fakes.bus import Transfer
-from tests.fakes.clock import VirtualClock
 from tests.rig import Rig
 
 _FADE = 1.5
@@ -145,12 +145,11 @@ async def latency() -> Rows:
         await rig.unload()
         round_ms = 1000 / await asyncio.to_thread(_baseline_rate, chips)
     # A shared machine stalls now and then, so the design's worst case needs this.
-    with VirtualClock().driving(asyncio.get_running_loop()) as clock:
-        async with home(clock) as rig:
-            chips = await add_chips(rig, 8, "rgb")
-            rig.bus.hertz = 100_000
-            await _fill_bus(rig, chips)
-            worst = max(await _latencies(rig, chips[0], 4000))
+    async with virtual_home() as rig:
+        chips = await add_chips(rig, 8, "rgb")
+        rig.bus.hertz = 100_000
+        await _fill_bus(rig, chips)
+        worst = max(await _latencies(rig, chips[0], 4000))
 
     yield Row(
         "Action to first byte, idle bus: median",
