@@ -8,19 +8,19 @@ from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .buses import SIMULATED, async_get_buses
-from .config import ChipConfig, adapter_data, adapter_of
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
-from .display import Display
 from .driver.chips.base import FULL_SCALE_MA, REXT_OHM, FaultFindingChip
 from .driver.controller import Controller
 from .driver.display.panel import Face
 from .driver.errors import BusError
 from .entity import async_register_devices
-from .errors import async_update_issue, translate_bus_error
-from .memory import async_forget, async_get_memory
+from .runtime.buses import SIMULATED, async_get_buses
+from .runtime.display import Display
+from .runtime.errors import async_update_issue, translate_bus_error
 from .services import async_setup_services
+from .storage.config import ChipConfig, adapter_data, adapter_of
+from .storage.memory import async_forget, async_get_memory
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 

@@ -18,10 +18,6 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
-from .bus_form import MANUAL, bus_field, describe_neighbours, device_field, list_buses
-from .buses import async_get_buses
-from .chip_form import default_options, read_options, settings_section, wiring_fields
-from .config import adapter_data, adapter_of, chip_label
 from .const import (
     CONF_BUS,
     CONF_KIND,
@@ -42,9 +38,25 @@ from .driver.errors import InputError
 from .driver.layouts import LAYOUTS, lay_out
 from .driver.parse import format_address, format_numbers, parse_address, parse_bus
 from .driver.render.fixture import Kind
-from .forms import BASE, Feedback, choice
-from .options_flow import I2cLedOptionsFlow
-from .subentry_flows import IndicatorFlow, LightFlow
+from .flows.bus_fields import (
+    MANUAL,
+    bus_field,
+    describe_neighbours,
+    device_field,
+    list_buses,
+)
+from .flows.chip_fields import (
+    default_options,
+    read_options,
+    settings_section,
+    wiring_fields,
+)
+from .flows.feedback import BASE, Feedback
+from .flows.fields import choice
+from .flows.options import I2cLedOptionsFlow
+from .flows.subentries import IndicatorFlow, LightFlow
+from .runtime.buses import async_get_buses
+from .storage.config import adapter_data, adapter_of, chip_label
 
 CONF_COLOUR_ORDER = "colour_order"
 ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"

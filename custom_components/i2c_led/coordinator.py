@@ -14,8 +14,6 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util.signal_type import SignalType
 
-from .buses import async_get_buses
-from .config import ChipConfig, adapter_data, adapter_of, chip_label
 from .const import DOMAIN, LOGGER, SCAN_INTERVAL
 from .driver.bus.worker import BusWorker
 from .driver.chips.base import FaultFindingChip
@@ -23,8 +21,10 @@ from .driver.controller import Controller
 from .driver.errors import BusError, Cause
 from .driver.faults import FaultFinder, Verdicts
 from .driver.stage import Change, Stage
-from .errors import async_update_issue, translate_bus_error
-from .memory import Memory
+from .runtime.buses import async_get_buses
+from .runtime.errors import async_update_issue, translate_bus_error
+from .storage.config import ChipConfig, adapter_data, adapter_of, chip_label
+from .storage.memory import Memory
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
 

@@ -30,7 +30,7 @@ from .driver.render.effects import effects_for
 from .driver.render.fixture import Colour, Kind, LightState
 from .driver.render.light import Light
 from .entity import I2cLedEntity
-from .errors import translate_input_errors
+from .runtime.errors import translate_input_errors
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
 PARALLEL_UPDATES = 0

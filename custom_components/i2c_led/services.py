@@ -12,19 +12,19 @@ from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import VolDictType
 
-from .buses import SIMULATED, async_get_buses
-from .colours import read_pixels
-from .config import adapter_of
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .coordinator import I2cLedConfigEntry
-from .display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError
 from .driver.parse import parse_numbers
 from .driver.render.blinker import Blinker
 from .driver.sim.board import MISHAPS, inflict
-from .errors import translate_input_errors
 from .light import I2cLedLight
+from .runtime.buses import SIMULATED, async_get_buses
+from .runtime.colours import read_pixels
+from .runtime.display import Display
+from .runtime.errors import translate_input_errors
+from .storage.config import adapter_of
 
 ATTR_COLOURS = "colours"
 ATTR_DURATION = "duration"

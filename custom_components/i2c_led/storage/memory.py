@@ -8,8 +8,7 @@ from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
-from .config import ChipConfig
-from .const import (
+from ..const import (
     CONF_ON_START,
     DOMAIN,
     LAYER_CONTENT,
@@ -18,13 +17,14 @@ from .const import (
     LAYER_TEST,
     ON_START_RESTORE,
 )
-from .content import make_content
-from .driver.display.reel import Content, ContentState, Reel
-from .driver.faults import FaultLog
-from .driver.render.fixture import LightState
-from .driver.render.layer import Layer
-from .driver.render.light import Light
-from .storage import States, StateStore
+from ..driver.display.reel import Content, ContentState, Reel
+from ..driver.faults import FaultLog
+from ..driver.render.fixture import LightState
+from ..driver.render.layer import Layer
+from ..driver.render.light import Light
+from ..runtime.content import make_content
+from .config import ChipConfig
+from .states import States, StateStore
 
 _MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
 

@@ -10,10 +10,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
-from .const import DOMAIN, LAYER_CONTENT, LOGGER
-from .driver.display.reel import ContentState, Mode
-from .driver.display.text import MAX_LENGTH
-from .driver.render.fixture import LightState
+from ..const import DOMAIN, LAYER_CONTENT, LOGGER
+from ..driver.display.reel import ContentState, Mode
+from ..driver.display.text import MAX_LENGTH
+from ..driver.render.fixture import LightState
 
 type States = Mapping[str, LightState | ContentState]
 

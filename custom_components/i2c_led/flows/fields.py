@@ -1,60 +1,18 @@
-"""What all forms share: selectors, and errors that name their field."""
+"""The selectors that all forms share."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 import math
 from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.data_entry_flow import FlowHandler, FlowResult, section
+from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from .driver.errors import BusError, InputError
+from ..driver.errors import InputError
 
-BASE = "base"
 ADVANCED = "advanced"
-
-
-class Feedback:
-    """Collects what a form says back to the user."""
-
-    def __init__(self, **placeholders: str) -> None:
-        """Initialize it with the values that the form's own texts name."""
-        self.errors: dict[str, str] = {}
-        self.placeholders = placeholders
-
-    @contextmanager
-    def on(self, field: str) -> Iterator[None]:
-        """Leave the block at the first error, and show that at a field."""
-        try:
-            yield
-        except InputError as error:
-            self._add(field, error.key, error.details)
-        except BusError as error:
-            self._add(BASE, error.cause, {})
-
-    def show[R: FlowResult[Any, Any]](
-        self,
-        flow: FlowHandler[Any, R, Any],
-        step_id: str,
-        schema: vol.Schema,
-        typed: Mapping[str, Any] | None,
-    ) -> R:
-        """Show a form, with all that the user has typed still in it."""
-        return flow.async_show_form(
-            step_id=step_id,
-            data_schema=flow.add_suggested_values_to_schema(schema, typed),
-            errors=self.errors,
-            description_placeholders=self.placeholders,
-        )
-
-    def _add(self, field: str, key: str, details: Mapping[str, str]) -> None:
-        # One at a time: two errors could need different values of one placeholder.
-        if not self.errors:
-            self.errors[field] = key
-            self.placeholders |= details
 
 
 def number(

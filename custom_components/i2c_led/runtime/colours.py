@@ -5,8 +5,8 @@ import re
 
 from homeassistant.util import color as color_util
 
-from .driver.errors import InputError, excerpt
-from .driver.render.fixture import FULL, Colour, Fixture, Kind
+from ..driver.errors import InputError, excerpt
+from ..driver.render.fixture import FULL, Colour, Fixture, Kind
 
 
 def read_pixels(fixture: Fixture, colours: Sequence[object]) -> tuple[Colour, ...]:

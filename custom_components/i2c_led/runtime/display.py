@@ -15,19 +15,19 @@ from homeassistant.helpers.event import (
     async_track_time_change,
 )
 
-from .const import (
+from ..const import (
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
     LAYER_CONTENT,
     LAYER_MESSAGE,
     LAYER_TEST,
 )
+from ..coordinator import I2cLedCoordinator
+from ..driver.display.reel import Content, ContentState, Mode, Reel, scroll, wiring_test
+from ..driver.display.text import typeset
+from ..driver.errors import InputError
+from ..driver.render.layer import Layer
 from .content import make_content
-from .coordinator import I2cLedCoordinator
-from .driver.display.reel import Content, ContentState, Mode, Reel, scroll, wiring_test
-from .driver.display.text import typeset
-from .driver.errors import InputError
-from .driver.render.layer import Layer
 
 _SHORTEST_NOTICE = 5
 

@@ -8,8 +8,7 @@ import voluptuous as vol
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from .config import panel_of
-from .const import (
+from ..const import (
     CONF_COMMON_ANODE,
     CONF_DIGIT_ORDER,
     CONF_FLIP,
@@ -22,7 +21,7 @@ from .const import (
     CONF_TRANSITION,
     MAX_TRANSITION,
 )
-from .driver.chips.base import (
+from ..driver.chips.base import (
     BUDGET_MA,
     FULL_SCALE_MA,
     MAX_CURRENT_MA,
@@ -31,10 +30,12 @@ from .driver.chips.base import (
     Chip,
     Options,
 )
-from .driver.display.panel import GRIDS, Face
-from .driver.errors import InputError
-from .driver.parse import format_numbers, parse_order, parse_segment_order
-from .forms import BASE, Feedback, choice, clearable, collapsed, flatten, number
+from ..driver.display.panel import GRIDS, Face
+from ..driver.errors import InputError
+from ..driver.parse import format_numbers, parse_order, parse_segment_order
+from ..storage.config import panel_of
+from .feedback import BASE, Feedback
+from .fields import choice, clearable, collapsed, flatten, number
 
 GAMMA = number(1, 3)
 

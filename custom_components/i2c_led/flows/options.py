@@ -8,10 +8,10 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import CONF_MODEL
 from homeassistant.helpers import entity_registry as er
 
-from .chip_form import behaviour_fields, read_options, settings_section, wiring_fields
-from .const import CONF_LAYOUT
-from .driver.chips import MODELS
-from .forms import Feedback
+from ..const import CONF_LAYOUT
+from ..driver.chips import MODELS
+from .chip_fields import behaviour_fields, read_options, settings_section, wiring_fields
+from .feedback import Feedback
 
 
 class I2cLedOptionsFlow(OptionsFlow):

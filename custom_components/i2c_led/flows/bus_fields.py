@@ -14,12 +14,12 @@ from homeassistant.helpers.selector import (
 )
 from homeassistant.helpers.typing import VolDictType
 
-from .buses import SIMULATED
-from .const import CONF_BUS
-from .driver.bus.adapters import Adapter, list_adapters, list_unmapped
-from .driver.bus.scan import neighbours
-from .driver.chips import MODELS
-from .driver.parse import format_address
+from ..const import CONF_BUS
+from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
+from ..driver.bus.scan import neighbours
+from ..driver.chips import MODELS
+from ..driver.parse import format_address
+from ..runtime.buses import SIMULATED
 
 MANUAL = "manual"
 

@@ -9,12 +9,12 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .config import ChipConfig
-from .const import CONF_FOLLOWED_ENTITY, CONF_SCROLL_SPEED
-from .driver.display.panel import Face, Panel
-from .driver.display.reel import Content, ContentState, Mode, scroll
-from .driver.display.text import dashes, typeset_loosely, typeset_reading
-from .driver.render.layer import Layer
+from ..const import CONF_FOLLOWED_ENTITY, CONF_SCROLL_SPEED
+from ..driver.display.panel import Face, Panel
+from ..driver.display.reel import Content, ContentState, Mode, scroll
+from ..driver.display.text import dashes, typeset_loosely, typeset_reading
+from ..driver.render.layer import Layer
+from ..storage.config import ChipConfig
 
 
 def make_content(

@@ -7,18 +7,18 @@ from weakref import WeakValueDictionary
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
-from .const import DOMAIN
-from .driver.bus.adapters import (
+from ..const import DOMAIN
+from ..driver.bus.adapters import (
     Adapter,
     adapter_at,
     find_adapter,
     follow_adapter,
     remember_adapter,
 )
-from .driver.bus.linux import LinuxTransport
-from .driver.bus.worker import BusWorker
-from .driver.clock import Clock
-from .driver.sim.board import SimulatedBoard
+from ..driver.bus.linux import LinuxTransport
+from ..driver.bus.worker import BusWorker
+from ..driver.clock import Clock
+from ..driver.sim.board import SimulatedBoard
 
 SIMULATED = Adapter("simulated", "", "simulated")
 

@@ -16,8 +16,7 @@ from homeassistant.const import CONF_MODEL, CONF_NAME, STATE_OFF, STATE_ON
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
-from .chip_form import GAMMA
-from .const import (
+from ..const import (
     CONF_COLD_KELVIN,
     CONF_GAMMA,
     CONF_GRID,
@@ -30,21 +29,14 @@ from .const import (
     DEFAULT_WARM_KELVIN,
     ON_START_RESTORE,
 )
-from .driver.chips import MODELS
-from .driver.display.panel import GRIDS, SEGMENTS
-from .driver.errors import InputError, excerpt
-from .driver.parse import format_numbers, parse_numbers
-from .driver.render.fixture import Kind
-from .forms import (
-    ADVANCED,
-    BASE,
-    Feedback,
-    choice,
-    clearable,
-    collapsed,
-    flatten,
-    number,
-)
+from ..driver.chips import MODELS
+from ..driver.display.panel import GRIDS, SEGMENTS
+from ..driver.errors import InputError, excerpt
+from ..driver.parse import format_numbers, parse_numbers
+from ..driver.render.fixture import Kind
+from .chip_fields import GAMMA
+from .feedback import BASE, Feedback
+from .fields import ADVANCED, choice, clearable, collapsed, flatten, number
 
 _ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
 _KELVIN = number(1000, 12_000, "K", whole=True)

@@ -6,7 +6,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 
-from .const import (
+from ..const import (
     CONF_ADAPTER,
     CONF_BUS,
     CONF_COLD_KELVIN,
@@ -27,12 +27,12 @@ from .const import (
     DEFAULT_WARM_KELVIN,
     LAYER_DISPLAY,
 )
-from .driver.bus.adapters import Adapter
-from .driver.chips import MODELS
-from .driver.chips.base import SCANNED_GRIDS, Options
-from .driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
-from .driver.parse import format_address
-from .driver.render.fixture import Fixture, Kind
+from ..driver.bus.adapters import Adapter
+from ..driver.chips import MODELS
+from ..driver.chips.base import SCANNED_GRIDS, Options
+from ..driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
+from ..driver.parse import format_address
+from ..driver.render.fixture import Fixture, Kind
 
 
 def adapter_of(entry: ConfigEntry) -> Adapter:

@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 
-from .config import chip_label
-from .const import CONF_BUS, DOMAIN
-from .driver.errors import BusError, Cause, InputError, excerpt
+from ..const import CONF_BUS, DOMAIN
+from ..driver.errors import BusError, Cause, InputError, excerpt
+from ..storage.config import chip_label
 
 # These last until the user does something.
 _REPAIRABLE = (

@@ -1,0 +1,1 @@
+"""The forms, and the flows beside the config flow."""

@@ -1,0 +1,1 @@
+"""What entities and actions work with: buses, display content and errors."""

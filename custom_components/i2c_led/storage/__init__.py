@@ -1,0 +1,1 @@
+"""What an entry stores, and what outlives a reload or a restart."""
