@@ -9,6 +9,7 @@ from pytest import approx
 from homeassistant.exceptions import ServiceValidationError
 
 from .chip import read_digits
+from .datasheets import SEVEN_SEGMENTS
 from .rig import POLL
 
 LIGHT = "light.et6935_0x42"
@@ -43,6 +44,11 @@ def peak(chip):
         ("ＨＥＬＰ１２", "HELP12"),
         ("1..2", "   1. .2"),
         ("", "      "),
+        ("CAFE-1 ", "CAFE-1"),
+        ("\n  HELP\n", "HELP  "),
+        (" HELP", " HELP "),
+        ("CO₂", "Co2   "),
+        ("٤٢", "    42"),
     ],
 )
 async def test_digits(rig, text, shown):
@@ -63,6 +69,22 @@ async def test_segment_order(rig, order):
     chip = await rig.add("et6935", "digits", segment_order=order)
     await write(rig, "12.34")
     assert read_digits(int(f"{g:08b}"[::-1], 2) for g in chip.grids(4)) == "12.34"
+
+
+@pytest.mark.parametrize("text", ["25g", "25 g", "30s", "1O", "Z1", "2I", "5kg"])
+async def test_a_letter_beside_a_number_is_not_a_digit(rig, text):
+    chip = await rig.add("et6935", "digits")
+    await write(rig, text)
+    shown = [SEVEN_SEGMENTS.get(cell, "?") for cell in chip.grids(4)]
+    assert [*filter(str.isdigit, shown)] == [*filter(str.isdigit, text)]
+
+
+async def test_digits_upside_down(rig):
+    chip = await rig.add("et6935", "digits", options={"half_turn": True})
+    await write(rig, "16.74.")
+    # From the right: 1 is e and f, 6 is a 9, 7 is d, e and f. The point that stands
+    # between the 6 and the 7 is the 7's own, and nothing follows the 4.
+    assert chip.grids(4) == [0b1110100, 0b10111000, 0x6F, 0b0110000]
 
 
 async def test_common_anode_swaps_segments_and_grids(rig):
@@ -122,6 +144,8 @@ async def test_long_text_scrolls_at_the_chosen_speed(rig):
     [
         ("温度", r"cannot draw “温” \(U\+6E29\)"),
         ("a\0", r"cannot draw “\\x00”"),
+        ("10²", "cannot draw “²”"),
+        ("1½", "cannot draw “½”"),
         ("8" * 256, "256 characters.*255"),
     ],
 )
@@ -223,7 +247,7 @@ async def test_text_with_a_duration_gives_way(rig):
     assert chip.digits() == "1234"
 
     await rig.call("show_text", LIGHT, text="HELP", duration=60)
-    await rig.call("show_text", LIGHT, text=42)
+    await rig.call("show_text", LIGHT, text=42, duration=0)
     assert chip.digits() == "  42"
 
 
@@ -244,8 +268,24 @@ async def test_a_notification_scrolls_through_once(rig):
 
 
 @pytest.mark.parametrize(
+    ("title", "shown"),
+    [("1 & 2", [0x06, 0, 0x53, 0]), ("厨房", [0x53, 0xD3, 0, 0x76])],
+)
+async def test_a_notification_shows_what_it_can(rig, title, shown):
+    chip = await rig.add("et6935", "digits")
+    message = chip.entity("message")
+    await rig.call("notify.send_message", message, title=title, message="HELP " * 99)
+    assert chip.grids(4) == shown
+
+
+@pytest.mark.parametrize(
     ("layout", "action", "data", "grids"),
     [
+        ("matrix", "show_bitmap", {"rows": "＃．．＃， .##"}, [1, 2, 2, 1]),
+        ("digits", "show_bitmap", {"segments": "adef, ad, , abcd"}, [57, 9, 0, 15]),
+        ("digits", "show_bitmap", {"segments": "BC 0x40"}, [6, 64, 0, 0]),
+        ("digits", "show_bitmap", {"segments": ["b, c, dp", "ｇ"]}, [134, 64, 0, 0]),
+        ("digits", "show_level", {"level": "３７,５ %"}, [0x36, 0x30, 0, 0]),
         ("matrix", "show_bitmap", {"rows": ["#..#", ".##"]}, [1, 2, 2, 1]),
         ("matrix", "show_bitmap", {"rows": "1001\n0110"}, [1, 2, 2, 1]),
         ("matrix", "show_bitmap", {"rows": [9, 6], "duration": 1}, [1, 2, 2, 1]),
@@ -268,6 +308,7 @@ async def test_bitmaps_and_levels(rig, layout, action, data, grids):
         ("show_bitmap", {}, "either rows or segments"),
         ("show_bitmap", {"rows": ["#####"]}, "not a row of up to 4"),
         ("show_bitmap", {"rows": ["#?#"]}, "not a row"),
+        ("show_bitmap", {"rows": [None]}, "in quotes"),
         ("show_bitmap", {"rows": [-1]}, "not a row"),
         ("show_bitmap", {"rows": [1] * 9}, "room for 8"),
         ("show_bitmap", {"segments": [1] * 5}, "room for 4"),

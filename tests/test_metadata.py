@@ -121,6 +121,7 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
 async def test_every_entity_has_its_texts_and_an_icon(rig):
     strip = await rig.simulate("et6038", "strip")
     await rig.simulate("et6935", "digits")
+    await rig.add("et6935", "none")
     entities = er.async_get(rig.hass).entities.values()
     keys = {(entity.domain, entity.translation_key) for entity in entities}
     classless = {

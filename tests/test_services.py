@@ -1,9 +1,12 @@
 """Pixels, levels and identify."""
 
+import re
+
 import pytest
 from pytest import approx
 
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util.yaml import parse_yaml
 
 from .datasheets import DATASHEETS
 
@@ -17,6 +20,13 @@ FULL = DATASHEETS["et6038"].full_ma
         ("rgb", ["#f00", "00ff00", "(0, 0, 255)", 255], [1, 5, 9, 10, 11, 12]),
         ("rgb", "Lime", [2]),
         ("rgb", [], []),
+        ("rgb", ["２５５，０，０", "＃ＦＦ００００", "0xFF0000"], [1, 4, 7]),
+        ("rgb", ["rgb(255, 0, 0)", 0xFF0000], [1, 4]),
+        ("rgb", "red, lime, blue", [1, 5, 9]),
+        ("rgb", "red lime", [1, 5]),
+        ("rgb", "255, 0, 0", [1]),
+        ("rgb", "255,0,0; 0,0,255", [1, 6]),
+        ("rgb", "rgb(255, 0, 0), [0, 0, 255], #f00", [1, 6, 7]),
         ("rgbw", ["white", [255, 0, 0, 255]], [4, 5, 8]),
         ("rgbww", ["red"], [1]),
         ("single", [0, 255, "red"], [2, 3]),
@@ -60,7 +70,9 @@ async def test_show_level(rig, level, shares):
         ("set_pixels", {"colours": ["redd"]}, "“redd” is not a colour"),
         ("set_pixels", {"colours": [[1, 2]]}, "is not a colour"),
         ("set_pixels", {"colours": [[0, 0, 256]]}, "is not a colour"),
-        ("set_pixels", {"colours": [None]}, "is not a colour"),
+        ("set_pixels", {"colours": [None]}, "put it in quotes"),
+        ("set_pixels", {"colours": None}, "put it in quotes"),
+        ("set_pixels", {"colours": "red, bleu"}, "“bleu” is not a colour"),
         ("set_pixels", {"colours": ["red"] * 13}, "13 items.*room for 12"),
         ("show_level", {"level": 101}, "101 is out of range"),
         ("show_level", {"level": "nan"}, "nan is out of range"),
@@ -72,6 +84,20 @@ async def test_bad_input_changes_nothing(rig, action, data, message):
     with pytest.raises(ServiceValidationError, match=message):
         await rig.call(action, chip.light, **data)
     assert (rig.state(chip.light), rig.bus.transfers) == ("off", [])
+
+
+@pytest.mark.parametrize("wrong", ["redd", None])
+async def test_the_examples_in_an_error_work_as_shown(rig, wrong):
+    chip = await rig.add(layout="strip")
+    with pytest.raises(ServiceValidationError) as refusal:
+        await rig.call("set_pixels", chip.light, colours=[wrong])
+    examples = re.findall(r'".*?"', str(refusal.value))
+    assert examples
+    for example in examples:
+        for typed in (example, f"- {example}", f"[{example}]"):
+            await rig.off(chip.light)
+            await rig.call("set_pixels", chip.light, colours=parse_yaml(typed))
+            assert chip.lit() == [1, 2]
 
 
 @pytest.mark.parametrize("outputs", ["1, OUT9", [1, 9]])

@@ -16,8 +16,8 @@ from .driver.display.panel import Face
 from .driver.errors import BusError
 from .entity import async_register_devices
 from .runtime.buses import SIMULATED, async_get_buses
-from .runtime.display import Display
 from .runtime.errors import async_update_issue, translate_bus_error
+from .runtime.follower import Follower, async_follow_renames
 from .services import async_setup_services
 from .storage.config import ChipConfig, adapter_data, adapter_of
 from .storage.memory import async_forget, async_get_memory
@@ -28,6 +28,7 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up the actions."""
     async_setup_services(hass)
+    async_follow_renames(hass)
     return True
 
 
@@ -57,7 +58,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bo
     async_register_devices(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, _platforms(config))
     if config.panel:
-        Display(coordinator).async_keep_current()
+        Follower(coordinator).async_start()
     return True
 
 
@@ -91,7 +92,7 @@ def _platforms(config: ChipConfig) -> set[Platform]:
     if config.adapter == SIMULATED:
         platforms |= {Platform.IMAGE}
     if config.panel:
-        platforms |= {Platform.BUTTON, Platform.IMAGE}
+        platforms |= {Platform.BUTTON, Platform.IMAGE, Platform.TEXT}
     if config.panel and config.panel.face is not Face.NONE:
-        platforms |= {Platform.NOTIFY, Platform.SELECT, Platform.TEXT}
+        platforms |= {Platform.NOTIFY, Platform.SELECT}
     return platforms

@@ -14,6 +14,9 @@ CONF_BUS: Final = "bus"
 CONF_LAYOUT: Final = "layout"
 
 # An entry's options, beside those that the chip declares
+CLOCK_12H: Final = "12h"
+CLOCK_24H: Final = "24h"
+CONF_CLOCK_FORMAT: Final = "clock_format"
 CONF_COMMON_ANODE: Final = "common_anode"
 CONF_DIGIT_ORDER: Final = "digit_order"
 CONF_FLIP: Final = "flip"

@@ -1,5 +1,6 @@
 """The integration's actions."""
 
+from collections.abc import Callable
 from typing import Any
 
 import voluptuous as vol
@@ -16,7 +17,7 @@ from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .coordinator import I2cLedConfigEntry
 from .driver.display import bitmap
 from .driver.errors import InputError
-from .driver.parse import parse_numbers
+from .driver.parse import parse_number, parse_numbers
 from .driver.render.blinker import Blinker
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
@@ -40,16 +41,19 @@ _IDENTIFY_SECONDS = 3
 _IDENTIFY_LEVEL = 0.25
 
 
-def _lines(value: Any) -> Any:
-    return value.splitlines() if isinstance(value, str) else cv.ensure_list(value)
+def _cells(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
+    items = split(value) if isinstance(value, str) else cv.ensure_list(value)
+    # YAML reads all from a bare # onwards as a comment.
+    if value is None or None in items:
+        raise InputError("needs_quotes", example='"#..#"')
+    return [item if isinstance(item, int) else str(item) for item in items]
 
 
 def _list_as_text(value: Any) -> str:
     return ",".join(map(cv.string, cv.ensure_list(value)))
 
 
-_DURATION = vol.All(vol.Coerce(float), vol.Range(min=0, max=86400))
-_CELLS = vol.All(_lines, [vol.Any(int, str)])
+_DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 
 
 @callback
@@ -59,14 +63,14 @@ def async_setup_services(hass: HomeAssistant) -> None:
         "set_pixels": (
             _set_pixels,
             {
-                vol.Required(ATTR_COLOURS): cv.ensure_list,
+                vol.Required(ATTR_COLOURS): cv.match_all,
                 vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
             },
         ),
         "show_level": (
             _show_level,
             {
-                vol.Required(ATTR_LEVEL): vol.Coerce(float),
+                vol.Required(ATTR_LEVEL): parse_number,
                 vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
             },
         ),
@@ -80,8 +84,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
         "show_bitmap": (
             _show_bitmap,
             {
-                vol.Optional(ATTR_ROWS): _CELLS,
-                vol.Optional(ATTR_SEGMENTS): _CELLS,
+                vol.Optional(ATTR_ROWS): cv.match_all,
+                vol.Optional(ATTR_SEGMENTS): cv.match_all,
                 vol.Optional(ATTR_DURATION): _DURATION,
             },
         ),
@@ -152,9 +156,11 @@ async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
     if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
         raise InputError("rows_or_segments")
     if ATTR_ROWS in call.data:
-        cells = bitmap.from_rows(display.panel, call.data[ATTR_ROWS])
+        rows = _cells(call.data[ATTR_ROWS], bitmap.split_rows)
+        cells = bitmap.from_rows(display.panel, rows)
     else:
-        cells = bitmap.from_segments(display.panel, call.data[ATTR_SEGMENTS])
+        digits = _cells(call.data[ATTR_SEGMENTS], bitmap.split_digits)
+        cells = bitmap.from_segments(display.panel, digits)
     await display.async_show_cells(cells, call.data.get(ATTR_DURATION))
 
 

@@ -1,18 +1,28 @@
-"""The text on a display."""
+"""The text or bitmap on a display."""
 
+from datetime import timedelta
 from typing import override
 
 from homeassistant.components.text import TextEntity
+from homeassistant.const import ATTR_ENTITY_ID, Platform
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
 
+from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry
+from .driver.display.bitmap import to_code
+from .driver.display.panel import Face
 from .driver.display.text import MAX_LENGTH
 from .entity import PictureEntity
 from .runtime.display import Display
 from .runtime.errors import translate_input_errors
 
 PARALLEL_UPDATES = 0
+
+# How long a scene may take to reach us.
+_SCENE_TIME = timedelta(seconds=2)
 
 
 async def async_setup_entry(
@@ -21,7 +31,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
-    async_add_entities([DisplayText(entry.runtime_data, "text")])
+    coordinator = entry.runtime_data
+    key = "bitmap" if Display(coordinator).panel.face is Face.NONE else "text"
+    async_add_entities([DisplayText(coordinator, key)])
 
 
 class DisplayText(PictureEntity, TextEntity):
@@ -32,9 +44,24 @@ class DisplayText(PictureEntity, TextEntity):
     @property
     @override
     def native_value(self) -> str:
-        return Display(self.coordinator).content.state.text
+        state = Display(self.coordinator).content.state
+        return to_code(state.bitmap) if state.bitmap else state.text
 
     @translate_input_errors
     @override
     async def async_set_value(self, value: str) -> None:
-        await Display(self.coordinator).async_show_text(value)
+        selects = not self._is_set_by_a_scene_with_content()
+        await Display(self.coordinator).async_write(value, selects=selects)
+
+    def _is_set_by_a_scene_with_content(self) -> bool:
+        """Return whether Content is a scene's to set, which skips it if it matches."""
+        unique_id = f"{self.coordinator.config_entry.entry_id}_content"
+        content = er.async_get(self.hass).async_get_entity_id(
+            Platform.SELECT, DOMAIN, unique_id
+        )
+        return any(
+            scene.context == self._context
+            and content in scene.attributes.get(ATTR_ENTITY_ID, ())
+            and dt_util.utcnow() - scene.last_updated < _SCENE_TIME
+            for scene in self.hass.states.async_all(Platform.SCENE)
+        )

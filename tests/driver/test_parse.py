@@ -10,6 +10,7 @@ from custom_components.i2c_led.driver.parse import (
     format_numbers,
     parse_address,
     parse_bus,
+    parse_colour_order,
     parse_numbers,
     parse_order,
     parse_segment_order,
@@ -59,6 +60,7 @@ def test_addresses_that_are_refused(text, key, addresses):
     [
         *("9,8,7", "9 8 7", " 9 ; 8 ;7; ", "9/8/7", "9\n8\r\n7", "[9, 8, 7]", "9\t8|7"),
         *("9-7", "9 – 7", "9..7", "9 to 7", "9~7", "09,08,07", "9, 8 and 7"),
+        *("9〜7", "9ー7", "9到7", "٩,٨,٧"),
         *("OUT9-OUT7", "out 9, Out8, OUT_7", "９，８、７", "\ufeff9,\u00a08,7"),
     ],
 )
@@ -72,6 +74,7 @@ def test_output_lists(text):
         ("1-999999", "out_of_range"),
         ("1-" + "9" * 400, "list_unreadable"),
         ("1," * 100_000, "input_too_long"),
+        ("1²", "list_unreadable"),
         ("1.5", "list_unreadable"),
         ("-1", "list_unreadable"),
         ("1-2-3", "list_unreadable"),
@@ -88,6 +91,19 @@ def test_output_lists_that_are_refused(text, key):
 @pytest.mark.parametrize("text", ["1", " i2c-1 ", "/dev/i2c-1/", "dev/i2c1", "I2C 1"])
 def test_buses(text):
     assert parse_bus(text) == "/dev/i2c-1"
+
+
+@pytest.mark.parametrize(
+    "text", ["G-R-B", "green red blue", "Green, Red, Blue", "ｇ→ｒ→ｂ", "绿红蓝"]
+)
+def test_colour_orders(text):
+    assert parse_colour_order(text, "rgb") == [1, 0, 2]
+
+
+@pytest.mark.parametrize("text", ["a b c", "a-b-c-d-e-f-f", "dp"])
+def test_a_segment_order_needs_every_segment(text):
+    with pytest.raises(InputError, match="segments_incomplete"):
+        parse_segment_order(text)
 
 
 @given(st.permutations(OUTPUTS), st.integers(1, 36))

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 import re
-import unicodedata
 
 from .errors import InputError, excerpt
+from .typed import plain_text
 
 MAX_LENGTH = 500
 
@@ -14,18 +14,23 @@ _NOTATIONS = (
     (re.compile(r"(?:0b)?([01]{7,8})b?"), 2),
 )
 _PIN_PREFIX = re.compile(r"(?:output|out|led|grid|seg)[\s_]*(?=[0-9])")
-_RANGE_MARK = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\.{2,3}|to)\s*")
-_SEPARATOR = re.compile(r"(?:[\s,;/|&+、\[\]()]|\band\b)+")
+_RANGE_MARK = re.compile(r"\s*(?:[-~到至]|\.{2,3}|to)\s*")
+_SEPARATOR = re.compile(r"(?:[\s,;/|&+和\[\]()]|\band\b)+")
 _SEGMENTS = "abcdefgh"
+_COLOUR_NAMES = {
+    "r": "red|红色?",
+    "g": "green|绿色?",
+    "b": "blue|蓝色?",
+    "w": "white|白色?",
+}
 _NUMBER_OR_RANGE = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
 
 
 def normalise(text: str) -> str:
-    """Return text in lower case, without full-width forms or invisible marks."""
+    """Return plain text in lower case."""
     if len(text) > MAX_LENGTH:
         raise InputError("input_too_long", limit=MAX_LENGTH)
-    plain = unicodedata.normalize("NFKC", text)
-    return "".join(c for c in plain if unicodedata.category(c) != "Cf").lower().strip()
+    return plain_text(text).lower().strip()
 
 
 def split_list(text: str) -> list[str]:
@@ -96,15 +101,20 @@ def parse_order(text: str, count: int) -> list[int]:
 def parse_segment_order(text: str) -> list[int]:
     """Return the pin of each segment, from such a list or from each pin's letter."""
     plain = re.sub(r"dp|\.(?!\.)|p", "h", normalise(text))
-    letters = "".join(split_list(plain))
+    letters = _letters(plain)
     if sorted(letters) in (list(_SEGMENTS), list(_SEGMENTS[:-1])):
         return [f"{letters}h".index(segment) + 1 for segment in _SEGMENTS]
+    if letters and set(letters) <= set(_SEGMENTS):
+        raise InputError("segments_incomplete", value=excerpt(text))
     return parse_order(text, len(_SEGMENTS))
 
 
 def parse_colour_order(text: str, colours: str) -> list[int]:
     """Return where each colour stands in a pixel. White is last unless it is named."""
-    letters = "".join(split_list(text)) or colours
+    plain = normalise(text)
+    for letter, names in _COLOUR_NAMES.items():
+        plain = re.sub(names, letter, plain)
+    letters = _letters(plain) or colours
     if "w" not in letters:
         letters += colours[3:]
     if sorted(letters) != sorted(colours):
@@ -115,7 +125,13 @@ def parse_colour_order(text: str, colours: str) -> list[int]:
 def parse_bus(text: str) -> str:
     """Return the path of a bus that may be typed as 1 or i2c-1."""
     match = re.fullmatch(r"(?:/?dev/)?(?:i2c[-_/ ]?)?([0-9]{1,5})/?", normalise(text))
-    return f"/dev/i2c-{int(match[1])}" if match else text.strip()
+    return f"/dev/i2c-{int(match[1])}" if match else plain_text(text).strip()
+
+
+def parse_number(value: object) -> float:
+    """Return a number that may have a decimal comma or a %, or raise ValueError."""
+    # A comma before three digits may as well mark thousands.
+    return float(re.sub(r",(?!\d{3})", ".", normalise(str(value)).removesuffix("%")))
 
 
 def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
@@ -130,3 +146,7 @@ def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
         f"{run[0]}-{run[-1]}" if len(run) >= shortest_run else ",".join(map(str, run))
         for run in runs
     )
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[->→]", "", "".join(split_list(text)))

@@ -9,6 +9,9 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import (
+    CLOCK_12H,
+    CLOCK_24H,
+    CONF_CLOCK_FORMAT,
     CONF_COMMON_ANODE,
     CONF_DIGIT_ORDER,
     CONF_FLIP,
@@ -50,9 +53,11 @@ _DISPLAY_DEFAULTS = {
     CONF_FLIP: False,
     CONF_HALF_TURN: False,
     CONF_SCROLL_SPEED: 3,
+    CONF_CLOCK_FORMAT: CLOCK_24H,
 }
 _SELECTORS: dict[str, selector.Selector[Any]] = {
     BUDGET_MA: number(1, 10_000, "mA"),
+    CONF_CLOCK_FORMAT: choice(CONF_CLOCK_FORMAT, (CLOCK_24H, CLOCK_12H)),
     CONF_COMMON_ANODE: selector.BooleanSelector(),
     CONF_FLIP: selector.BooleanSelector(),
     CONF_GAMMA: GAMMA,
@@ -97,8 +102,9 @@ def behaviour_fields(
     """Return the fields that only the options have."""
     fields: VolDictType = {}
     if layout == Face.MATRIX:
-        fields |= _fields(options, CONF_FLIP, CONF_HALF_TURN)
+        fields |= _fields(options, CONF_FLIP)
     if model.is_display and layout != Face.NONE:
+        fields |= _fields(options, CONF_HALF_TURN, CONF_CLOCK_FORMAT)
         followed = clearable(CONF_FOLLOWED_ENTITY, options.get(CONF_FOLLOWED_ENTITY))
         # A display that followed its own current or preview would never come to rest.
         fields |= {

@@ -1,20 +1,22 @@
 """What a display's state means right now: a text, the time or an entity's state."""
 
-from homeassistant.components.sensor import async_rounded_state
-from homeassistant.const import (
-    ATTR_UNIT_OF_MEASUREMENT,
-    STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
-)
-from homeassistant.core import HomeAssistant
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
-from ..const import CONF_FOLLOWED_ENTITY, CONF_SCROLL_SPEED
-from ..driver.display.panel import Face, Panel
+from ..const import (
+    CLOCK_12H,
+    CONF_CLOCK_FORMAT,
+    CONF_FOLLOWED_ENTITY,
+    CONF_SCROLL_SPEED,
+)
+from ..driver.display.panel import Face
 from ..driver.display.reel import Content, ContentState, Mode, scroll
-from ..driver.display.text import dashes, typeset_loosely, typeset_reading
+from ..driver.display.text import dashes, typeset_loosely
+from ..driver.display.times import time_texts
 from ..driver.render.layer import Layer
 from ..storage.config import ChipConfig
+from .reading import read_state
 
 
 def make_content(
@@ -24,31 +26,38 @@ def make_content(
     earlier: Layer | None,
     now: float,
 ) -> Content:
-    """Return the layer for a state. The same text scrolls on where it was."""
+    """Return the layer for a state. An update scrolls on where it was."""
     panel = config.panel
     assert panel is not None
+    text: str | None = None
     if panel.face is Face.NONE or (state.mode is Mode.TEXT and state.bitmap):
         cells = bytes(state.bitmap or ())[: panel.width]
-    elif state.mode is Mode.TEXT:
-        cells = typeset_loosely(panel, state.text)
-    elif state.mode is Mode.CLOCK:
-        cells = typeset_loosely(panel, f"{dt_util.now():%H:%M}")
     else:
-        cells = _reading(hass, panel, config.options.get(CONF_FOLLOWED_ENTITY))
+        text = _text(hass, config, state)
+        cells = dashes(panel) if text is None else typeset_loosely(panel, text)
 
     frames, interval = scroll(panel, cells, config.options[CONF_SCROLL_SPEED])
-    if isinstance(earlier, Content) and earlier.frames == frames:
-        now = earlier.start
-    return Content(panel.wiring, frames, interval, now, state=state)
+    content = Content(panel.wiring, frames, interval, now, text=text or "", state=state)
+    return content.continuing(earlier)
 
 
-def _reading(hass: HomeAssistant, panel: Panel, entity_id: str | None) -> bytes:
-    state = hass.states.get(entity_id) if entity_id else None
-    if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
-        return dashes(panel)
-    return typeset_reading(
-        panel,
-        state.state,
-        async_rounded_state(hass, state.entity_id, state),
-        str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or ""),
+def followed_state(hass: HomeAssistant, config: ChipConfig) -> State | None:
+    """Return the state of the followed entity, if it has a value."""
+    state = hass.states.get(config.options.get(CONF_FOLLOWED_ENTITY, ""))
+    return (
+        None
+        if not state or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN)
+        else state
     )
+
+
+def _text(hass: HomeAssistant, config: ChipConfig, state: ContentState) -> str | None:
+    twelve_hours = config.options.get(CONF_CLOCK_FORMAT) == CLOCK_12H
+    if state.mode is Mode.TEXT:
+        return state.text
+    if state.mode is Mode.CLOCK:
+        return time_texts(dt_util.now().time(), twelve_hours=twelve_hours)[-1]
+    if not (followed := followed_state(hass, config)):
+        return None
+    assert config.panel is not None
+    return read_state(hass, config.panel, followed, twelve_hours=twelve_hours)

@@ -1,19 +1,9 @@
 """What can be asked of a display, by its entities and by actions."""
 
 import asyncio
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
-
-from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
-from homeassistant.core import callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.event import (
-    async_track_entity_registry_updated_event,
-    async_track_state_change_event,
-    async_track_time_change,
-)
 
 from ..const import (
     CONF_FOLLOWED_ENTITY,
@@ -23,8 +13,9 @@ from ..const import (
     LAYER_TEST,
 )
 from ..coordinator import I2cLedCoordinator
-from ..driver.display.reel import Content, ContentState, Mode, Reel, scroll, wiring_test
-from ..driver.display.text import typeset
+from ..driver.display.bitmap import from_code
+from ..driver.display.reel import Content, Mode, Reel, scroll, wiring_test
+from ..driver.display.text import abridge, typeset, typeset_loosely
 from ..driver.errors import InputError
 from ..driver.render.layer import Layer
 from .content import make_content
@@ -54,32 +45,35 @@ class Display:
         """Take the content from another source."""
         if mode is Mode.ENTITY and CONF_FOLLOWED_ENTITY not in self._options:
             raise InputError("no_followed_entity")
-        await self._async_set(mode=mode)
+        await self._coordinator.async_change(
+            LAYER_CONTENT, partial(self.remake, mode=mode)
+        )
+
+    async def async_write(self, value: str, *, selects: bool) -> None:
+        """Set the text, or a bitmap by its code."""
+        cells = from_code(self.panel, value) if value else b""
+        if cells is None:
+            typeset(self.panel, value)
+        text, bitmap = (value, None) if cells is None else ("", tuple(cells) or None)
+        await self._async_set(text, bitmap, selects=selects)
 
     async def async_show_text(self, text: str, duration: float | None = None) -> None:
         """Show a text, for good or for some seconds."""
-        cells = typeset(self.panel, text)
-        if duration:
-            await self._async_show_message(cells, duration)
-        else:
-            await self._async_set(mode=Mode.TEXT, text=text, bitmap=None)
+        await self._async_show(typeset(self.panel, text), text, duration)
 
     async def async_show_cells(
         self, cells: bytes, duration: float | None = None
     ) -> None:
         """Show a bitmap, for good or for some seconds."""
-        if duration:
-            await self._async_show_message(cells, duration)
-        else:
-            await self._async_set(mode=Mode.TEXT, text="", bitmap=tuple(cells))
+        await self._async_show(cells, None, duration)
 
     async def async_notify(self, text: str) -> None:
-        """Show a text for as long as it takes to read."""
-        cells = typeset(self.panel, text)
+        """Show what can be drawn of a text, for as long as it takes to read."""
+        cells = typeset_loosely(self.panel, text := abridge(text))
         frames, interval = self._scroll(cells)
         # Until its end has scrolled past, but not round to its start again.
         one_pass = (len(frames) - self.panel.width) * interval
-        await self._async_show_message(cells, max(_SHORTEST_NOTICE, one_pass + 1))
+        await self._async_show(cells, text, max(_SHORTEST_NOTICE, one_pass + 1))
 
     async def async_test_wiring(self) -> None:
         """Step through the digits and the segments."""
@@ -87,56 +81,38 @@ class Display:
             LAYER_TEST, lambda _, now: wiring_test(self.panel, now)
         )
 
-    @callback
-    def async_keep_current(self) -> None:
-        """Follow the clock and the chosen entity until the entry unloads."""
-        hass, check = self._coordinator.hass, self._async_check_content
-        followed = self._options.get(CONF_FOLLOWED_ENTITY, [])
-        for unsubscribe in (
-            async_track_time_change(hass, check, second=0),
-            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
-            async_track_state_change_event(hass, followed, check),
-            # Its display precision is in the registry.
-            async_track_entity_registry_updated_event(hass, followed, check),
-            # Whatever happened while the chip was away, or during set-up.
-            self._coordinator.async_add_listener(check),
-        ):
-            self._coordinator.config_entry.async_on_unload(unsubscribe)
-        check()
-
-    @callback
-    def _async_check_content(self, *_: object) -> None:
-        coordinator = self._coordinator
-        # A change on its way may have read its source just before this one.
-        if coordinator.last_update_success and (
-            coordinator.stage.lock.locked()
-            or self._remake(self.content, self.content.start) != self.content
-        ):
-            coordinator.config_entry.async_create_task(
-                coordinator.hass, self._async_update_content()
-            )
-
-    async def _async_update_content(self) -> None:
-        with suppress(HomeAssistantError):  # The coordinator has logged it.
-            await self._coordinator.async_change(LAYER_CONTENT, self._remake)
-
-    async def _async_set(self, **changes: Any) -> None:
-        """Change the content, and end any message that would hide it."""
-        await asyncio.gather(
-            self._coordinator.async_change(
-                LAYER_CONTENT, partial(self._remake, **changes)
-            ),
-            self._coordinator.async_change(LAYER_MESSAGE, lambda *_: Layer()),
-        )
-
-    async def _async_show_message(self, cells: bytes, duration: float) -> None:
-        frames, interval = self._scroll(cells)
-        await self._coordinator.async_change(
-            LAYER_MESSAGE,
-            lambda _, now: Reel(self.panel.wiring, frames, interval, now, duration),
-        )
-
-    def _remake(self, content: Content, now: float, **changes: Any) -> Content:
-        state: ContentState = replace(content.state, **changes)
-        coordinator = self._coordinator
+    def remake(self, content: Content, now: float, **changes: Any) -> Content:
+        """Return the content as its source stands now, after any changes of state."""
+        state, coordinator = replace(content.state, **changes), self._coordinator
         return make_content(coordinator.hass, coordinator.config, state, content, now)
+
+    async def _async_show(
+        self, cells: bytes, text: str | None, duration: float | None
+    ) -> None:
+        if duration:
+            frames, interval = self._scroll(cells)
+            reel = partial(Reel, self.panel.wiring, frames, interval, text=text or "")
+            await self._coordinator.async_change(
+                LAYER_MESSAGE, lambda old, now: reel(now, duration).continuing(old)
+            )
+            return
+        jobs = [self._async_set(text or "", tuple(cells) if text is None else None)]
+        # Only a command that names a duration says anything about a message.
+        if duration == 0:
+            jobs.append(
+                self._coordinator.async_change(LAYER_MESSAGE, lambda *_: Layer())
+            )
+        await asyncio.gather(*jobs)
+
+    async def _async_set(
+        self, text: str, bitmap: tuple[int, ...] | None, *, selects: bool = True
+    ) -> None:
+        seen = self.content.state.mode
+
+        def change(content: Content, now: float) -> Content:
+            # A source that was chosen by name at the same moment wins, in any order.
+            mode = content.state.mode
+            mode = Mode.TEXT if selects and mode is seen else mode
+            return self.remake(content, now, mode=mode, text=text, bitmap=bitmap)
+
+        await self._coordinator.async_change(LAYER_CONTENT, change)

@@ -4,11 +4,15 @@ from collections.abc import Sequence
 import re
 
 from ..errors import InputError, excerpt
+from ..parse import split_list
+from ..typed import plain_text
 from .digits import segment_bits
 from .panel import SEGMENTS, Face, Panel
 
 _LIT = "#1xX*"
 _DARK = ".0 _-"
+# No font has it, so no text can be taken for a bitmap.
+_CODE_MARK = "▦"
 # A digit's part of a bar, by how many of its four upright segments are lit.
 _DIGIT_BAR = [segment_bits(letters) for letters in ("", "e", "ef", "efc", "efcb")]
 _COLUMN_BAR = [0xFF00 >> rows & 0xFF for rows in range(SEGMENTS + 1)]
@@ -20,7 +24,7 @@ def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
         raise InputError("too_many_items", count=len(rows), limit=SEGMENTS)
     cells = bytearray(panel.width)
     for bit, row in enumerate(rows):
-        dots = row if isinstance(row, str) else f"{row:0{panel.width}b}"
+        dots = plain_text(row) if isinstance(row, str) else f"{row:0{panel.width}b}"
         is_negative = isinstance(row, int) and row < 0
         if is_negative or len(dots) > panel.width or dots.strip(_LIT + _DARK):
             raise InputError("row_invalid", value=excerpt(row), width=panel.width)
@@ -46,12 +50,35 @@ def from_level(panel: Panel, percent: float) -> bytes:
     )
 
 
+def to_code(cells: Sequence[int]) -> str:
+    """Return cells as a line of text, which a state can hold."""
+    return " ".join([_CODE_MARK, *(f"{cell:02x}" for cell in cells)])
+
+
+def from_code(panel: Panel, text: str) -> bytes | None:
+    """Return the cells of such a line, or None for any other text."""
+    if not text.startswith(_CODE_MARK):
+        return None
+    return from_segments(panel, [f"0x{cell}" for cell in text[1:].split()])
+
+
+def split_rows(text: str) -> list[str]:
+    """Return the rows of a text that has one on each line, or commas between them."""
+    return re.split(r"\r?\n|\s*[,;]\s*", plain_text(text).rstrip("\r\n"))
+
+
+def split_digits(text: str) -> list[str]:
+    """Return the digits of such a text. Spaces will do between them too."""
+    items = split_rows(text)
+    return items if len(items) > 1 else text.split()
+
+
 def _cell(value: str | int) -> int:
-    text = re.sub(r"dp|\.", "h", str(value).strip().lower())
-    if re.fullmatch(r"[a-h]*", text):
-        return segment_bits(text)
+    parts = [re.sub(r"dp|\.", "h", part) for part in split_list(str(value))]
+    if re.fullmatch(r"[a-h]*", letters := "".join(parts)):
+        return segment_bits(letters)
     try:
-        if 0 <= (number := int(text, 0)) <= 0xFF:
+        if 0 <= (number := int(" ".join(parts), 0)) <= 0xFF:
             return number
     except ValueError:
         pass

@@ -1,5 +1,7 @@
 """The seven-segment font."""
 
+import re
+
 POINT = 0x80
 _POINTS = ".,:"
 
@@ -65,6 +67,11 @@ _SHAPES = {
     "?": "abeg",
     "!": "bh",
 }
+# Beside a number, letters give up the shapes that they share with digits.
+_BESIDE_A_NUMBER = {"O": "cdeg", "Ss": "acdf", "Zz": "abde", "g": "acdef", "I|": "e"}
+_NUMBER_AND_NEIGHBOURS = re.compile(r"\S*\d\S*(?: [^\s\d]{1,3}(?!\S))?")
+# A unit with one of these could pass for more digits.
+LIKE_DIGITS = frozenset("0123456789BbGgIOQqSsZz|")
 
 
 def segment_bits(letters: str) -> int:
@@ -72,20 +79,27 @@ def segment_bits(letters: str) -> int:
     return sum(1 << "abcdefgh".index(letter) for letter in set(letters))
 
 
-_GLYPHS = {
-    character: bytes(map(segment_bits, shape.split(" ")))
-    for characters, shape in _SHAPES.items()
-    for character in characters
-}
+def _glyphs(shapes: dict[str, str]) -> dict[str, bytes]:
+    return {
+        character: bytes(map(segment_bits, shape.split(" ")))
+        for characters, shape in shapes.items()
+        for character in characters
+    }
+
+
+_GLYPHS = _glyphs(_SHAPES)
+_UNMISTAKABLE = _GLYPHS | _glyphs(_BESIDE_A_NUMBER)
 CHARACTERS = frozenset(_GLYPHS).union(_POINTS)
 
 
 def spell(text: str, width: int) -> bytes:
     """Return the cells of a text. A point, comma or colon joins the digit before."""
     cells = bytearray()
-    for character in text:
+    numbers = [range(*match.span()) for match in _NUMBER_AND_NEIGHBOURS.finditer(text)]
+    for index, character in enumerate(text):
         if character not in _POINTS:
-            cells += _GLYPHS[character]
+            is_beside = any(index in number for number in numbers)
+            cells += (_UNMISTAKABLE if is_beside else _GLYPHS)[character]
         elif cells and not cells[-1] & POINT:
             cells[-1] |= POINT
         else:

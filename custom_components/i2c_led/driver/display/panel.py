@@ -11,6 +11,9 @@ SEGMENTS = 8
 # A frame has a level for each LED, and then one for their common current.
 BRIGHTNESS_CHANNEL = GRIDS * SEGMENTS
 
+# The segment that takes the place of each of a to g when a digit is upside down.
+_TURNED = (3, 4, 5, 0, 1, 2, 6)
+
 # The channel of each bit of each cell, from the left. A cell is a digit, whose
 # bits are the segments a to g and the point, or a column, with bit 0 at the top.
 type Wiring = tuple[tuple[int, ...], ...]
@@ -58,9 +61,17 @@ class Panel:
         bits = self.segment_order or range(1, SEGMENTS + 1)
         if self.flip != self.half_turn:
             cells = cells[::-1]
-        if self.half_turn:
-            bits = bits[::-1]
-        if self.common_anode:
-            # SEG pins source current, so they take the digits' anodes.
-            return tuple(tuple(led_channel(b, cell) for b in bits) for cell in cells)
-        return tuple(tuple(led_channel(cell, b) for b in bits) for cell in cells)
+        wiring = tuple(tuple(self._channel(cell, b) for b in bits) for cell in cells)
+        if not self.half_turn:
+            return wiring
+        if self.face is not Face.DIGITS:
+            return tuple(cell[::-1] for cell in wiring)
+        # A point is now at the upper left of its digit, so it serves the one before.
+        return tuple(
+            (*(cell[segment] for segment in _TURNED), *following[len(_TURNED) :])
+            for cell, following in zip(wiring, (*wiring[1:], ()), strict=True)
+        )
+
+    def _channel(self, cell: int, bit: int) -> int:
+        # SEG pins source current, so they take the digits' anodes.
+        return led_channel(bit, cell) if self.common_anode else led_channel(cell, bit)

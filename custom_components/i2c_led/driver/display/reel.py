@@ -1,10 +1,11 @@
 """Show frames of cells on a display, one after another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 import math
-from typing import override
+import re
+from typing import Self, override
 
 from ..render.layer import Layer, beat, next_beat
 from .panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel, Wiring
@@ -13,6 +14,7 @@ _READING_PAUSE = 1.0
 _TEST_INTERVAL = 1.0
 _GAP_CHARACTERS = 2
 _COLUMNS_A_CHARACTER = 4
+_NUMBER = re.compile(r"-?\d[\d.,:]*")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,23 @@ class Reel(Layer):
     duration: float = math.inf
     # Shows even while the light is off.
     insists: bool = False
+    # What the frames spell, if anything.
+    text: str = ""
+
+    def continuing(self, earlier: Layer | None) -> Self:
+        """Return the reel scrolling on from one that differs only in its numbers."""
+        if (
+            not isinstance(earlier, Reel)
+            or earlier.ends_at <= self.start
+            or _NUMBER.sub("0", earlier.text) != _NUMBER.sub("0", self.text)
+        ):
+            return self
+        start, lap = earlier.start, len(earlier.frames) * earlier.interval
+        if len(earlier.frames) != len(self.frames):
+            if 1 in (len(earlier.frames), len(self.frames)):
+                return self
+            start += (self.start - start) // lap * lap
+        return replace(self, start=start, duration=self.ends_at - start)
 
     @property
     @override

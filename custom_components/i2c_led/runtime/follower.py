@@ -1,0 +1,113 @@
+"""Keep a display's content in step with the clock and the followed entity."""
+
+from contextlib import suppress
+
+from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.event import (
+    async_call_later,
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+    async_track_time_change,
+)
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_FOLLOWED_ENTITY, DOMAIN, LAYER_CONTENT
+from ..coordinator import I2cLedCoordinator
+from ..driver.display.reel import Mode
+from .content import followed_state
+from .display import Display
+from .reading import counts_from
+
+# A tick must not come just before the second that it is for.
+_TICK_MARGIN = 0.01
+
+
+class Follower:
+    """Redraws the content whenever its source may have changed."""
+
+    _cancel_tick: CALLBACK_TYPE | None = None
+
+    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+        """Initialize the follower."""
+        self._coordinator = coordinator
+        self._display = Display(coordinator)
+
+    @callback
+    def async_start(self) -> None:
+        """Follow until the entry unloads."""
+        coordinator, check = self._coordinator, self._async_check
+        hass = coordinator.hass
+        followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY, [])
+        for unsubscribe in (
+            async_track_time_change(hass, check, second=0),
+            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
+            async_track_state_change_event(hass, followed, check),
+            # Its display precision is in the registry.
+            async_track_entity_registry_updated_event(hass, followed, check),
+            # Whatever happened while the chip was away, or during set-up.
+            coordinator.async_add_listener(check),
+            async_dispatcher_connect(
+                hass, coordinator.picture_signal, self._async_tick
+            ),
+            self._async_stop_ticking,
+        ):
+            coordinator.config_entry.async_on_unload(unsubscribe)
+        check()
+
+    @callback
+    def _async_check(self, *_: object) -> None:
+        coordinator, content = self._coordinator, self._display.content
+        # A change on its way may have read its source just before this one.
+        if coordinator.last_update_success and (
+            coordinator.stage.lock.locked()
+            or self._display.remake(content, content.start) != content
+        ):
+            coordinator.config_entry.async_create_task(
+                coordinator.hass, self._async_redraw()
+            )
+        self._async_tick()
+
+    async def _async_redraw(self) -> None:
+        with suppress(HomeAssistantError):  # The coordinator has logged it.
+            await self._coordinator.async_change(LAYER_CONTENT, self._display.remake)
+
+    @callback
+    def _async_tick(self) -> None:
+        """Check again at a timer's next second: it runs with no change of state."""
+        self._async_stop_ticking()
+        hass = self._coordinator.hass
+        state = followed_state(hass, self._coordinator.config)
+        is_shown = self._display.content.state.mode is Mode.ENTITY
+        if is_shown and state and (moment := counts_from(state)):
+            delay = (moment - dt_util.utcnow()).total_seconds() % 1 or 1
+            self._cancel_tick = async_call_later(
+                hass, delay + _TICK_MARGIN, self._async_check
+            )
+
+    @callback
+    def _async_stop_ticking(self) -> None:
+        if self._cancel_tick:
+            self._cancel_tick()
+            self._cancel_tick = None
+
+
+@callback
+def async_follow_renames(hass: HomeAssistant) -> None:
+    """Keep each display's entity when its ID changes, even while the chip is away."""
+
+    @callback
+    def update(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        if not (old_id := event.data.get("old_entity_id")):
+            return
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            if entry.options.get(CONF_FOLLOWED_ENTITY) == old_id:
+                renamed = {CONF_FOLLOWED_ENTITY: event.data["entity_id"]}
+                hass.config_entries.async_update_entry(
+                    entry, options=entry.options | renamed
+                )
+
+    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, update)
