@@ -1,6 +1,12 @@
 # Sourced by every script: finds uv and Python 3.14, and builds virtual environments.
 set -euo pipefail
 
+# A script's opening comment is its help, which needs nothing installed.
+if [[ " $* " =~ \ (-h|--help)\  ]]; then
+  sed -n '1d; /^#/!q; s/^# \{0,1\}//p' "$0"
+  exit
+fi
+
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/i2c_led
 cd "$project"
