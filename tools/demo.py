@@ -3,27 +3,17 @@
 import argparse
 from contextlib import suppress
 from pathlib import Path
+import shutil
 import signal
 import sys
 from tempfile import TemporaryDirectory
 
 from homeassistant.const import RESTART_EXIT_CODE
 
-from .live import USERNAME, LiveHomeAssistant, wait_for
+from .live import PROJECT, USERNAME, LiveHomeAssistant
 
 DASHBOARD = "i2c-led"
-CONFIGURATION = f"""
-homeassistant:
-  country: GB
-my:
-lovelace:
-  dashboards:
-    {DASHBOARD}:
-      mode: yaml
-      title: I2C LED Drivers
-      icon: mdi:led-on
-      filename: {Path(__file__).with_name("demo_dashboard.yaml")}
-"""
+_CONFIGURATION = Path(__file__).with_name("demo_config")
 _CHIPS = {
     "0x3a:et6038": {"layout": "rgb"},
     "0x3b:et6038": {"layout": "strip"},
@@ -43,12 +33,26 @@ _LOOKS = {
 }
 
 
+def create_home(folder: Path, port: int = 0) -> LiveHomeAssistant:
+    """Fill an empty folder with the demo's configuration and our blueprints."""
+    home = LiveHomeAssistant(folder, port)
+    home.link_integration()
+    # Copies, since the frontend edits and deletes these files.
+    shutil.copytree(_CONFIGURATION, folder, dirs_exist_ok=True)
+    shutil.copytree(PROJECT / "blueprints", folder / "blueprints")
+    for name in ("automations", "scenes", "scripts"):
+        (folder / f"{name}.yaml").touch()
+    return home
+
+
 def furnish(home: LiveHomeAssistant) -> None:
     """Add the chips, and put something on each."""
-    for device, form in _CHIPS.items():
-        home.add_chip(device, **form)
-    wait_for(lambda: home.state("select.et6935_0x42_content"))
-    home.call("text.set_value", entity_id="text.et6935_0x42_text", value="-5.2°C")
+    entries = {device: home.add_chip(device, **form) for device, form in _CHIPS.items()}
+    home.set_options(entries["0x42:et6935"], followed_entity="sensor.temperature")
+    home.call("text.set_value", entity_id="text.et6935_0x42_text", value="HELLO")
+    home.call(
+        "select.select_option", entity_id="select.et6935_0x42_content", option="entity"
+    )
     for light, look in _LOOKS.items():
         home.call("light.turn_on", entity_id=f"light.{light}", **look)
     home.call("button.press", entity_id="button.et6038_0x3a_test_leds")
@@ -64,12 +68,11 @@ def main() -> None:
 
     with TemporaryDirectory(prefix="i2c_led-demo-") as folder:
         try:
-            home = LiveHomeAssistant(Path(folder), port, CONFIGURATION)
+            home = create_home(Path(folder), port)
         except (OSError, OverflowError) as error:
             sys.exit(
                 f"Cannot listen on port {port}: {error}. Pick another with --port."
             )
-        home.link_integration()
         print(
             "Starting Home Assistant. The first time takes a few minutes.", flush=True
         )

@@ -42,7 +42,7 @@ def wait_for[T](condition: Callable[[], T], timeout: float = 30) -> T:
 class LiveHomeAssistant:
     """A process with one user, in a folder that starts out empty."""
 
-    def __init__(self, folder: Path, port: int = 0, yaml: str = "") -> None:
+    def __init__(self, folder: Path, port: int = 0) -> None:
         """Write the configuration. Port 0 picks a free one; a taken one raises."""
         with socket.create_server((HOST, port)) as probe:
             port = probe.getsockname()[1]
@@ -53,7 +53,7 @@ class LiveHomeAssistant:
         self._token = ""
 
         (folder / ".storage").mkdir(parents=True)
-        (folder / "configuration.yaml").write_text(f"frontend:\n{yaml}")
+        (folder / "configuration.yaml").write_text("frontend:\n")
         # An address in YAML is only on trial: after five minutes, Home Assistant
         # would go back to listening on every interface.
         http = http_config.HTTP_STORAGE_SCHEMA(
@@ -139,6 +139,20 @@ class LiveHomeAssistant:
         for answer in ({"bus": "simulated"}, {"device": device}, form):
             result = self.api(f"{flows}/{result['flow_id']}", answer)
         return result["result"]["entry_id"]
+
+    def set_options(self, entry_id: str, **form: object) -> None:
+        """Submit a chip's options, and return once it is loaded again."""
+        flows = "config/config_entries/options/flow"
+        result = self.api(flows, {"handler": entry_id})
+        result = self.api(f"{flows}/{result['flow_id']}", form)
+        assert result["type"] == "create_entry", result
+        wait_for(lambda: self._is_loaded(entry_id))
+
+    def _is_loaded(self, entry_id: str) -> bool:
+        return any(
+            entry["entry_id"] == entry_id and entry["state"] == "loaded"
+            for entry in self.api("config/config_entries/entry")
+        )
 
     def _is_running(self) -> bool:
         assert self.process is not None

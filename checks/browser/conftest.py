@@ -8,8 +8,7 @@ import pytest
 
 from .frontend import SCREENSHOTS, Frontend
 from checks.log import complaints
-from tools.demo import CONFIGURATION
-from tools.live import LiveHomeAssistant
+from tools.demo import create_home
 
 _OFFLINE = [
     "--disable-background-networking",
@@ -23,8 +22,7 @@ _OFFLINE = [
 
 @pytest.fixture
 def home(tmp_path):
-    home = LiveHomeAssistant(tmp_path, yaml=CONFIGURATION)
-    home.link_integration()
+    home = create_home(tmp_path)
     try:
         home.start()
         yield home

@@ -20,6 +20,16 @@ views:
             name: OUT4-6
             features: [type: light-brightness]
           - type: tile
+            entity: button.break_an_led
+            hide_state: true
+            tap_action: &press {action: toggle}
+            icon_tap_action: *press
+          - type: tile
+            entity: button.mend_the_led
+            hide_state: true
+            tap_action: *press
+            icon_tap_action: *press
+          - type: tile
             entity: binary_sensor.et6038_0x3a_problem
             name: Broken LEDs
           - type: tile
@@ -42,6 +52,13 @@ views:
             entity: sensor.et6038_0x3b_estimated_current
             name: Current
             grid_options: {columns: 12}
+          - type: heading
+            heading: For the stairs blueprint, with the ring off
+            heading_style: subtitle
+          - type: entities
+            entities:
+              - input_boolean.motion_downstairs
+              - input_boolean.motion_upstairs
       - type: grid
         cards:
           - type: heading
@@ -55,6 +72,7 @@ views:
               - {entity: light.et6935_0x42, name: Display}
               - {entity: select.et6935_0x42_content, name: Content}
               - {entity: text.et6935_0x42_text, name: Text}
+              - {entity: input_number.temperature, name: Temperature}
       - type: grid
         cards:
           - type: heading
