@@ -1,0 +1,144 @@
+blueprint:
+  name: Daylight for a tank or a bedroom
+  description: >-
+    Fades lights up at dawn and down at dusk, in the colours that they have. The level
+    comes from the time of day, so it is right again after a restart, or when a light
+    has been unavailable. The day may cross midnight.
+
+
+    A light that you turn off stays off until the next dawn, and rejoins the day if you
+    turn it on. Between dusk and dawn, the lights are yours.
+  domain: automation
+  homeassistant:
+    min_version: 2026.3.0
+  input:
+    lights:
+      name: Lights
+      selector:
+        entity:
+          multiple: true
+          filter:
+            integration: i2c_led
+            domain: light
+    dawn_start:
+      name: Dawn starts at
+      default: "07:00:00"
+      selector:
+        time:
+    dawn_minutes:
+      name: Length of dawn
+      default: 30
+      selector: &minutes
+        number:
+          min: 1
+          max: 720
+          mode: box
+          unit_of_measurement: min
+    dusk_end:
+      name: Dusk ends at
+      default: "21:00:00"
+      selector:
+        time:
+    dusk_minutes:
+      name: Length of dusk
+      default: 30
+      selector: *minutes
+    day_brightness:
+      name: Brightness by day
+      default: 100
+      selector: &percent
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    night_brightness:
+      name: Brightness at night
+      description: 0 is off. A little more gives moonlight.
+      default: 0
+      selector: *percent
+
+mode: queued
+max: 100
+triggers:
+  - trigger: time_pattern
+    id: minute
+    minutes: "*"
+  - trigger: state
+    entity_id: !input lights
+    from: "off"
+    to: "on"
+  - trigger: state
+    id: returned
+    entity_id: !input lights
+    from: unavailable
+    to: ["on", "off"]
+    # Until the chip's other lights are back too.
+    for: 2
+  - trigger: homeassistant
+    event: start
+  - trigger: event
+    event_type: automation_reloaded
+variables:
+  lights: !input lights
+  dawn_start: !input dawn_start
+  dawn_minutes: !input dawn_minutes
+  dusk_end: !input dusk_end
+  dusk_minutes: !input dusk_minutes
+  day_brightness: !input day_brightness
+  night_brightness: !input night_brightness
+  # Times are timestamps. The day is the one whose dawn came last.
+  time: "{{ now().timestamp() }}"
+  next_minute: "{{ time // 60 * 60 + 60 }}"
+  day_start: >-
+    {% set today = today_at(dawn_start) %}
+    {{ (today - timedelta(days=1 if today.timestamp() > time else 0)).timestamp() }}
+  day_end: >-
+    {% set length = (today_at(dusk_end) - today_at(dawn_start)).seconds or 86400 %}
+    {{ (day_start | as_datetime | as_local + timedelta(seconds=length)).timestamp() }}
+  # Rounded up, since 0 would turn a light off in the middle of a slow dawn.
+  brightness: >-
+    {% macro at(moment) %}
+      {% set dawn = (moment - day_start) / 60 / dawn_minutes %}
+      {% set dusk = (day_end - moment) / 60 / dusk_minutes %}
+      {% set share = [0, [dawn, dusk] | min, 1] | median %}
+      {% set percent = night_brightness + (day_brightness - night_brightness) * share %}
+      {{ (percent * 255 / 100) | round(0, 'ceil') }}
+    {% endmacro %}
+    {{ {'now': at(time) | int, 'next_minute': at(next_minute) | int} }}
+  # A run after this time leaves nothing to do until the next dawn or dusk.
+  steady_from: >-
+    {{ day_end if next_minute > day_end - 60 * dusk_minutes else day_start + 60 * dawn_minutes }}
+  # This outlives a restart, so it tells a missed dawn from a light that was turned off.
+  last_run: "{{ this.attributes.last_triggered | as_timestamp(0) }}"
+  catching_up: "{{ trigger.id | default('') != 'minute' }}"
+  due: >-
+    {% set due = namespace(lights=[]) %}
+    {% for light in lights | select('has_value') %}
+      {% set is_cause = trigger.entity_id | default(light) == light %}
+      {% set has_returned = is_cause and trigger.id | default('') == 'returned' %}
+      {% set last_set = [last_run, trigger.from_state.last_changed.timestamp() if has_returned else time] | min %}
+      {% set is_behind = last_set < steady_from or (catching_up and is_cause and time < day_end) %}
+      {% if last_set < day_start or (is_behind and is_state(light, 'on')) %}
+        {% set due.lights = due.lights + [light] %}
+      {% endif %}
+    {% endfor %}
+    {{ due.lights }}
+# Nightfall counts as a run even if all lights are off, or it would darken the next one on.
+conditions: >-
+  {{ due | count > 0 or (last_run < day_end <= time and lights | select('has_value') | list | count > 0) }}
+actions:
+  - condition: "{{ due | count > 0 }}"
+  - if: "{{ catching_up }}"
+    then:
+      - action: light.turn_on
+        target:
+          entity_id: "{{ due }}"
+        data:
+          brightness: "{{ brightness.now }}"
+          transition: 0
+  - action: light.turn_on
+    target:
+      entity_id: "{{ due }}"
+    data:
+      brightness: "{{ brightness.next_minute }}"
+      transition: "{{ (next_minute - time) | round(2) }}"
