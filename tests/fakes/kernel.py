@@ -1,6 +1,7 @@
 """Linux below the real smbus2: /dev, sysfs and ioctl."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 import errno
 import os
 from pathlib import Path
@@ -50,6 +51,20 @@ class Kernel:
         (self.dev / node).touch()
         bus.path = str(self.dev / node)
         self._buses[node] = bus
+        return bus
+
+    def plug_channel(self, number, parent, channel):
+        """Add a channel of a multiplexer at 0x70 on another bus."""
+        above = Path(parent.path).name
+        name = f"{above}-mux (chan_id {channel})"
+        bus = self.plug(number, replace(parent.profile, name=name))
+        folder = (self.sysfs / above / "device").resolve()
+        for part in ("1-0070", f"i2c-{number}"):
+            (folder / part).mkdir(exist_ok=True)
+        device = self.sysfs / f"i2c-{number}/device"
+        device.unlink()
+        device.symlink_to(folder / f"i2c-{number}")
+        (device / "mux_device").symlink_to(folder / "1-0070")
         return bus
 
     def unplug(self, bus):

@@ -47,8 +47,11 @@ def bus_field(adapters: list[Adapter], default: str | None = None) -> VolDictTyp
         )
         for a in (*adapters, SIMULATED)
     ]
+    paths = [option["value"] for option in options]
+    # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
+    default = default or next((p for p in paths if p.endswith("/i2c-1")), paths[0])
     return {
-        vol.Required(CONF_BUS, default=default or options[0]["value"]): SelectSelector(
+        vol.Required(CONF_BUS, default=default): SelectSelector(
             SelectSelectorConfig(
                 options=options,
                 custom_value=True,

@@ -1,6 +1,6 @@
 """List Linux's I2C adapters, and know one again after its number has changed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 import os
 from pathlib import Path
 import re
@@ -15,10 +15,13 @@ _I2C_MAJOR = 89
 _NODE = re.compile(r"i2c-(\d+)")
 _USB_INTERFACE = re.compile(r"\d+-([\d.]+:\d+\.\d+)")
 # Parts of a name that change when the adapter is plugged in again.
-_PASSING = re.compile(r" on hidraw\d+| at bus \d+ device \d+|^i2c-\d+-(?=mux)")
+_PASSING = re.compile(
+    r" on hidraw\d+| at bus \d+ device \d+|^i2c-\d+-(?=mux)"
+    r"|(?<=^dln2-i2c)-\d+-[\d.]+:\d+\.\d+"
+)
 _INTERNAL = re.compile(
     r"^(SMBus|i915|AMDGPU|NVIDIA|nvkm|AUX|DPMST)|HDMI|DDC"
-    r"|(fef0[49]500|107d5082[08]0)\.i2c"
+    r"|(fef0[49]500|107d5082[08]0)\.i2c|i2c@7e805000"
 )
 
 
@@ -30,6 +33,12 @@ class Adapter:
     name: str
     location: str
     serial: str = ""
+    # The names of the adapters above a multiplexer's channel.
+    parents: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        """Keep only what lasts of the name, be it the kernel's or a stored one."""
+        object.__setattr__(self, "name", _PASSING.sub("", self.name))
 
     @property
     def key(self) -> str:
@@ -138,7 +147,9 @@ def _describe(path: str, number: int | None) -> Adapter:
     location, serial = _locate(device) if device.exists() else (folder.name, "")
     if (mux := device / "mux_device").exists():
         location += f"/mux-{mux.resolve().name.partition('-')[2]}"
-    return Adapter(path, _PASSING.sub("", name), location, serial)
+    above = [p.name for p in device.parents if _NODE.fullmatch(p.name)]
+    parents = tuple(_read(SYSFS / parent / "name") for parent in above)
+    return Adapter(path, name, location, serial, parents)
 
 
 def _locate(device: Path) -> tuple[str, str]:

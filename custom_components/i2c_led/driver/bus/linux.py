@@ -6,7 +6,7 @@ from typing import NoReturn
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
 from ..errors import BusError, Cause
-from .adapters import Adapter, find_adapter
+from .adapters import Adapter, adapter_at, find_adapter
 
 _SMBUS_BLOCK = 32
 # The CP2112 takes 61 bytes, the register among them. No chip needs more.
@@ -44,11 +44,13 @@ class LinuxTransport:
     def probe(self, address: int) -> bool:
         """Return whether anything acknowledges an empty write."""
         self.claim(address)
-        bus, name = self._open(), self.adapter.name
+        bus = self._open()
+        # A multiplexer's channel sends what the adapter above it does.
+        names = (self.adapter.name, *adapter_at(self.adapter.path).parents)
         if (
             not bus.funcs & I2cFunc.SMBUS_QUICK
-            or not name  # It could be one of the false ones.
-            or any(model in name.upper() for model in _FALSE_QUICK_WRITE)
+            or not all(names)  # It could be one of the false ones.
+            or any(model in " ".join(names).upper() for model in _FALSE_QUICK_WRITE)
         ):
             raise BusError(Cause.CANNOT_SCAN)
         try:
