@@ -14,6 +14,8 @@ class Chip:
         self.bus = bus
         self.address = address
         self.entry = None
+        # The supply less the LEDs' voltage, if the chip's heat is to be checked.
+        self.volts_across = None
         self._hass = hass
 
     def entities(self, domain=None):
@@ -23,7 +25,7 @@ class Chip:
             for entity in er.async_entries_for_config_entry(
                 registry, self.entry.entry_id
             )
-            if domain in (None, entity.domain)
+            if domain in (None, entity.domain) and not entity.disabled
         ]
 
     def entity(self, key):
@@ -75,8 +77,11 @@ class Chip:
 
     def check_ratings(self):
         drive = self.emulator.drive()
-        assert max(drive)[0] <= DATASHEETS[self.model].rated_ma + 1e-6
-        assert sum(peak * duty for peak, duty in drive) <= GROUND_MA
+        sheet, total = DATASHEETS[self.model], sum(peak * duty for peak, duty in drive)
+        assert max(drive)[0] <= sheet.rated_ma + 1e-6
+        assert total <= GROUND_MA
+        if sheet.rated_mw and self.volts_across:
+            assert total * self.volts_across <= sheet.rated_mw
 
 
 def read_digits(cells):

@@ -22,6 +22,8 @@ settings.load_profile("seeded")
 async def clock(hass):
     # Home Assistant spreads its polls at random.
     random.seed(0)
+    # Debug mode takes a traceback for every callback, which doubles the run's time.
+    hass.loop.set_debug(False)
     with VirtualClock().driving(asyncio.get_running_loop()) as clock:
         yield clock
 

@@ -9,20 +9,26 @@ class Datasheet(NamedTuple):
     rated_ma: float
     # The average current of a 20 mA LED at full brightness, with the typical REXT.
     full_ma: float
+    rated_mw: float | None = None
 
 
 DATASHEETS = {
     "et6038": Datasheet(0x3A, range(1, 37), 42.6, 21.3 * 239 / 255),
-    "aip33236": Datasheet(0x3C, range(1, 37), 38, 76 / 3.3 * 221 / 255),
+    "aip33236": Datasheet(0x3C, range(1, 37), 38, 76 / 3.3 * 221 / 255, 1200),
     "et6037y": Datasheet(0x23, range(18), 45, 12.625 * 1.58),
     "et6034a": Datasheet(0x25, range(16), 40, 12.5 * 1.6),
-    "et6935": Datasheet(0x42, range(1, 17), 120, 30),
+    "et6935": Datasheet(0x42, range(1, 17), 120, 30, 640),
     "is31fl3236": Datasheet(0x3D, range(1, 37), 38, 76 / 3.3 * 221 / 255),
-    "is31fl3235": Datasheet(0x3E, range(1, 29), 38, 38 * 134 / 255),
-    "is31fl3218": Datasheet(0x54, range(1, 19), 38, 38 * 134 / 255),
+    "is31fl3235": Datasheet(0x3E, range(1, 29), 38, 23 * 221 / 255),
+    "is31fl3218": Datasheet(0x54, range(1, 19), 38, 23 * 221 / 255),
 }
 LED_MODELS = [model for model in DATASHEETS if model != "et6935"]
 GROUND_MA = 1000
+# Series resistors, which let a chip light every LED fully within its power rating.
+COOL = {
+    model: {"led_volts": 4} if sheet.rated_mw else {}
+    for model, sheet in DATASHEETS.items()
+}
 
 # Segments a to g are bits 0 to 6, as on every seven-segment datasheet.
 SEVEN_SEGMENTS = {

@@ -10,6 +10,7 @@ from homeassistant.const import (
 )
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import entity_registry as er, issue_registry as ir
+from homeassistant.setup import async_setup_component
 
 from .chip import Chip
 from .datasheets import DATASHEETS
@@ -27,6 +28,10 @@ def complaints(caplog):
         for record in caplog.records
         if DOMAIN in record.name and record.levelno >= logging.WARNING
     ]
+
+
+def limited_by(rig, chip):
+    return rig.attributes(chip.entity("estimated_current"))["limited_by"]
 
 
 class Rig:
@@ -68,6 +73,7 @@ class Rig:
         options = {"transition": 0} | form.pop("options", {})
         reference = form.get("rext_ohm", form.get("full_scale_ma"))
         chip = self.wire(model, bus, address, reference)
+        chip.volts_across = form.get("supply_volts", 5) - form.get("led_volts", 2)
         await self._set_up(chip, chip.bus.path, {"layout": layout, **form})
         kept = {key: form[key] for key in form if key.endswith("t_order")}
         result = await self.options(chip, **kept, **options)
@@ -113,6 +119,14 @@ class Rig:
         kind = "indicator" if chip.model == "et6935" else "light"
         result = await flows.async_init((chip.entry.entry_id, kind), context=context)
         return await self.answer(flows, result, *filter(None, [form]))
+
+    async def repair(self, key, *answers):
+        """Open the flow of the one notice of a kind."""
+        assert await async_setup_component(self.hass, "repairs", {})
+        flows = self.hass.data["repairs"]["flow_manager"]
+        issue = {"issue_id": self.issue(key).issue_id}
+        result = await flows.async_init(DOMAIN, data=issue)
+        return await self.answer(flows, result, *answers)
 
     async def add_light(self, chip, name="Lamp", **form):
         result = await self.subentry(chip, name=name, **form)
@@ -194,6 +208,11 @@ class Rig:
             await self.call("show_text", chip.light, text="1234")
         await self.on(chip.light, brightness=200)
         return chip
+
+    def issue(self, key):
+        issues = ir.async_get(self.hass).issues.values()
+        [issue] = (issue for issue in issues if issue.translation_key == key)
+        return issue
 
     def issues(self):
         return [

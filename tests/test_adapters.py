@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.config_entries import ConfigEntryState
 
-from .datasheets import DATASHEETS
+from .datasheets import COOL, DATASHEETS
 from .fakes.adapters import PROFILES
 from .fakes.bus import Neighbour
 from .fakes.clock import workers
@@ -17,7 +17,7 @@ from .rig import POLL
 async def test_every_chip_works_on_every_adapter(rig, profile):
     bus, chips = rig.kernel.plug(2, profile), []
     for model in DATASHEETS:
-        chips.append(chip := await rig.add_lit(model, bus=bus))
+        chips.append(chip := await rig.add_lit(model, bus=bus, **COOL[model]))
         await rig.on(chip.lights, brightness=255)
         if model != "et6935":
             assert chip.ma() == pytest.approx(
@@ -29,7 +29,7 @@ async def test_every_chip_works_on_every_adapter(rig, profile):
     for chip in chips:
         chip.emulator.reset()
         chip.emulator.is_plugged_in = False
-    await rig.wait(POLL)
+    await rig.wait(POLL + 2)
     assert {rig.state(chip.light) for chip in chips} == {"unavailable"}
     assert not rig.issues()
     for chip in chips:
@@ -53,7 +53,7 @@ async def test_a_renumbered_adapter_is_found_and_its_twin_spared(
     twin = rig.kernel.plug(5, profile, port=2, parts={0x3C: Neighbour()})
     if while_stopped:
         await rig.start()
-    await rig.wait(POLL)
+    await rig.wait(POLL + 2)
     assert rig.issues() == ["bus_gone"]
 
     rig.kernel.plug(6, profile, port=1, parts=bus.parts)
@@ -109,16 +109,37 @@ async def test_two_paths_to_one_bus_share_a_worker(rig):
 async def test_the_channels_of_a_multiplexer_are_buses_of_their_own(rig):
     chips = []
     for channel in (0, 1):
-        name = f"i2c-1-mux (chan_id {channel})"
-        bus = rig.kernel.plug(20 + channel, replace(PROFILES["bcm2835"], name=name))
-        device = rig.kernel.sysfs / f"i2c-{20 + channel}/device"
-        parent = (rig.kernel.sysfs / "i2c-1/device").resolve()
-        for folder in ("1-0070", f"i2c-{20 + channel}"):
-            (parent / folder).mkdir(exist_ok=True)
-        device.unlink()
-        device.symlink_to(parent / f"i2c-{20 + channel}")
-        (device / "mux_device").symlink_to(parent / "1-0070")
+        bus = rig.kernel.plug_channel(20 + channel, rig.bus, channel)
         chips.append(await rig.add("aip33236", "rgb", bus=bus))
     await rig.restart()
     await rig.on(chips[1].light)
     assert [chip.lit() for chip in chips] == [[], [1, 2, 3]]
+
+
+@pytest.mark.parametrize(("profile", "scans"), [("bcm2835", True), ("mcp2221", False)])
+async def test_a_channel_is_judged_by_the_adapters_above_it(rig, profile, scans):
+    outer = rig.kernel.plug_channel(20, rig.kernel.plug(2, profile), 0)
+    for bus in (outer, rig.kernel.plug_channel(30, outer, 1)):
+        rig.wire("et6038", bus)
+        result = await rig.flow({"bus": bus.path})
+        assert result["errors"] == ({} if scans else {"base": "cannot_scan"})
+        assert not any(transfer.written for transfer in bus.transfers)
+
+
+async def test_a_dln2_is_known_on_another_usb_bus(rig):
+    def dln2(usb_bus):
+        return replace(PROFILES["cp2112"], name=f"dln2-i2c-{usb_bus}-1:1.0-0")
+
+    bus = rig.kernel.plug(5, dln2(1))
+    chip = await rig.add_lit("aip33236", bus=bus)
+    await rig.stop()
+    # As the first release stored it.
+    stored = chip.entry.data["adapter"] | {"name": dln2(1).name}
+    rig.hass.config_entries.async_update_entry(
+        chip.entry, data=chip.entry.data | {"adapter": stored}
+    )
+    rig.kernel.unplug(bus)
+    chip.emulator.reset()
+    rig.kernel.plug(6, dln2(3), parts=bus.parts)
+    await rig.start()
+    assert chip.lit() == [1, 2, 3]

@@ -51,6 +51,15 @@ async def test_lists_buses_by_path_and_name(rig):
     }
 
 
+async def test_a_pi_preselects_its_header_and_hides_its_hdmi(rig):
+    videocore = rig.kernel.plug(22, Profile("bcm2835 (i2c@7e205000)", 0, 0))
+    rig.kernel.plug_channel(0, videocore, 0)
+    hdmi = rig.kernel.plug(2, Profile("bcm2835 (i2c@7e805000)", 0, 0))
+    result = await rig.flow()
+    assert result["data_schema"]({}) == {"bus": rig.bus.path}
+    assert hdmi.path not in choices(result, "bus")
+
+
 async def test_without_a_bus_it_gives_the_steps_and_the_simulated_board(rig):
     rig.kernel.unplug(rig.bus)
     result = await rig.flow()
@@ -227,6 +236,7 @@ async def test_colour_layouts_follow_the_chips_own_groups(rig):
         ("et6038", {"rext_ohm": 150}, "base", "above_rating"),
         ("et6038", {"max_current_ma": float("nan")}, "base", "not_a_number"),
         ("aip33236", {"rext_ohm": 400}, "base", "above_rating"),
+        ("aip33236", {"led_volts": 5}, "base", "led_volts_too_high"),
         ("is31fl3218", {"full_scale_ma": 60}, "base", "above_rating"),
         ("et6037y", {"max_current_ma": 0.1}, "base", "current_unreachable"),
         ("et6935", {"max_current_ma": 5}, "base", "current_below_step"),

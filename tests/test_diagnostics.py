@@ -19,6 +19,7 @@ async def test_registers_are_read_from_a_chip_that_allows_it(rig, hass_client):
     assert report["registers_intended"]["0x11"] == "0xEF"
     assert report["registers_read"]["0x11"] == "0x42"
     assert report["milliamps"]["1"] == 19.964
+    assert (report["retries"], report["outages"]) == (0, 0)
 
     chip.emulator.is_plugged_in = False
     assert (await download(rig, hass_client, chip))["registers_read"] == "no_answer"

@@ -166,6 +166,17 @@ async def test_only_changed_bytes_are_sent(rig):
     assert [transfer.written for transfer in rig.bus.transfers] == [b"\x02\x7f"]
 
 
+async def test_each_control_register_has_a_transfer_of_its_own(rig):
+    await rig.add("et6935", "digits")
+    await write(rig, "1234")
+    await rig.off(LIGHT)
+    await rig.on(LIGHT, brightness=100)
+    await rig.wait(POLL)
+    writes = [transfer.written for transfer in rig.bus.transfers]
+    assert {w[0] for w in writes} >= {0x00, 0x10, 0x11, 0x12}
+    assert all(len(w) == 2 or w[0] + len(w) - 1 <= 0x10 for w in writes)
+
+
 async def test_brightness_walks_the_steps_up_to_the_limit(rig):
     chip, peaks = await rig.add("et6935", "digits", max_current_ma=35), []
     await write(rig, "8888")
@@ -184,7 +195,7 @@ async def test_brightness_walks_the_steps_up_to_the_limit(rig):
 
 
 async def test_the_budget_lowers_the_step(rig):
-    chip = await rig.add("et6935", "digits", max_current_ma=500)
+    chip = await rig.add("et6935", "digits", max_current_ma=500, led_volts=4.5)
     await write(rig, "1")
     assert peak(chip) == 120
     pictures = chip.watch()

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from .datasheets import DATASHEETS, LED_MODELS
+from .rig import POLL, limited_by
 
 FULL = DATASHEETS["et6038"].full_ma
 every_model = pytest.mark.parametrize("model", LED_MODELS)
@@ -32,8 +33,8 @@ async def test_each_light_drives_its_own_output(rig, model):
         ("et6037y", 12.625 / 100),
         ("et6034a", 12.5 / 100),
         ("is31fl3236", 76 / 3.3 / 4 / 255),
-        ("is31fl3235", 38 / 4 / 255),
-        ("is31fl3218", 38 / 255),
+        ("is31fl3235", 23 / 4 / 255),
+        ("is31fl3218", 23 / 255),
     ],
 )
 async def test_brightness_rises_from_the_dimmest_light(rig, model, dimmest):
@@ -142,6 +143,7 @@ async def test_outputs_scale_together_above_the_budget(rig, model):
     assert half == approx(others[0] / 2, abs=0.15)
     estimate = rig.state(chip.entity("estimated_current"))
     assert float(estimate) == approx(sum(chip.ma()), abs=0.01)
+    assert limited_by(rig, chip) == "current_budget"
 
 
 async def test_no_budget_lifts_the_ground_pins_rating(rig):
@@ -150,6 +152,7 @@ async def test_no_budget_lifts_the_ground_pins_rating(rig):
     await rig.on(chip.lights[18:])
     await rig.on(chip.lights[:18])
     assert 950 < sum(chip.ma()) <= max(map(sum, pictures)) <= 1000
+    assert limited_by(rig, chip) == "ground_pin"
 
 
 @pytest.mark.parametrize(
@@ -173,3 +176,20 @@ async def test_a_chip_that_lost_power_in_its_sleep_wakes_whole(rig, model):
     chip.emulator.reset()
     await rig.on(chip.light)
     assert sum(chip.ma()) == approx(DATASHEETS[model].full_ma)
+
+
+@pytest.mark.parametrize("model", ["et6037y", "et6034a"])
+@pytest.mark.parametrize("listens", [False, True])
+async def test_codes_arrive_whether_or_not_a_shut_down_chip_keeps_them(
+    rig, model, listens
+):
+    chip = await rig.add(model)
+    chip.emulator.listens_when_shut_down = listens
+    await rig.on(chip.lights)
+    await rig.off(chip.lights)
+    pictures, full = chip.watch(), DATASHEETS[model].full_ma
+    await rig.on(chip.lights[-1])
+    assert sum(chip.ma()) == max(map(sum, pictures)) == approx(full)
+    chip.emulator.reset()
+    await rig.wait(POLL)
+    assert sum(chip.ma()) == max(map(sum, pictures)) == approx(full)

@@ -27,6 +27,7 @@ FORM_ERRORS = [
         TEXTS["config"],
         TEXTS["options"],
         *TEXTS["config_subentries"].values(),
+        *(i["fix_flow"] for i in TEXTS["issues"].values() if "fix_flow" in i),
     )
 ]
 

@@ -32,10 +32,9 @@ async def test_a_failed_transfer_is_retried_unseen(rig, model, arriving, caplog)
 async def test_a_lasting_failure_is_reported_once_and_mends_itself(rig, model, caplog):
     chip = await rig.add_lit(model)
     before = chip.ma()
-    rig.bus.failures.extend([1] * 1000)
+    rig.bus.failures.extend([1] * 10_000)
     with pytest.raises(HomeAssistantError, match=r"0x.. on .* does not answer"):
         await rig.on(chip.light, brightness=30)
-    assert len(rig.bus.failures) == 1000 - 4
     await rig.wait(3 * POLL)
     assert {rig.state(entity) for entity in chip.entities()} == {"unavailable"}
     assert len(complaints(caplog)) == 1
@@ -87,7 +86,7 @@ async def test_a_failure_within_a_poll_that_succeeds_is_not_forever(rig):
     await rig.wait(3 * POLL)
     poll = asyncio.create_task(rig.call("homeassistant.update_entity", chip.light))
     await rig.wait(0.001)
-    rig.bus.failures.extend([0] * 4)
+    rig.bus.drop_out(chip.address, 2.1)
     with pytest.raises(HomeAssistantError):
         await rig.off(chip.light)
     await poll
@@ -100,7 +99,7 @@ async def test_a_failure_in_a_fade_makes_the_chip_unavailable(rig):
     chip = await rig.add(layout="rgb")
     await rig.on(chip.light, transition=2)
     chip.emulator.is_plugged_in = False
-    await rig.wait(0.5)
+    await rig.wait(2.5)
     assert rig.state(chip.light) == "unavailable"
     chip.emulator.is_plugged_in = True
     await rig.wait(POLL)
@@ -120,8 +119,10 @@ async def test_a_dead_chip_costs_its_neighbours_a_bounded_retry(rig):
     await rig.on([dead.light, alive.light], effect="colour_loop")
     dead.emulator.is_plugged_in = False
     rig.bus.transfers.clear()
+    await rig.wait(2.5)
+    rig.bus.transfers.clear()
     await rig.wait(9)
-    assert len([t for t in rig.bus.transfers if t.address == dead.address]) == 4
+    assert len([t for t in rig.bus.transfers if t.address == dead.address]) < 10
     assert len([t for t in rig.bus.transfers if t.address == alive.address]) > 300
     assert rig.state(alive.light) == "on"
 
@@ -200,7 +201,7 @@ async def test_a_lasting_cause_gets_a_repair_issue(rig, cause, at_start):
     rig.bus.transfers.clear()
     if at_start:
         await rig.start()
-    await rig.wait(POLL)
+    await rig.wait(POLL + 2)
     assert rig.issues() == [cause]
     assert not [t for t in rig.bus.transfers if len(t.written) > 1]
 

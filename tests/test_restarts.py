@@ -186,6 +186,16 @@ async def test_removal_leaves_nothing(rig, model):
     assert not er.async_get(rig.hass).entities
 
 
+async def test_removal_takes_the_copies_of_a_damaged_file(rig, tmp_path):
+    rig.hass.config.config_dir = str(tmp_path)
+    chip = await rig.add_lit("et6038")
+    (folder := tmp_path / ".storage").mkdir(exist_ok=True)
+    for owner in (chip.entry.entry_id, "other"):
+        (folder / f"i2c_led.{owner}.corrupt.2026-12-21T10:00:00").touch()
+    await rig.hass.config_entries.async_remove(chip.entry.entry_id)
+    assert [file.name.split(".")[1] for file in folder.iterdir()] == ["other"]
+
+
 async def test_removal_works_without_the_bus(rig):
     chip = await rig.add_lit("et6038")
     rig.kernel.unplug(rig.bus)

@@ -40,6 +40,7 @@ class Machine:
         for model, (form, *_) in BOARDS.items():
             options = {"budget_ma": 10_000}
             chip = await rig.add(model, "none", options=options, **form)
+            chip.emulator.listens_when_shut_down = self.dice.random() < 0.5
             outputs = list(DATASHEETS[model].outputs)
             middle, end = len(outputs) // 6 * 3, (len(outputs) - 1) // 3 * 3
             for part in (outputs[:middle], outputs[middle:end]):
@@ -65,6 +66,7 @@ class Machine:
             self.write: 6,
             self.pass_time: 25,
             self.fail_transfers: 6,
+            self.drop_out: 3,
             self.cut_power: 4,
             self.unplug: 1,
             self.plug_in: 5,
@@ -108,6 +110,9 @@ class Machine:
             self.dice.choice((0, 1, 2, 9, 30)) for _ in range(count)
         )
 
+    async def drop_out(self, chip):
+        chip.bus.drop_out(chip.address, self.dice.expovariate(1.5))
+
     async def cut_power(self, chip):
         chip.emulator.reset()
 
@@ -133,6 +138,7 @@ class Machine:
         self.is_quiet = True
         await self.plug_in()
         rig.bus.failures.clear()
+        rig.bus.silent_until.clear()
         for chip in rig.chips:
             if chip.entry.state is not ConfigEntryState.LOADED:
                 await rig.reload(chip)
@@ -162,8 +168,11 @@ class Machine:
                 len(subentry.data["outputs"]) // 3
             )
         shown = chip.ma()
-        if sum(wanted) > 950:
-            assert sum(shown) > 940
+        # On 5 V, with 2 V LEDs, and 20 mA for the chip itself.
+        rated_mw = DATASHEETS[chip.model].rated_mw
+        budget = (rated_mw - 5 * 20) / 3 if rated_mw else 980
+        if sum(wanted) > budget - 30:
+            assert sum(shown) > budget - 40
             wanted = [ma * sum(shown) / sum(wanted) for ma in wanted]
         assert shown[: len(wanted)] == approx(wanted, abs=1.1 * step_ma)
         assert not any(shown[len(wanted) :])

@@ -8,7 +8,7 @@ from pytest import approx
 
 from homeassistant.setup import async_setup_component
 
-from .datasheets import LED_MODELS
+from .datasheets import COOL, LED_MODELS
 
 WIDE_CHIPS = [("et6038", a) for a in range(0x38, 0x3C)] + [
     ("aip33236", a) for a in range(0x3C, 0x40)
@@ -27,7 +27,7 @@ async def test_bytes_of_a_colour_change(rig, model, size):
 
 @pytest.mark.parametrize("model", ["et6038", "aip33236"])
 async def test_all_lights_change_in_one_frame(rig, model):
-    chip = await rig.add(model)
+    chip = await rig.add(model, **COOL[model])
     assert await async_setup_component(rig.hass, "scene", {})
     await rig.on(chip.lights)
     scene = {
@@ -69,7 +69,7 @@ async def test_a_slow_fade_sleeps_between_steps(rig):
 
 async def test_a_full_bus_drops_frames_evenly_and_ends_on_time(rig):
     rig.guards_ratings = False
-    chips = [await rig.add(m, "strip", address=a) for m, a in WIDE_CHIPS]
+    chips = [await rig.add(m, "strip", address=a, **COOL[m]) for m, a in WIDE_CHIPS]
     lights = [chip.light for chip in chips]
     await rig.on(lights, brightness=150)
     rig.bus.hertz = 100_000

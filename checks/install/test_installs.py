@@ -91,4 +91,4 @@ def test_state_on_a_real_disk(home):
     home.call("light.turn_on", entity_id=LIGHT)
     home.api(f"config/config_entries/entry/{entry_id}", method="DELETE")
     home.stop()
-    assert not saved.exists()
+    assert not list(saved.parent.glob(f"{saved.name}*"))

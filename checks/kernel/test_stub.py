@@ -121,8 +121,8 @@ def ends(value, count):
         ("et6034a", 0x25, [(1, [0x3F, *ends(0x70, 18)])]),
         ("et6935", 0x42, [(0, [0x06, 0xDB, 0x4F, 0x66]), (0x10, [3, 3, 3])]),
         ("is31fl3236", 0x3D, [(0, [1, *ends(221, 36)]), (0x26, [1] * 36)]),
-        ("is31fl3235", 0x3E, [(0, [1]), (0x05, ends(134, 28)), (0x2A, [1] * 28)]),
-        ("is31fl3218", 0x54, [(0, [1, *ends(134, 18), 0x3F, 0x3F, 0x3F])]),
+        ("is31fl3235", 0x3E, [(0, [1]), (0x05, ends(221, 28)), (0x2A, [1] * 28)]),
+        ("is31fl3218", 0x54, [(0, [1, *ends(221, 18), 0x3F, 0x3F, 0x3F])]),
     ],
 )
 def test_registers_are_as_the_datasheet_asks(model, address, runs):

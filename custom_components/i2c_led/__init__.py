@@ -1,60 +1,59 @@
 """The I2C LED Drivers integration."""
 
 from contextlib import suppress
+from datetime import datetime
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_MODEL, Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.typing import ConfigType
 
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import FULL_SCALE_MA, REXT_OHM, FaultFindingChip
 from .driver.controller import Controller
+from .driver.delivery import deliver
 from .driver.display.panel import Face
 from .driver.errors import BusError
 from .entity import async_register_devices
 from .runtime.buses import SIMULATED, async_get_buses
-from .runtime.errors import async_update_issue, translate_bus_error
+from .runtime.errors import translate_bus_error
 from .runtime.follower import Follower, async_follow_renames
+from .runtime.notices import async_notice_heat, async_notice_outage, async_setup_notices
 from .services import async_setup_services
 from .storage.config import ChipConfig, adapter_data, adapter_of
-from .storage.memory import async_forget, async_get_memory
+from .storage.memory import Memory, async_forget, async_get_memory
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Set up the actions."""
+    """Set up the actions and the notices."""
     async_setup_services(hass)
     async_follow_renames(hass)
+    async_setup_notices(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
     """Set up a chip."""
     memory = await async_get_memory(hass, entry)
-    buses = async_get_buses(hass)
+    memory.cancel_retry()
     try:
-        adapter = await buses.async_follow(adapter_of(entry))
-        worker = await buses.async_get_worker(adapter)
-    except BusError as error:
-        async_update_issue(hass, entry, error)
-        raise translate_bus_error(ConfigEntryNotReady, entry, error) from error
-    hass.config_entries.async_update_entry(
-        entry, data=entry.data | adapter_data(adapter)
-    )
-    entry.async_on_unload(entry.add_update_listener(_async_reload))
+        entry.runtime_data = coordinator = await _async_connect(hass, entry, memory)
+    except ConfigEntryNotReady:
+        _async_retry_soon(hass, entry, memory)
+        raise
+    finally:
+        async_notice_outage(
+            hass, entry, memory.health, async_get_buses(hass).clock.now()
+        )
 
-    coordinator = I2cLedCoordinator(hass, entry, worker, memory)
     config = coordinator.config
-    if adapter == SIMULATED:
-        reference = entry.options.get(REXT_OHM, entry.options.get(FULL_SCALE_MA, 0))
-        buses.board.fit(config.address, entry.data[CONF_MODEL], reference)
-    await coordinator.async_config_entry_first_refresh()
-
-    entry.runtime_data = coordinator
+    async_notice_heat(hass, entry, config)
     async_register_devices(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, _platforms(config))
     if config.panel:
@@ -64,21 +63,59 @@ async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bo
 
 async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
     """Unload a chip."""
-    async_update_issue(hass, entry, None)
     platforms = _platforms(entry.runtime_data.config)
     return await hass.config_entries.async_unload_platforms(entry, platforms)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
     """Forget a chip, and turn its LEDs off if it can be reached."""
-    async_update_issue(hass, entry, None)
     await async_forget(hass, entry)
     config = ChipConfig(entry)
     with suppress(BusError):
         async with async_get_buses(hass).borrow(config.adapter) as worker:
             port = worker.port(config.address)
             dark = Controller(config.chip, port, worker.clock, is_new=True)
-            await worker.call(dark.refresh)
+            await deliver(worker, dark, dark.refresh)
+
+
+async def _async_connect(
+    hass: HomeAssistant, entry: I2cLedConfigEntry, memory: Memory
+) -> I2cLedCoordinator:
+    """Find the bus and draw the picture, or raise ConfigEntryNotReady."""
+    buses = async_get_buses(hass)
+    try:
+        adapter = await buses.async_follow(adapter_of(entry))
+        worker = await buses.async_get_worker(adapter)
+    except BusError as error:
+        memory.health.fail(error, buses.clock.now(), is_final=True)
+        raise translate_bus_error(ConfigEntryNotReady, entry, error) from error
+    hass.config_entries.async_update_entry(
+        entry, data=entry.data | adapter_data(adapter)
+    )
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
+
+    coordinator = I2cLedCoordinator(hass, entry, worker, memory)
+    if adapter == SIMULATED:
+        reference = entry.options.get(REXT_OHM, entry.options.get(FULL_SCALE_MA, 0))
+        buses.board.fit(coordinator.config.address, entry.data[CONF_MODEL], reference)
+    await coordinator.async_config_entry_first_refresh()
+    return coordinator
+
+
+@callback
+def _async_retry_soon(
+    hass: HomeAssistant, entry: I2cLedConfigEntry, memory: Memory
+) -> None:
+    """Try again as in any outage. Home Assistant's own pauses grow to minutes."""
+
+    @callback
+    def retry(_: datetime) -> None:
+        if entry.state is ConfigEntryState.SETUP_RETRY:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    pause = memory.health.pause(async_get_buses(hass).clock.now())
+    job = HassJob(retry, cancel_on_shutdown=True)
+    memory.cancel_retry = async_call_later(hass, pause, job)
 
 
 async def _async_reload(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:

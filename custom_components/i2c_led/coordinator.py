@@ -18,11 +18,13 @@ from .const import DOMAIN, LOGGER, SCAN_INTERVAL
 from .driver.bus.worker import BusWorker
 from .driver.chips.base import FaultFindingChip
 from .driver.controller import Controller
+from .driver.delivery import deliver
 from .driver.errors import BusError, Cause
 from .driver.faults import FaultFinder, Verdicts
 from .driver.stage import Change, Stage
 from .runtime.buses import async_get_buses
-from .runtime.errors import async_update_issue, translate_bus_error
+from .runtime.errors import translate_bus_error
+from .runtime.notices import async_notice_outage
 from .storage.config import ChipConfig, adapter_data, adapter_of, chip_label
 from .storage.memory import Memory
 
@@ -61,10 +63,13 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
             worker.port(config.address),
             worker.clock,
             is_new=memory.is_blank,
+            health=memory.health,
         )
         layers = memory.recall(config, worker.clock.now())
         self.stage = Stage(controller, worker, layers, self._async_committed)
         self._memory = memory
+        # From the first picture to the unload. Before that, set-up reports errors.
+        self._is_live = False
         memory.async_remember(layers)
 
         self._finder: FaultFinder | None = None
@@ -78,9 +83,8 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
 
         from_worker = hass.loop.call_soon_threadsafe
         controller.on_rest = partial(from_worker, self._async_announce_picture)
-        controller.on_error = lambda error: from_worker(
-            self._async_set_bus_error, error
-        )
+        controller.on_error = lambda _: from_worker(self._async_follow_health)
+        controller.on_return = partial(from_worker, self._async_follow_health)
         worker.acquire()
         worker.add(controller)
         entry.async_on_unload(
@@ -98,12 +102,14 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
         with self._reporting_bus_errors():
             async with self._detector, self.stage.lock:
                 await self._finder.test_all()
-        self.async_set_updated_data(dict(self._memory.faults.verdicts))
+        self.data = dict(self._memory.faults.verdicts)
+        self.async_update_listeners()
 
     @override
     async def async_shutdown(self) -> None:
         """Let go of the bus. Through a reload, the LEDs stay as they are."""
         await super().async_shutdown()
+        self._is_live = False
         entry = self.config_entry
         if entry.disabled_by:
             await self._async_settle()
@@ -119,19 +125,34 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
 
     @override
     async def _async_update_data(self) -> Verdicts:
-        try:
+        with suppress(BusError):
             async with self._detector:
-                await self.worker.call(self.controller.refresh)
+                await deliver(self.worker, self.controller, self.controller.refresh)
                 if self._finder:
                     await self._finder.read()
-        except BusError as error:
-            async_update_issue(self.hass, self.config_entry, error)
-            if error.cause is Cause.BUS_GONE:
-                await self._async_follow_adapter()
+        # Not the poll's own outcome: a command may have failed or got through since.
+        self._async_follow_health()
+        if error := self.controller.health.error:
             raise translate_bus_error(UpdateFailed, self.config_entry, error) from error
-        async_update_issue(self.hass, self.config_entry, None)
+        self._is_live = not self._shutdown_requested
         self._async_announce_picture()
         return dict(self._memory.faults.verdicts)
+
+    @callback
+    def _async_follow_health(self) -> None:
+        """Be available unless the chip is out. Each change is logged once."""
+        if not self._is_live:
+            return
+        entry, health = self.config_entry, self.controller.health
+        async_notice_outage(self.hass, entry, health, self.worker.clock.now())
+        if error := health.error:
+            self.async_set_update_error(translate_bus_error(UpdateFailed, entry, error))
+            if error.cause is Cause.BUS_GONE:
+                entry.async_create_task(self.hass, self._async_follow_adapter())
+        elif not self.last_update_success:
+            LOGGER.info("%s answers again", self.name)
+            self.async_set_updated_data(self.data)
+            self._async_announce_picture()
 
     async def _async_follow_adapter(self) -> None:
         """Reload if the adapter has turned up in another USB port."""
@@ -152,20 +173,16 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
             async with asyncio.timeout(_PARTING_TIMEOUT), self.stage.lock:
                 layers = () if dark else self.stage.layers.values()
                 self.controller.layers = [layer.settled() for layer in layers]
-                await self.worker.call(self.controller.show)
+                await deliver(self.worker, self.controller, self.controller.show)
 
     @contextmanager
     def _reporting_bus_errors(self) -> Iterator[None]:
         try:
             yield
         except BusError as error:
-            raise self._async_set_bus_error(error) from error
-
-    @callback
-    def _async_set_bus_error(self, error: BusError) -> HomeAssistantError:
-        translated = translate_bus_error(HomeAssistantError, self.config_entry, error)
-        self.async_set_update_error(translated)
-        return translated
+            self._async_follow_health()
+            entry = self.config_entry
+            raise translate_bus_error(HomeAssistantError, entry, error) from error
 
     @callback
     def _async_committed(self) -> None:

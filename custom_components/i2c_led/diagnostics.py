@@ -42,6 +42,8 @@ async def _async_describe(coordinator: I2cLedCoordinator) -> dict[str, Any]:
     return {
         "available": coordinator.last_update_success,
         "last_error": str(coordinator.last_exception or ""),
+        "retries": coordinator.controller.health.retries,
+        "outages": coordinator.controller.health.outages,
         "states": {
             key: asdict(layer.state)
             for key, layer in coordinator.stage.layers.items()

@@ -1,20 +1,56 @@
-"""A sensor that estimates a chip's current."""
+"""Sensors for a chip's current, and for the quality of its wiring."""
 
-from typing import override
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, override
 
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
+    SensorEntityDescription,
     SensorStateClass,
 )
 from homeassistant.const import EntityCategory, UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .driver.chips.base import Chip
+from .driver.controller import Controller
 from .entity import PictureEntity
 
 PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class I2cLedSensorDescription(SensorEntityDescription):
+    """Describes a sensor."""
+
+    has_fn: Callable[[Chip], bool] = lambda _: True
+    value_fn: Callable[[Controller], float]
+    attributes_fn: Callable[[Controller], dict[str, Any]]
+    outlasts_outages: bool = False
+
+
+SENSORS = (
+    I2cLedSensorDescription(
+        key="estimated_current",
+        device_class=SensorDeviceClass.CURRENT,
+        native_unit_of_measurement=UnitOfElectricCurrent.MILLIAMPERE,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=1,
+        value_fn=lambda c: round(sum(c.chip.milliamps(c.image)), 2),
+        attributes_fn=lambda c: {"limited_by": c.chip.limited_by(c.levels)},
+    ),
+    I2cLedSensorDescription(
+        key="retries",
+        entity_registry_enabled_default=False,
+        state_class=SensorStateClass.TOTAL_INCREASING,
+        value_fn=lambda c: c.health.retries,
+        attributes_fn=lambda c: {"outages": c.health.outages},
+        outlasts_outages=True,
+    ),
+)
 
 
 async def async_setup_entry(
@@ -22,21 +58,39 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the sensor."""
-    async_add_entities([CurrentSensor(entry.runtime_data, "estimated_current")])
+    """Set up the sensors that the chip has."""
+    coordinator = entry.runtime_data
+    async_add_entities(
+        I2cLedSensor(coordinator, description)
+        for description in SENSORS
+        if description.has_fn(coordinator.config.chip)
+    )
 
 
-class CurrentSensor(PictureEntity, SensorEntity):
-    """The average current of all LEDs, worked out from the registers."""
+class I2cLedSensor(PictureEntity, SensorEntity):
+    """A sensor of a chip."""
 
-    _attr_device_class = SensorDeviceClass.CURRENT
+    entity_description: I2cLedSensorDescription
     _attr_entity_category = EntityCategory.DIAGNOSTIC
-    _attr_native_unit_of_measurement = UnitOfElectricCurrent.MILLIAMPERE
-    _attr_state_class = SensorStateClass.MEASUREMENT
-    _attr_suggested_display_precision = 1
+
+    def __init__(
+        self, coordinator: I2cLedCoordinator, description: I2cLedSensorDescription
+    ) -> None:
+        """Initialize the sensor."""
+        super().__init__(coordinator, description.key)
+        self.entity_description = description
+
+    @property
+    @override
+    def available(self) -> bool:
+        return super().available or self.entity_description.outlasts_outages
 
     @property
     @override
     def native_value(self) -> float:
-        controller = self.coordinator.controller
-        return round(sum(controller.chip.milliamps(controller.image)), 2)
+        return self.entity_description.value_fn(self.coordinator.controller)
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return self.entity_description.attributes_fn(self.coordinator.controller)

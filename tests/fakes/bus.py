@@ -3,6 +3,7 @@
 from collections import deque
 import ctypes
 import errno
+import random
 from typing import NamedTuple
 
 from smbus2 import I2cFunc
@@ -69,7 +70,14 @@ class Bus:
         self.failures = deque()
         # For each coming transfer: how long it hangs.
         self.hangs = deque()
+        # Until when each address is silent, and the share of transfers that fail.
+        self.silent_until = {}
+        self.noise = 0
+        self._dice = random.Random(0)
         self._clock = clock
+
+    def drop_out(self, address, seconds):
+        self.silent_until[address] = self._clock.now() + seconds
 
     def plain(self, request):
         """Serve I2C_RDWR: one write, or one write and then one read."""
@@ -110,10 +118,13 @@ class Bus:
         if self.hangs:
             self._clock.pause(self.hangs.popleft())
         part = self.parts.get(address)
-        if part is None or not part.is_plugged_in:
+        is_silent = self._clock.now() < self.silent_until.get(address, 0)
+        if part is None or not part.is_plugged_in or is_silent:
             raise OSError(self.profile.no_answer, "No answer")
 
         arriving = self.failures.popleft() if self.failures else None
+        if self.noise and self._dice.random() < self.noise:
+            arriving = self._dice.randint(0, len(written))
         for offset, value in enumerate(written[1:][:arriving]):
             part.write(written[0] + offset, value)
             for watcher in self.watchers:

@@ -11,6 +11,7 @@ from smbus2 import SMBus
 from .setting import MODELS, Row, Rows, home, virtual_home, write_baseline
 from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
+from tests.datasheets import COOL
 from tests.fakes.bus import Transfer
 from tests.rig import Rig
 
@@ -62,7 +63,7 @@ async def scene() -> Rows:
     """Count the transfers of an action and of a scene on 36 lights."""
     for model in MODELS:
         async with home() as rig:
-            chip = await rig.add(model)
+            chip = await rig.add(model, **COOL[model])
             await rig.on(chip.lights)
             states = {
                 light: {"state": "on", "brightness": 200 + index}
@@ -116,7 +117,7 @@ async def frame_cpu() -> Rows:
         figures = []
         for model in MODELS:
             async with home() as rig:
-                chip = await rig.add(model, layout)
+                chip = await rig.add(model, layout, **COOL[model])
                 await rig.on(chip.lights)
                 await rig.on(chip.lights, **look)
                 worker = chip.entry.runtime_data.worker

@@ -17,6 +17,7 @@ from homeassistant.setup import async_setup_component
 
 from custom_components.i2c_led.driver.clock import Clock
 from tests.chip import Chip
+from tests.datasheets import COOL
 from tests.fakes.bus import Bus
 from tests.fakes.clock import VirtualClock
 from tests.fakes.kernel import Kernel
@@ -96,7 +97,7 @@ async def add_chips(
 ) -> list[Chip]:
     """Set up 36-output chips on one bus."""
     return [
-        await rig.add(model, layout, bus=bus, address=address)
+        await rig.add(model, layout, bus=bus, address=address, **COOL[model])
         for model, address in PLACES[:count]
     ]
 

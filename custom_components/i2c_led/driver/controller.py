@@ -1,20 +1,20 @@
 """Keep one chip showing a stack of layers."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 import math
 
+from .bus.bursts import Burst
 from .bus.port import Port
 from .chips.base import Chip
 from .clock import FRAME, Clock
-from .errors import BusError, Cause
+from .errors import BusError
+from .health import GRACE, Health
 from .render.layer import Layer, paint
 
+# At once, for noise. After these, each attempt waits its turn among other chips.
 ATTEMPTS = 4
-_RETRY_PAUSE = 0.002
-# Failures this slow are not noise, and the other chips are waiting.
-_RETRY_TIME = 0.25
-# A garbled read can make the right chip look wrong.
-_PASSING_CAUSES = (Cause.NO_ANSWER, Cause.WRONG_CHIP)
+_NOISE = FRAME / 2
 
 
 class Controller:
@@ -23,21 +23,33 @@ class Controller:
     Any thread may replace `layers` and `override`; each frame reads them once.
     """
 
-    def __init__(self, chip: Chip, port: Port, clock: Clock, *, is_new: bool) -> None:
+    def __init__(
+        self,
+        chip: Chip,
+        port: Port,
+        clock: Clock,
+        *,
+        is_new: bool,
+        health: Health | None = None,
+    ) -> None:
         """Initialize the controller. Only a new chip may blink as it starts."""
         self.chip = chip
+        self.health = health or Health()
         self.layers: Sequence[Layer] = ()
         self.override: bytes | None = None
+        # The last frame, as it was asked for and as the chip got it.
+        self.levels = [0.0] * chip.channels
         self.image = chip.blank_image()
         self.due = math.inf
         # Called when a fade, a flash or a message has ended.
         self.on_rest: Callable[[], object] = lambda: None
+        # Called for each failure within an outage, and at its end.
         self.on_error: Callable[[BusError], object] = lambda _: None
+        self.on_return: Callable[[], object] = lambda: None
         self._port = port
         self._clock = clock
         self._chip_holds_image = False
         self._needs_start = is_new
-        self._is_down = False
         self._next_end = -math.inf
 
     def show(self) -> None:
@@ -45,18 +57,13 @@ class Controller:
         self._attempt(lambda: self._draw(confirm=True))
 
     def refresh(self) -> None:
-        """Forget what the chip holds, which mends a power cut or a stray byte."""
-        self._chip_holds_image = False
-        self._attempt(self._draw)
+        """Doubt what the chip holds, which mends a power cut or a stray byte."""
+        self._attempt(lambda: self._draw(doubt=True))
 
     def animate(self) -> None:
-        """Draw a frame that nobody waits for."""
-        if self._is_down:
-            return
-        try:
+        """Draw a frame that nobody waits for. A failure makes the next one due."""
+        with suppress(BusError):
             self._attempt(self._draw)
-        except BusError as error:
-            self.on_error(error)
 
     def use_port[T](self, job: Callable[[Port], T]) -> T:
         """Run other transfers, with the same retries as frames."""
@@ -68,46 +75,59 @@ class Controller:
 
         return self._attempt(mend_and_run)
 
+    def fail(self, error: BusError, started: float, *, is_final: bool = False) -> None:
+        """Take a failed attempt, and plan the next. Any thread may call it."""
+        # Nobody knows how much of the burst arrived, or if the power held.
+        self._chip_holds_image, self._needs_start = False, True
+        now, health = self._clock.now(), self.health
+        # Attempts that hang would stretch the grace.
+        health.fail(
+            error, started, is_final=is_final or health.silence(now) > 2 * GRACE
+        )
+        self.due = max(started + health.pause(started), now + FRAME)
+        if health.error:
+            self.on_error(error)
+
     def _attempt[T](self, job: Callable[[], T]) -> T:
-        give_up_at = self._clock.now() + _RETRY_TIME
         attempt = 1
         while True:
+            started = self._clock.now()
             try:
                 result = job()
             except BusError as error:
-                # Nobody knows how much of the burst arrived, or if the power held.
-                self._chip_holds_image = False
-                self._needs_start = True
+                self.fail(error, started)
                 if (
                     attempt == ATTEMPTS
-                    or error.cause not in _PASSING_CAUSES
-                    or self._clock.now() > give_up_at
+                    or self.health.silence(self._clock.now()) > _NOISE
                 ):
-                    self._is_down, self.due = True, math.inf
                     raise
-                self._clock.pause(_RETRY_PAUSE * attempt)
                 attempt += 1
             else:
-                self._is_down = False
+                if self.health.succeed():
+                    self.on_return()
                 return result
 
-    def _draw(self, *, confirm: bool = False) -> None:
+    def _draw(self, *, confirm: bool = False, doubt: bool = False) -> None:
         # In this order, no layer is younger than the time.
         layers, now = self.layers, self._clock.now()
-        image = self.override or self._render(layers, now)
-        if self._chip_holds_image:
-            bursts = self.chip.update(self.image, image)
-        else:
+        self.levels = paint(layers, self.chip.channels, now)
+        held, is_held = self.image, self._chip_holds_image
+        self.image = image = self.override or self.chip.encode(
+            self.levels, held, awake=_is_awake(layers, now)
+        )
+        if must_recover := doubt or not is_held:
             self._port.claim()
-            bursts = self.chip.recover(self._port, image, start=self._needs_start)
-        has_changed, self.image = image != self.image, image
-        if confirm and not bursts and any(layer.is_fading(now) for layer in layers):
-            # A fade's first frame is the old picture, which would prove nothing.
-            bursts = [self.chip.touch(image)]
-        for register, data in bursts:
-            self._port.write(register, data)
+        if is_held:
+            # Even in doubt: only this order keeps within the budget at each byte.
+            bursts = self.chip.update(held, image)
+            if confirm and not bursts and any(x.is_fading(now) for x in layers):
+                # A fade's first frame is the old picture, which would prove nothing.
+                bursts = [self.chip.touch(image)]
+            self._write(bursts)
+        if must_recover:
+            self._write(self.chip.recover(self._port, image, start=self._needs_start))
         self._chip_holds_image, self._needs_start = True, False
-        self.due = self._next_due(layers, now, has_changed=has_changed)
+        self.due = self._next_due(layers, now, has_changed=image != held)
 
         has_ended = self._next_end <= now
         if has_ended or confirm:
@@ -115,6 +135,10 @@ class Controller:
             self._next_end = min(ends, default=math.inf)
         if has_ended:
             self.on_rest()
+
+    def _write(self, bursts: list[Burst]) -> None:
+        for register, data in bursts:
+            self._port.write(register, data)
 
     def _render(self, layers: Sequence[Layer], now: float) -> bytes:
         levels = paint(layers, self.chip.channels, now)

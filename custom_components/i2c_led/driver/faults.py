@@ -1,12 +1,13 @@
 """Find open and shorted LEDs, on chips that can tell."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 
 from .bus.port import Port
 from .bus.worker import BusWorker
 from .chips.base import Fault, FaultFindingChip
 from .controller import Controller
+from .delivery import deliver
 
 type Verdicts = dict[tuple[Fault, int], bool]
 
@@ -53,15 +54,10 @@ class FaultFinder:
         """Take a reading of every output that is bright enough as it is."""
         if not self._judgeable():
             return
-        use_port = self._controller.use_port
         for fault in Fault:
-            before = await self._worker.call(
-                partial(use_port, partial(self._begin, fault))
-            )
+            before = await self._use_port(partial(self._begin, fault))
             await self._worker.clock.sleep(self._chip.settling_time)
-            after, faulty = await self._worker.call(
-                partial(use_port, partial(self._finish, fault))
-            )
+            after, faulty = await self._use_port(partial(self._finish, fault))
             for output in before & after:
                 self._log.record(fault, output, is_faulty=output in faulty)
 
@@ -69,14 +65,20 @@ class FaultFinder:
         """Light every used output faintly, judge them, and restore the picture."""
         self._controller.override = self._chip.test_image(self._outputs)
         try:
-            await self._worker.call(self._controller.refresh)
+            await self._deliver(self._controller.refresh)
             await self.read()
             await self.read()
         finally:
             self._controller.override = None
             # Queued even if this task is cancelled, so the test never stays lit.
             self._worker.submit(self._controller.animate)
-        await self._worker.call(self._controller.show)
+        await self._deliver(self._controller.show)
+
+    async def _use_port[T](self, job: Callable[[Port], T]) -> T:
+        return await self._deliver(partial(self._controller.use_port, job))
+
+    async def _deliver[T](self, job: Callable[[], T]) -> T:
+        return await deliver(self._worker, self._controller, job)
 
     def _judgeable(self) -> set[int]:
         return self._chip.judgeable(self._controller.image) & self._outputs

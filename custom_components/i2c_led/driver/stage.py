@@ -6,6 +6,7 @@ from typing import Any
 
 from .bus.worker import BusWorker
 from .controller import Controller
+from .delivery import deliver
 from .errors import BusError
 from .render.layer import Layer
 
@@ -49,11 +50,16 @@ class Stage:
             layers, now = dict(self.layers), self._worker.clock.now()
             for key, change in changes:
                 layers[key] = change(layers[key], now)
-            self._controller.layers = tuple(layers.values())
+            controller = self._controller
+            controller.layers = tuple(layers.values())
             try:
-                await self._worker.call(self._controller.show, is_command=True)
+                await deliver(
+                    self._worker, controller, controller.show, is_command=True
+                )
             except BusError as error:
-                self._controller.layers = tuple(self.layers.values())
+                controller.layers = tuple(self.layers.values())
+                # A transfer that hung may yet get through, with the failed change.
+                self._worker.submit(controller.animate)
                 return error
             self.layers = layers
             self._on_commit()

@@ -26,10 +26,13 @@ from ..const import (
 )
 from ..driver.chips.base import (
     BUDGET_MA,
+    DEFAULT_VOLTS,
     FULL_SCALE_MA,
+    LED_VOLTS,
     MAX_CURRENT_MA,
     REXT_OHM,
     SCANNED_GRIDS,
+    SUPPLY_VOLTS,
     Chip,
     Options,
 )
@@ -67,6 +70,8 @@ _SELECTORS: dict[str, selector.Selector[Any]] = {
     CONF_TRANSITION: number(0, MAX_TRANSITION, "s"),
     FULL_SCALE_MA: number(1, 1000, "mA"),
     MAX_CURRENT_MA: number(0.1, 1000, "mA"),
+    LED_VOLTS: number(0.5, 5.5, "V"),
+    SUPPLY_VOLTS: number(2.7, 5.5, "V"),
     REXT_OHM: number(0.1, 1_000_000, "Ω"),
 }
 
@@ -75,6 +80,7 @@ def default_options(model: type[Chip]) -> dict[str, Any]:
     """Return every option of a model."""
     return {
         **model.currents,
+        **(DEFAULT_VOLTS if model.power_rating else {}),
         **{setting.key: setting.default for setting in model.settings},
         **_DEFAULTS,
         **(_DISPLAY_DEFAULTS if model.is_display else {}),
@@ -84,7 +90,7 @@ def default_options(model: type[Chip]) -> dict[str, Any]:
 def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
     """Return the fields that describe the board."""
     if not model.is_display:
-        return _fields(options, *model.currents)
+        return _fields(options, *model.currents) | volts_fields(model, options)
     orders: VolDictType = {
         clearable(key, format_numbers(options[key])): selector.TextSelector()
         for key in (CONF_DIGIT_ORDER, CONF_SEGMENT_ORDER)
@@ -93,7 +99,17 @@ def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
         _fields(options, CONF_GRIDS)
         | orders
         | _fields(options, CONF_COMMON_ANODE, *model.currents)
+        | volts_fields(model, options)
     )
+
+
+def volts_fields(model: type[Chip], options: Options) -> VolDictType:
+    """Return the voltages, if they matter. An entry that has none may stay so."""
+    if not model.power_rating:
+        return {}
+    if SUPPLY_VOLTS in options:
+        return _fields(options, *DEFAULT_VOLTS)
+    return {vol.Optional(key): _SELECTORS[key] for key in DEFAULT_VOLTS}
 
 
 def behaviour_fields(
@@ -134,7 +150,11 @@ def read_options(
     feedback: Feedback,
 ) -> dict[str, Any]:
     """Return the options that a form sets. They hold if `feedback` has no errors."""
-    options = {key: earlier[key] for key in default_options(model)}
+    defaults = default_options(model)
+    options = {key: earlier.get(key, value) for key, value in defaults.items()}
+    if not DEFAULT_VOLTS.keys() & {*earlier, *user_input}:
+        # They would dim an entry that was stored without them.
+        options = {k: v for k, v in options.items() if k not in DEFAULT_VOLTS}
     with feedback.on(BASE):
         values = flatten(user_input)
         options |= {

@@ -29,9 +29,9 @@ class Buses:
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize the buses."""
         self._hass = hass
-        self._clock = Clock()
-        self.board = SimulatedBoard(self._clock.now)
-        self._simulated = BusWorker(self.board, self._clock)
+        self.clock = Clock()
+        self.board = SimulatedBoard(self.clock.now)
+        self._simulated = BusWorker(self.board, self.clock)
         # A hung thread keeps its worker alive, so its bus never gets a second one.
         self._workers = WeakValueDictionary[tuple[str, str], BusWorker]()
 
@@ -56,7 +56,7 @@ class Buses:
         )
         return self._workers.setdefault(
             (adapter.key, adapter.serial),
-            BusWorker(LinuxTransport(adapter), self._clock),
+            BusWorker(LinuxTransport(adapter), self.clock),
         )
 
     @asynccontextmanager

@@ -6,22 +6,11 @@ import re
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
-from homeassistant.helpers import issue_registry as ir
 
 from ..const import CONF_BUS, DOMAIN
-from ..driver.errors import BusError, Cause, InputError, excerpt
+from ..driver.errors import BusError, InputError, excerpt
 from ..storage.config import chip_label
-
-# These last until the user does something.
-_REPAIRABLE = (
-    Cause.ADDRESS_BUSY,
-    Cause.BUS_GONE,
-    Cause.NO_PERMISSION,
-    Cause.NOT_A_BUS,
-    Cause.WRONG_CHIP,
-)
 
 
 def translate_input_errors[**P](
@@ -53,28 +42,6 @@ def translate_bus_error[E: HomeAssistantError](
         translation_placeholders={
             "chip": chip_label(entry.data),
             "bus": excerpt(entry.data[CONF_BUS]),
-        },
-    )
-
-
-@callback
-def async_update_issue(
-    hass: HomeAssistant, entry: ConfigEntry, error: BusError | None
-) -> None:
-    """Raise a repair issue for a cause that the user must fix, or else clear it."""
-    if error is None or error.cause not in _REPAIRABLE:
-        ir.async_delete_issue(hass, DOMAIN, entry.entry_id)
-        return
-    ir.async_create_issue(
-        hass,
-        DOMAIN,
-        entry.entry_id,
-        is_fixable=False,
-        severity=ir.IssueSeverity.ERROR,
-        translation_key=error.cause,
-        translation_placeholders={
-            "chip": chip_label(entry.data),
-            "bus": escape_markdown(excerpt(entry.data[CONF_BUS])),
         },
     )
 

@@ -1,6 +1,7 @@
 """Read what an entry stores as the driver's objects."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -29,7 +30,7 @@ from ..const import (
 )
 from ..driver.bus.adapters import Adapter
 from ..driver.chips import MODELS
-from ..driver.chips.base import SCANNED_GRIDS, Options
+from ..driver.chips.base import DEFAULT_VOLTS, SCANNED_GRIDS, SUPPLY_VOLTS, Options
 from ..driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
 from ..driver.parse import format_address
 from ..driver.render.fixture import Fixture, Kind
@@ -107,6 +108,20 @@ class ChipConfig:
             for subentry in self.subentries.values()
             for output in subentry.data.get(CONF_OUTPUTS, ())
         )
+
+    @property
+    def can_overheat(self) -> bool:
+        """Return whether it lacks its voltages, and usual ones would be too much."""
+        chip = self.chip
+        if not chip.power_rating or SUPPLY_VOLTS in self.options:
+            return False
+        levels = [0.0] * chip.channels
+        groups = [fixture.channels for fixture in self.fixtures.values()]
+        for channel in chain(*groups, *(self.panel.wiring if self.panel else ())):
+            levels[channel] = 1
+        brightest = chip.encode(levels, chip.blank_image(), awake=True)
+        budget = chip.power_rating.budget(**DEFAULT_VOLTS)
+        return sum(chip.milliamps(brightest)) > budget.milliamps
 
     def _add(self, key: str, channels: tuple[int, ...], light: Options) -> None:
         kind = Kind(light.get(CONF_KIND, Kind.SINGLE))

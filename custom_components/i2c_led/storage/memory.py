@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_ON
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import (
@@ -19,6 +19,7 @@ from ..const import (
 )
 from ..driver.display.reel import Content, ContentState, Reel
 from ..driver.faults import FaultLog
+from ..driver.health import Health
 from ..driver.render.fixture import LightState
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
@@ -36,6 +37,9 @@ class Memory:
         """Initialize the memory with the states to start from."""
         self.store = store
         self.faults = FaultLog()
+        self.health = Health()
+        # Calls off the next try of a set-up that failed.
+        self.cancel_retry: CALLBACK_TYPE = lambda: None
         self._hass = hass
         self._states = states
         self._layers: Mapping[str, Layer] = {}

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LAYER_CONTENT, LOGGER
@@ -94,8 +96,13 @@ class StateStore:
             self._store.async_delay_save(self._take_records, _SAVE_DELAY)
 
     async def async_remove(self) -> None:
-        """Delete the file."""
-        await self._store.async_remove()
+        """Delete the file, and the copies that Home Assistant made of damaged ones."""
+        store, hass = self._store, self._store.hass
+        await store.async_remove()
+        await hass.async_add_executor_job(_remove_copies, Path(store.path))
+        for domain, issue_id in list(ir.async_get(hass).issues):
+            if issue_id.startswith(f"storage_corruption_{store.key}_"):
+                ir.async_delete_issue(hass, domain, issue_id)
 
     def _take_records(self) -> dict[str, Any]:
         self._is_save_due = False
@@ -107,6 +114,11 @@ class StateStore:
             self._store.key,
             error,
         )
+
+
+def _remove_copies(file: Path) -> None:
+    for copy in file.parent.glob(f"{file.name}.corrupt*"):
+        copy.unlink(missing_ok=True)
 
 
 def _read(key: str, record: object) -> LightState | ContentState:

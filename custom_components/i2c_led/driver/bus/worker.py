@@ -66,6 +66,11 @@ class BusWorker:
         self._wake = Event()
         self._lock = Lock()  # Never held during I/O: the event loop takes it too.
 
+    @property
+    def is_running(self) -> bool:
+        """Return whether it has users. Without any, it runs no job."""
+        return self._users > 0
+
     def port(self, address: int) -> Port:
         """Return the port for jobs and frames to reach an address."""
         return Port(self.transport, self._pacer, address)

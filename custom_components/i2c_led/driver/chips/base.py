@@ -7,14 +7,20 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..bus.bursts import Burst
 from ..bus.port import Port
+from .limits import GROUND_LIMIT_MA, Budget, Limit, PowerRating
 
 type Options = Mapping[str, Any]
 
 BUDGET_MA = "budget_ma"
 FULL_SCALE_MA = "full_scale_ma"
+LED_VOLTS = "led_volts"
 MAX_CURRENT_MA = "max_current_ma"
 REXT_OHM = "rext_ohm"
 SCANNED_GRIDS = "scanned_grids"
+SUPPLY_VOLTS = "supply_volts"
+
+# Red LEDs on 5 V: the usual case, and nearly the hottest.
+DEFAULT_VOLTS = {SUPPLY_VOLTS: 5, LED_VOLTS: 2}
 
 
 class Setting(NamedTuple):
@@ -52,6 +58,7 @@ class Chip(ABC):
     rgb_groups: ClassVar[tuple[int, ...]] = ()
     # The options that set its current, with their defaults.
     currents: ClassVar[Mapping[str, float]]
+    power_rating: ClassVar[PowerRating | None] = None
     settings: ClassVar[tuple[Setting, ...]] = ()
     is_display: ClassVar[bool] = False
     is_readable: ClassVar[bool] = False
@@ -68,6 +75,22 @@ class Chip(ABC):
     @classmethod  # noqa: B027
     def identify(cls, port: Port) -> None:
         """Raise BusError if another part answers. A write-only chip cannot tell."""
+
+    @classmethod
+    def budget_for(cls, options: Options) -> Budget:
+        """Return the lowest budget. The power rating counts once volts are known."""
+        budgets = [
+            Budget(options[BUDGET_MA], Limit.CURRENT_BUDGET),
+            Budget(GROUND_LIMIT_MA, Limit.GROUND_PIN),
+        ]
+        if cls.power_rating and SUPPLY_VOLTS in options:
+            volts = options[SUPPLY_VOLTS], options[LED_VOLTS]
+            budgets.append(cls.power_rating.budget(*volts))
+        return min(budgets)
+
+    def limited_by(self, levels: list[float]) -> Limit | None:
+        """Return what dims a frame's levels, if anything does."""
+        return None
 
     def channels_of(self, outputs: Iterable[int]) -> tuple[int, ...]:
         """Return where outputs stand among a frame's levels."""

@@ -6,16 +6,8 @@ from typing import override
 from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
 from ..errors import BusError, Cause
-from .base import (
-    BUDGET_MA,
-    MAX_CURRENT_MA,
-    REXT_OHM,
-    Fault,
-    FaultFindingChip,
-    Options,
-    Setting,
-)
-from .ladder import Ladder, lowest_step, pwm_rungs
+from .base import MAX_CURRENT_MA, REXT_OHM, Fault, FaultFindingChip, Options, Setting
+from .ladder import LadderChip, lowest_step, pwm_rungs
 
 _CONTROL = 0x00
 _GLOBAL = 0x01
@@ -48,7 +40,7 @@ _OPEN = Setting("open_threshold", "100mv", ("100mv", "200mv", "300mv", "400mv"))
 _SHORT = Setting("short_threshold", "800mv", ("800mv", "600mv", "400mv", "200mv"))
 
 
-class Et6038(FaultFindingChip):
+class Et6038(LadderChip, FaultFindingChip):
     """Current is the product of a global step, an output's step and its PWM."""
 
     name = "ET6038"
@@ -78,10 +70,7 @@ class Et6038(FaultFindingChip):
         gain = lowest_step(peaks, full_ma, _RATED_MA)
         steps = {step: peaks[gain] * (step + 1) / 4 for step in range(4)}
 
-        self.channels = len(self.outputs)
-        rungs = pwm_rungs(steps, full_ma, _RATED_MA)
-        self._ladder = Ladder(rungs, full_ma, options[BUDGET_MA], self.channels)
-        self.dimmest = self._ladder.dimmest
+        self._climb(pwm_rungs(steps, full_ma, _RATED_MA), full_ma, options)
         self._thresholds = _OPEN.bits(options) << 4 | _SHORT.bits(options) << 2
 
         blank = bytearray(_FEATURES + 1)

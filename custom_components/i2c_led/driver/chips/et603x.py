@@ -4,8 +4,8 @@ from typing import ClassVar, override
 
 from ..bus.bursts import Burst, join_bursts, plan_bursts, whole
 from ..bus.port import Port
-from .base import BUDGET_MA, MAX_CURRENT_MA, REXT_OHM, Chip, Options, Setting
-from .ladder import Ladder, Rung
+from .base import MAX_CURRENT_MA, REXT_OHM, Options, Setting
+from .ladder import LadderChip, Rung
 
 _SHUTDOWN = 0x00
 _ENABLES = 0x01
@@ -16,7 +16,7 @@ _LOW_SUPPLY = Setting("low_supply", default=False)
 _LOW_SUPPLY_MA = 30
 
 
-class Et603x(Chip):
+class Et603x(LadderChip):
     """One driver for both. An enable bit covers a group, so code 0 makes dark."""
 
     manufacturer = "ETEK"
@@ -32,14 +32,11 @@ class Et603x(Chip):
         """Keep to the codes within the LEDs' current and the chip's rating."""
         self._percent_ma: float = 1240 / options[REXT_OHM] * self.gain / 100
         rated_ma = _LOW_SUPPLY_MA if options.get(_LOW_SUPPLY.key) else self.rated_ma
-        self.channels = len(self.outputs)
-        self._ladder = Ladder(
+        self._climb(
             (Rung(_PERCENT[code] * self._percent_ma, code) for code in range(1, 128)),
             min(options[MAX_CURRENT_MA], rated_ma),
-            options[BUDGET_MA],
-            self.channels,
+            options,
         )
-        self.dimmest = self._ladder.dimmest
         self._registers = [register for span in self.codes for register in span]
 
     @override
@@ -88,7 +85,8 @@ class Et603x(Chip):
         if image[_SHUTDOWN]:
             # The datasheet wants the enables cleared before a shutdown.
             return join_bursts([enables, *codes, shutdown])
-        return join_bursts([*codes, shutdown, enables])
+        # A shut-down chip may keep the codes that it is sent, or may drop them.
+        return join_bursts([*codes, shutdown, *codes, enables])
 
 
 class Et6037y(Et603x):

@@ -1,19 +1,20 @@
 """ET6935: 16 grids of 8 LEDs, each on or off, at one current for all."""
 
 from collections.abc import Iterable
+from operator import and_, or_
 from typing import override
 
 from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
 from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, led_channel
 from ..errors import InputError
-from .base import BUDGET_MA, MAX_CURRENT_MA, SCANNED_GRIDS, Chip, Options
+from .base import MAX_CURRENT_MA, SCANNED_GRIDS, Chip, Options
+from .limits import Limit, PowerRating
 
 _DATA = range(0x10)
 _CURRENT = 0x10
 _SCAN = 0x11
 _STATE = 0x12
-_MODE = range(_CURRENT, _STATE)
 
 _SHUT_DOWN = 0x00
 _AWAKE = 0x01
@@ -29,6 +30,7 @@ class Et6935(Chip):
     addresses = (0x42,)
     outputs = range(1, 17)
     currents = {MAX_CURRENT_MA: 30}
+    power_rating = PowerRating(milliwatts=640, own_ma=2)
     is_display = True
 
     def __init__(self, options: Options) -> None:
@@ -37,7 +39,7 @@ class Et6935(Chip):
         if not self._steps:
             raise InputError("current_below_step", minimum=_STEP_MA)
         self._grids: int = options[SCANNED_GRIDS]
-        self._budget_ma: float = options[BUDGET_MA]
+        self._budget_ma, self._limit = self.budget_for(options)
         if self._budget_ma < SEGMENTS * _STEP_MA:
             raise InputError("budget_too_low", minimum=f"{SEGMENTS * _STEP_MA:g}")
         self.channels = BRIGHTNESS_CHANNEL + 1
@@ -60,23 +62,30 @@ class Et6935(Chip):
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
         if not awake:
             return self.blank_image()
-        step = min(self._steps, int(levels[BRIGHTNESS_CHANNEL] * self._steps + 0.5))
         image = bytearray(self.blank_image())
-        lit = [led for led in range(self._grids * SEGMENTS) if levels[led]]
-        for led in lit:
-            image[led // SEGMENTS] |= 1 << led % SEGMENTS
-        if lit:
-            affordable = int(self._budget_ma * self._grids / (len(lit) * _STEP_MA))
-            step = min(step, affordable)
+        for led in range(self._grids * SEGMENTS):
+            if levels[led]:
+                image[led // SEGMENTS] |= 1 << led % SEGMENTS
+        step = min(self._wanted_step(levels), self._affordable_step(image))
         image[_CURRENT] = max(step - 1, 0)
         image[_STATE] = _SHOWING
         return bytes(image)
 
     @override
+    def limited_by(self, levels: list[float]) -> Limit | None:
+        image = self.encode(levels, b"", awake=True)
+        return self._limit if image[_CURRENT] + 1 < self._wanted_step(levels) else None
+
+    @override
     def update(self, held: bytes, image: bytes) -> list[Burst]:
         if held[_STATE] != image[_STATE]:
             return self._start(image)
-        data, mode = plan_bursts(held, image, _DATA), plan_bursts(held, image, _MODE)
+        # The data changes at the lower of the two currents.
+        step, low = min(held[_CURRENT], image[_CURRENT]) + 1, held
+        if self._affordable_step(bytes(map(or_, held, image, strict=True))) < step:
+            low = bytes(map(and_, held, image, strict=True))
+        data = plan_bursts(held, low, _DATA) + plan_bursts(low, image, _DATA)
+        mode = [burst for burst in _mode(image) if burst not in _mode(held)]
         return mode + data if image[_CURRENT] < held[_CURRENT] else data + mode
 
     @override
@@ -85,7 +94,7 @@ class Et6935(Chip):
             return self._start(image)
         # The start order would blank a running display. This order is safe whether
         # or not a chip that has lost power takes writes before it is woken.
-        return [(_CURRENT, image[_CURRENT:]), whole(image, _MODE), whole(image, _DATA)]
+        return [*_switch_on(image), whole(image, _DATA)]
 
     @override
     def touch(self, image: bytes) -> Burst:
@@ -98,9 +107,25 @@ class Et6935(Chip):
         led_ma = (image[_CURRENT] + 1) * _STEP_MA / self._grids
         return [image[grid].bit_count() * led_ma for grid in _DATA]
 
+    def _wanted_step(self, levels: list[float]) -> int:
+        return min(self._steps, int(levels[BRIGHTNESS_CHANNEL] * self._steps + 0.5))
+
+    def _affordable_step(self, image: bytes | bytearray) -> int:
+        lit = int.from_bytes(image[: _DATA.stop]).bit_count()
+        return int(self._budget_ma * self._grids / (max(lit, 1) * _STEP_MA))
+
     def _start(self, image: bytes) -> list[Burst]:
         if image[_STATE] == _SHUT_DOWN:
             return [(_STATE, bytes([_SHUT_DOWN]))]
-        # The datasheet's order. Data, mode and state follow each other in one burst.
-        # The mode goes again, in case the power failed between the first two writes.
-        return [(_STATE, bytes([_AWAKE])), (_DATA.start, image), whole(image, _MODE)]
+        # The datasheet's order.
+        return [(_STATE, bytes([_AWAKE])), whole(image, _DATA), *_switch_on(image)]
+
+
+def _mode(image: bytes) -> list[Burst]:
+    # A transfer each: nothing confirms that a burst runs on into these registers.
+    return [(r, image[r : r + 1]) for r in (_CURRENT, _SCAN)]
+
+
+def _switch_on(image: bytes) -> list[Burst]:
+    # The mode goes again, in case the chip had lost power and did not take it.
+    return [*_mode(image), (_STATE, bytes([_SHOWING])), *_mode(image)]

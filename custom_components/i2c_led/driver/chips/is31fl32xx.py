@@ -5,16 +5,9 @@ from typing import ClassVar, override
 
 from ..bus.bursts import Burst, join_bursts, plan_bursts, whole
 from ..bus.port import Port
-from .base import (
-    BUDGET_MA,
-    FULL_SCALE_MA,
-    MAX_CURRENT_MA,
-    REXT_OHM,
-    Chip,
-    Options,
-    Setting,
-)
-from .ladder import Ladder, pwm_rungs
+from .base import FULL_SCALE_MA, MAX_CURRENT_MA, REXT_OHM, Options, Setting
+from .ladder import LadderChip, pwm_rungs
+from .limits import PowerRating
 
 _RUN = 0x00
 _RATED_MA = 38
@@ -24,7 +17,7 @@ _PWM_FREQUENCY = Setting("pwm_frequency", "22khz", ("3khz", "22khz"))
 _OPTIONAL_FREQUENCY = Setting("pwm_frequency", "fixed", ("3khz", "22khz", "fixed"))
 
 
-class Is31fl32xx(Chip):
+class Is31fl32xx(LadderChip):
     """One driver for the family; each member records where its registers are."""
 
     manufacturer = "Lumissil"
@@ -43,10 +36,7 @@ class Is31fl32xx(Chip):
         full_ma = options[MAX_CURRENT_MA]
         scale_ma = options.get(FULL_SCALE_MA) or 76_000 / options[REXT_OHM]
         self._peaks = {step: scale_ma * share for step, share in self.steps.items()}
-        self.channels = len(self.outputs)
-        rungs = pwm_rungs(self._peaks, full_ma, _RATED_MA)
-        self._ladder = Ladder(rungs, full_ma, options[BUDGET_MA], self.channels)
-        self.dimmest = self._ladder.dimmest
+        self._climb(pwm_rungs(self._peaks, full_ma, _RATED_MA), full_ma, options)
 
         self._pwm = slice(self.pwm.start, self.pwm.stop)
         self._controls = slice(self.controls.start, self.controls.stop)
@@ -150,6 +140,7 @@ class Aip33236(Is31fl3236):
 
     name = "AiP33236"
     manufacturer = "Wuxi I-CORE"
+    power_rating = PowerRating(milliwatts=1200, own_ma=20)
     settings = (_PWM_FREQUENCY,)
 
 
@@ -158,8 +149,8 @@ class Is31fl3235(Is31fl32xx):
 
     name = "IS31FL3235"
     outputs = range(1, 29)
-    # The highest full scale by default: a wrong guess then errs towards dark.
-    currents = {FULL_SCALE_MA: _RATED_MA, MAX_CURRENT_MA: 20}
+    # What the reference circuit's 3.3 kΩ gives.
+    currents = {FULL_SCALE_MA: 23, MAX_CURRENT_MA: 20}
     settings = (_OPTIONAL_FREQUENCY,)
     pwm = range(0x05, 0x21)
     latch = 0x25

@@ -4,13 +4,13 @@ from bisect import bisect
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 import math
-from typing import NamedTuple
+from typing import NamedTuple, override
 
 from ..errors import InputError
 from ..render.budget import fit_budget
+from .base import Chip, Options
+from .limits import GROUND_LIMIT_MA, Limit
 
-# 1000 mA through the ground pin, less up to 20 mA for the chip itself.
-GROUND_LIMIT_MA = 980
 # Lets a current that equals a limit pass despite rounding.
 TOLERANCE_MA = 1e-6
 
@@ -47,17 +47,38 @@ class Ladder:
 
     def pick(self, levels: list[float]) -> list[Rung]:
         """Return the nearest rung for each level."""
-        if self.can_exceed_budget:
-            budget = self._budget_ma / self.top.milliamps
-            levels = fit_budget(levels, budget, self.dimmest, self._rounding)
         rungs, edges = self._rungs, self._edges
-        return [rungs[bisect(edges, level)] for level in levels]
+        return [rungs[bisect(edges, level)] for level in self._fit(levels)]
+
+    def dims(self, levels: list[float]) -> bool:
+        """Return whether levels are above the budget."""
+        return self._fit(levels) != levels
 
     def overlap_exceeds_budget(
         self, before: Sequence[float], after: Sequence[float]
     ) -> bool:
         """Return whether a frame that is half written could draw too much."""
         return sum(map(max, before, after, strict=True)) > self._budget_ma
+
+    def _fit(self, levels: list[float]) -> list[float]:
+        if not self.can_exceed_budget:
+            return levels
+        budget = self._budget_ma / self.top.milliamps
+        return fit_budget(levels, budget, self.dimmest, self._rounding)
+
+
+class LadderChip(Chip):
+    """A chip whose outputs each climb the same ladder."""
+
+    def _climb(self, rungs: Iterable[Rung], full_ma: float, options: Options) -> None:
+        self.channels = len(self.outputs)
+        budget_ma, self._limit = self.budget_for(options)
+        self._ladder = Ladder(rungs, full_ma, budget_ma, self.channels)
+        self.dimmest = self._ladder.dimmest
+
+    @override
+    def limited_by(self, levels: list[float]) -> Limit | None:
+        return self._limit if self._ladder.dims(levels) else None
 
 
 def lowest_step(peaks: Mapping[int, float], full_ma: float, rated_ma: float) -> int:

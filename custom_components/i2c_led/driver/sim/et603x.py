@@ -12,6 +12,8 @@ class _CurrentCodeEmulator(Emulator):
     multiplier: ClassVar[float]
     code_registers: ClassVar[tuple[int, ...]]
     enable_bits: ClassVar[str]
+    # Neither datasheet says whether a shut-down chip keeps the codes that it is sent.
+    listens_when_shut_down = False
 
     @override
     def reset(self) -> None:
@@ -25,7 +27,8 @@ class _CurrentCodeEmulator(Emulator):
         is_stopping = register == 0x00 and value & ~self.registers[0x00] & 1
         if is_stopping and self.registers[0x01] & 0b111111:
             self.misuse.append("shutdown with outputs enabled")
-        self.registers[register] = value
+        if register < 0x02 or not self.registers[0] & 1 or self.listens_when_shut_down:
+            self.registers[register] = value
 
     @override
     def drive(self) -> list[tuple[float, float]]:

@@ -59,7 +59,7 @@ class Is31fl3235Emulator(Aip33236Emulator):
     """IS31FL3235A: the same, less four outputs at each end."""
 
     outputs = range(1, 29)
-    reference = 38
+    reference = 23
     defined = frozenset((0x00, *range(0x05, 0x21), *range(0x2A, 0x46), 0x4A, 0x4B))
     first_pwm = 0x05
 
@@ -72,7 +72,7 @@ class Is31fl3218Emulator(_LatchedEmulator):
     """IS31FL3218 and SN3218."""
 
     outputs = range(1, 19)
-    reference = 38
+    reference = 23
     update_register = 0x16
     reset_register = 0x17
     defined = frozenset(range(0x16))

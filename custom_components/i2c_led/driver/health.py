@@ -1,0 +1,47 @@
+"""Tell a dropout from an outage, and say when to try again."""
+
+from .clock import FRAME
+from .errors import BusError
+
+# A silence up to this long is a dropout: commands wait, and nothing is reported.
+GRACE = 2.0
+# In an outage, a chip is tried after this share of its length, within one poll.
+_BACKOFF = 0.25
+_LONGEST_PAUSE = 9.0
+
+
+class Health:
+    """How a chip has been answering."""
+
+    def __init__(self) -> None:
+        """Initialize the record of a chip that has not failed yet."""
+        self.retries = 0
+        self.outages = 0
+        # Why the chip is out, once its silence is more than a dropout.
+        self.error: BusError | None = None
+        self._silent_since: float | None = None
+
+    def silence(self, now: float) -> float:
+        """Return how long the chip has not answered."""
+        since = self._silent_since
+        return 0 if since is None else now - since
+
+    def fail(self, error: BusError, started: float, *, is_final: bool) -> None:
+        """Take a failed attempt. Only one begun after the grace proves an outage."""
+        self.retries += 1
+        if self._silent_since is None:
+            self._silent_since = started
+        if is_final or self.error or self.silence(started) > GRACE:
+            self.outages += self.error is None
+            self.error = error
+
+    def succeed(self) -> bool:
+        """Take an attempt that worked, and return whether it ended an outage."""
+        was_out, self.error, self._silent_since = bool(self.error), None, None
+        return was_out
+
+    def pause(self, now: float) -> float:
+        """Return how long after one attempt the next should start."""
+        if self.error is None:
+            return FRAME
+        return min(max(self.silence(now), GRACE) * _BACKOFF, _LONGEST_PAUSE)

@@ -1,0 +1,102 @@
+"""The repair notices of an entry."""
+
+from enum import StrEnum
+
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+)
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+
+from ..const import CONF_BUS, DOMAIN
+from ..driver.errors import Cause, excerpt
+from ..driver.health import Health
+from ..storage.config import ChipConfig, chip_label
+from .errors import escape_markdown
+
+# These may pass by themselves, so their notice waits. The rest need the user.
+_PASSING = (Cause.BUS_STUCK, Cause.NO_ANSWER)
+_LASTING_SECONDS = 30
+_FIXABLE = ("can_overheat",)
+
+
+class Notice(StrEnum):
+    """What follows the entry's id in a notice's id."""
+
+    OUTAGE = ""
+    HEAT = "_heat"
+
+
+@callback
+def async_setup_notices(hass: HomeAssistant) -> None:
+    """Clear the notices of an entry that is disabled or removed, loaded or not."""
+
+    @callback
+    def clear(change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain == DOMAIN and (
+            entry.disabled_by or change is ConfigEntryChange.REMOVED
+        ):
+            for notice in Notice:
+                _async_clear(hass, entry, notice)
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, clear)
+
+
+@callback
+def async_notice_outage(
+    hass: HomeAssistant, entry: ConfigEntry, health: Health, now: float
+) -> None:
+    """Say why a chip stays out, or take that back."""
+    error = health.error
+    if not error or (
+        error.cause in _PASSING and health.silence(now) < _LASTING_SECONDS
+    ):
+        _async_clear(hass, entry, Notice.OUTAGE)
+        return
+    bus = escape_markdown(excerpt(entry.data[CONF_BUS]))
+    _async_raise(hass, entry, Notice.OUTAGE, error.cause, {"bus": bus})
+
+
+@callback
+def async_notice_heat(
+    hass: HomeAssistant, entry: ConfigEntry, config: ChipConfig
+) -> None:
+    """Ask for the voltages of a chip that could overheat without them."""
+    if not (rating := config.chip.power_rating) or not config.can_overheat:
+        _async_clear(hass, entry, Notice.HEAT)
+        return
+    texts = {"rating": f"{rating.milliwatts:g}"}
+    _async_raise(hass, entry, Notice.HEAT, "can_overheat", texts)
+
+
+@callback
+def _async_raise(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    notice: Notice,
+    key: str,
+    placeholders: dict[str, str],
+) -> None:
+    if entry.disabled_by:
+        return
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        entry.entry_id + notice,
+        data={ATTR_CONFIG_ENTRY_ID: entry.entry_id},
+        is_fixable=key in _FIXABLE,
+        severity=ir.IssueSeverity.ERROR
+        if notice is Notice.OUTAGE
+        else ir.IssueSeverity.WARNING,
+        translation_key=key,
+        translation_placeholders={"chip": chip_label(entry.data), **placeholders},
+    )
+
+
+@callback
+def _async_clear(hass: HomeAssistant, entry: ConfigEntry, notice: Notice) -> None:
+    ir.async_delete_issue(hass, DOMAIN, entry.entry_id + notice)
