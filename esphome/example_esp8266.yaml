@@ -1,0 +1,39 @@
+# A complete node on an ESP8266. Keep i2c_led_bridge.yaml beside this file.
+esphome:
+  name: led-node
+
+esp8266:
+  board: d1_mini
+
+logger:
+
+wifi:
+  ssid: !secret wifi_ssid
+  password: !secret wifi_password
+  # Power saving delays every frame.
+  power_save_mode: none
+
+api:
+  # Without a key, anyone on your network can write to the chips.
+  encryption:
+    key: !secret api_key
+
+ota:
+  - platform: esphome
+    # Updates use the same key.
+    encryption:
+
+i2c:
+  id: i2c_led_bus
+  sda: GPIO4  # D2
+  scl: GPIO5  # D1
+  # ESPHome's default of 50 kHz is slow for effects.
+  frequency: 400kHz
+  scan: false
+
+packages:
+  i2c_led: !include
+    file: i2c_led_bridge.yaml
+    vars:
+      # Your LED chips. No other address can be written or read.
+      i2c_led_addresses: "0x3A, 0x3C"
