@@ -1,0 +1,1 @@
+"""Real ESPHome firmware, under the real ESPHome integration."""
