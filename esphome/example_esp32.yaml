@@ -1,6 +1,7 @@
 # A complete node on an ESP32. Keep i2c_led_bridge.yaml beside this file.
 esphome:
   name: led-node
+  min_version: 2026.10.0
 
 esp32:
   variant: esp32
