@@ -304,6 +304,12 @@ async def test_a_notification_shows_what_it_can(rig, title, shown):
         ("none", "show_bitmap", {"segments": ["a.", ""]}, [0x81, 0, 0, 0]),
         ("matrix", "show_level", {"level": 62.5}, [255, 255, 0xF0, 0]),
         ("digits", "show_level", {"level": 37.5}, [0x36, 0x30, 0, 0]),
+        (
+            "digits",
+            "show_level",
+            {"level": 37.5, "direction": "reverse"},
+            [0, 0, 6, 0x36],
+        ),
         ("digits", "show_level", {"level": 0}, [0, 0, 0, 0]),
     ],
 )

@@ -2,6 +2,7 @@
 
 import pytest
 from pytest import approx
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.exceptions import ServiceValidationError
 
@@ -75,6 +76,85 @@ async def test_comet_travels_to_the_end(rig):
 
 async def test_an_unknown_effect_is_refused(rig):
     chip = await rig.add()
-    with pytest.raises(ServiceValidationError, match=r"no effect “rainbow”.*breathe"):
-        await rig.on(chip.light, effect="rainbow")
+    with pytest.raises(ServiceValidationError, match=r"no effect “rainbo”.*breathe"):
+        await rig.on(chip.light, effect="rainbo")
     assert rig.state(chip.light) == "off"
+
+
+@pytest.mark.parametrize("effect", ["colour_loop", "rainbow"])
+@pytest.mark.parametrize(
+    "colour", [{"color_name": "blue"}, {"color_temp_kelvin": 2700}]
+)
+async def test_a_colour_ends_an_effect_that_turns_the_hue(rig, effect, colour):
+    chip = await rig.add(layout="strip")
+    await rig.on(chip.light, **colour)
+    steady = chip.ma()
+    await rig.on(chip.light, effect=effect, **colour)
+    assert (await sample(rig, chip, 3))[-1] != steady
+    await rig.on(chip.light, **colour)
+    assert await sample(rig, chip, 3) == [steady] * 40
+    assert rig.attributes(chip.light)["effect"] == "off"
+
+
+async def test_a_colour_leaves_another_effect_in_its_stride(rig):
+    chip = await rig.add(layout="rgb")
+    await rig.on(chip.light, effect="blink")
+    await rig.wait(0.7)
+    await rig.on(chip.light, color_name="blue")
+    assert chip.lit() == []
+    await rig.wait(0.4)
+    assert chip.lit() == [3]
+
+
+@pytest.mark.parametrize(
+    "effect", ["Solid", "None", "static", "No effect", "ＯＦＦ", ""]
+)
+async def test_the_common_words_for_no_effect(rig, effect):
+    chip = await rig.add()
+    await rig.on(chip.light, effect="blink")
+    await rig.on(chip.light, effect=effect)
+    assert rig.attributes(chip.light)["effect"] == "off"
+
+
+@pytest.mark.parametrize("effect", ["colour_loop", "pixels ff0000"])
+async def test_a_group_turns_on_the_lights_that_lack_its_effect(rig, effect):
+    chip, display = await rig.add("et6034a", "rgb"), await rig.add_lit("et6935")
+    members = [chip.lights[0], chip.lights[-1], display.light]
+    group = {"name": "Room", "entities": members}
+    entry = MockConfigEntry(
+        domain="group",
+        title="Room",
+        options=group | {"group_type": "light", "hide_members": False},
+    )
+    entry.add_to_hass(rig.hass)
+    assert await rig.hass.config_entries.async_setup(entry.entry_id)
+    await rig.hass.async_block_till_done()
+    await rig.on("light.room", effect=effect)
+    assert (chip.lit(), display.digits()) == ([0, 9], "1234")
+    assert [rig.attributes(x)["effect"] for x in members] == [effect, "off", "off"]
+
+
+@pytest.mark.parametrize("then", ["effect", "off and on", "restart"])
+async def test_lights_given_an_effect_together_run_in_step(rig, then):
+    first = await rig.add()
+    second = await rig.add("aip33236", bus=rig.kernel.plug(2))
+    both = [first.light, second.light]
+    for light in both:
+        await rig.on(light, effect="blink")
+        await rig.wait(0.5)
+    if then == "restart":
+        await rig.stop()
+    second.bus.drop_out(second.address, 0.4)
+    if then == "effect":
+        await rig.on(both, effect="blink")
+    elif then == "off and on":
+        await rig.off(both)
+        await rig.on(both)
+    else:
+        await rig.start()
+    await rig.wait(0.05)
+    seen = set()
+    for _ in range(8):
+        await rig.wait(0.25)
+        seen.add((bool(first.lit()), bool(second.lit())))
+    assert seen == {(True, True), (False, False)}

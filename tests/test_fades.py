@@ -147,3 +147,73 @@ async def test_flash_of_a_lit_light_returns_to_its_look(rig):
     assert chip.lit() == [1]
     await rig.wait(1.1)
     assert chip.lit() == [3]
+
+
+@pytest.mark.parametrize(
+    ("action", "data"),
+    [
+        ("light.turn_on", {}),
+        ("light.turn_on", {"rgb_color": [255, 0, 255]}),
+        ("light.turn_on", {"rgb_color": [255, 0, 255], "transition": 300}),
+        ("light.turn_on", {"effect": "off"}),
+        ("light.turn_on", {"flash": "short"}),
+        ("show_level", {"level": 50}),
+        ("set_pixels", {"colours": ["red"]}),
+    ],
+)
+async def test_a_sunrise_stays_on_its_course(rig, action, data):
+    chip = await rig.add(layout="none", options={"transition": 0.4})
+    light = await rig.add_light(chip, kind="rgb", outputs="1-6")
+    await rig.on(light, rgb_color=[255, 0, 0], transition=90)
+    await rig.wait(12)
+    await rig.call(action, light, **data)
+    for seconds, share in ((3, 1 / 6), (30, 0.5), (45.1, 1)):
+        await rig.wait(seconds)
+        assert seen(chip.ma(1)[0]) == approx(share, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("action", "data", "scale"),
+    [
+        ("light.turn_on", {"brightness": 128}, 0.5**2.2),
+        ("show_level", {"level": 50}, 1),
+    ],
+)
+async def test_a_colour_stays_on_its_course(rig, action, data, scale):
+    chip = await rig.add(layout="strip")
+    await rig.on(chip.light, rgb_color=[255, 0, 0])
+    await rig.on(chip.light, rgb_color=[0, 255, 0], transition=8)
+    await rig.wait(1)
+    await rig.call(action, chip.light, **data)
+    await rig.wait(1)
+    assert chip.ma(1, 2) == approx([FULL * scale * s for s in (0.75, 0.25)], abs=0.1)
+
+
+async def test_a_plain_on_leaves_a_flash_running(rig):
+    chip = await rig.add()
+    await rig.on(chip.light)
+    await rig.on(chip.light, flash="long")
+    await rig.on(chip.light)
+    assert chip.lit() == []
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        {"transition": 2, "brightness": 255},
+        {"transition": 2, "brightness": 0},
+        {"transition": 2, "rgb_color": [0, 255, 0]},
+        {"effect": "breathe"},
+        {"effect": "colour_loop"},
+    ],
+)
+async def test_nothing_lit_is_below_the_minimum_brightness(rig, command):
+    chip = await rig.add(layout="none")
+    minimum = {"min_brightness": 10}
+    light = await rig.add_light(chip, kind="rgb", outputs="1-3", advanced=minimum)
+    await rig.on(light, rgb_color=[255, 0, 0], brightness=1)
+    assert chip.ma(1) == approx([FULL / 10], abs=0.02)
+    await rig.on(light, **command)
+    for _ in range(39):
+        await rig.wait(0.05)
+        assert max(chip.ma()) > FULL / 10 - 0.02

@@ -1,5 +1,6 @@
 """Brightness and colour, in milliamps."""
 
+import asyncio
 from itertools import pairwise
 
 import pytest
@@ -193,3 +194,41 @@ async def test_codes_arrive_whether_or_not_a_shut_down_chip_keeps_them(
     chip.emulator.reset()
     await rig.wait(POLL)
     assert sum(chip.ma()) == max(map(sum, pictures)) == approx(full)
+
+
+@every_model
+@pytest.mark.parametrize("colour", [(255, 140, 40), (95, 255, 200), (60, 30, 0)])
+async def test_a_colour_keeps_its_hue_down_to_brightness_one(rig, model, colour):
+    chip = await rig.add(model, "rgb")
+    shares = [(value / max(colour)) ** 2.2 for value in colour]
+    for brightness in (*range(1, 80, 2), 255):
+        await rig.on(chip.light, rgb_color=colour, brightness=brightness)
+        currents = chip.ma()[:3]
+        for ma, share in zip(currents, shares, strict=True):
+            assert share < 0.1 or share / 2 <= ma / max(currents) <= share * 2
+
+
+@pytest.mark.parametrize(
+    ("action", "dark"),
+    [
+        ("light.turn_on", {"rgb_color": [0, 0, 0]}),
+        ("set_pixels", {"colours": ["black"]}),
+        ("show_level", {"level": 0}),
+    ],
+)
+async def test_a_plain_on_gives_light(rig, action, dark):
+    chip = await rig.add(layout="strip")
+    await rig.call(action, chip.light, **dark)
+    assert chip.lit() == []
+    await rig.off(chip.light)
+    await rig.on(chip.light, brightness=255)
+    assert chip.ma() == approx([FULL] * 36)
+
+
+async def test_steps_and_toggles_that_arrive_together_all_count(rig):
+    chip = await rig.add()
+    await rig.on(chip.light, brightness=100)
+    await asyncio.gather(*(rig.on(chip.light, brightness_step=10) for _ in range(5)))
+    await asyncio.gather(*(rig.call("light.toggle", chip.light) for _ in range(2)))
+    assert rig.attributes(chip.light)["brightness"] == 150
+    assert chip.ma(1) == approx([FULL * (149 / 254) ** 2.2], abs=0.06)

@@ -117,3 +117,14 @@ async def test_identify_names_a_missing_output(rig):
     chip = await rig.add("et6034a", "none")
     with pytest.raises(ServiceValidationError, match=r"16 is out of range.*0 to 15"):
         await rig.call("identify", chip, outputs=16)
+
+
+async def test_a_bar_has_a_direction_and_takes_a_colour(rig):
+    chip = await rig.add(layout="strip")
+    await rig.call("show_level", chip.light, level=25, direction="reverse")
+    await rig.on(chip.light, color_name="blue")
+    await rig.restart()
+    assert chip.lit() == [30, 33, 36]
+    assert rig.attributes(chip.light)["effect"] == "level 25 reverse"
+    await rig.call("show_level", chip.light, level=25)
+    assert chip.lit() == [3, 6, 9]

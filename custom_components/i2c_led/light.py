@@ -1,6 +1,5 @@
 """Lights, strips, a display's brightness and its indicators."""
 
-from dataclasses import replace
 from typing import Any, cast, override
 
 from homeassistant.components.light import (
@@ -19,17 +18,17 @@ from homeassistant.components.light import (
     LightEntity,
     LightEntityFeature,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.util import slugify
 
 from .const import CONF_TRANSITION, LAYER_DISPLAY
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
-from .driver.errors import InputError, excerpt
 from .driver.render.effects import effects_for
-from .driver.render.fixture import Colour, Kind, LightState
-from .driver.render.light import Light
+from .driver.render.fixture import Kind, LightState
+from .driver.render.light import Light, Part
 from .entity import I2cLedEntity
+from .runtime.buses import async_get_buses
+from .runtime.commands import NO_SHAPE, Command, carry_out, describe_effect, read_effect
 from .runtime.errors import translate_input_errors
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
@@ -43,7 +42,6 @@ _COLOR_MODES = {
     Kind.RGBWW: ColorMode.RGBWW,
 }
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 10}
-_NO_PATTERN = {"pixels": None, "level": None}
 
 
 async def async_setup_entry(
@@ -83,10 +81,28 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         self._attr_min_color_temp_kelvin = fixture.warm_kelvin
         self._attr_max_color_temp_kelvin = fixture.cold_kelvin
         self._attr_effect_list = [EFFECT_OFF, *effects_for(fixture)]
+        # The commands that are on their way to the chip.
+        self._pending: list[Command] = []
+
+    @property
+    def _layer(self) -> Light:
+        return cast("Light", self.coordinator.stage.layers[self.layer_key])
 
     @property
     def _target(self) -> LightState:
-        return cast("Light", self.coordinator.stage.layers[self.layer_key]).state
+        """Return the state. A step or a toggle must build on pending commands too."""
+        state = self._layer.state
+        for command in self._pending:
+            state = self.fixture.adopt(carry_out(command, state)[0])
+        return state
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        """Write the state that the chip has, without the pending commands."""
+        pending, self._pending = self._pending, []
+        self.async_write_ha_state()
+        self._pending = pending
 
     @property
     @override
@@ -126,26 +142,27 @@ class I2cLedLight(I2cLedEntity, LightEntity):
     @property
     @override
     def effect(self) -> str:
-        return self._target.effect or EFFECT_OFF
+        return describe_effect(self._target)
 
     @translate_input_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        changes: dict[str, Any] = {"is_on": True}
+        command: dict[str, Any] = {"is_on": True}
         if ATTR_BRIGHTNESS in kwargs:
-            changes["brightness"] = kwargs[ATTR_BRIGHTNESS]
+            command["brightness"] = kwargs[ATTR_BRIGHTNESS]
         for attribute in (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR):
             if attribute in kwargs:
-                colour = tuple(kwargs[attribute])
-                changes |= {"colour": colour, "kelvin": None, **_NO_PATTERN}
+                command |= {"colour": tuple(kwargs[attribute]), "kelvin": None}
         if ATTR_COLOR_TEMP_KELVIN in kwargs:
-            changes |= {"kelvin": max(1, kwargs[ATTR_COLOR_TEMP_KELVIN]), **_NO_PATTERN}
+            command["kelvin"] = max(1, kwargs[ATTR_COLOR_TEMP_KELVIN])
         if ATTR_EFFECT in kwargs:
-            changes |= {"effect": self._read_effect(kwargs[ATTR_EFFECT]), **_NO_PATTERN}
+            command |= read_effect(self.fixture, kwargs[ATTR_EFFECT])
+            if self.layer_key == LAYER_DISPLAY:  # It has no pixels.
+                command |= NO_SHAPE | {"effect": command["effect"]}
         if ATTR_FLASH in kwargs:
-            await self._async_flash(kwargs[ATTR_FLASH], changes)
+            await self._async_flash(kwargs[ATTR_FLASH], command)
         else:
-            await self._async_change(kwargs.get(ATTR_TRANSITION), changes)
+            await self._async_change(kwargs.get(ATTR_TRANSITION), command)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
@@ -154,43 +171,44 @@ class I2cLedLight(I2cLedEntity, LightEntity):
             await self._async_flash(kwargs[ATTR_FLASH], {"is_on": True})
 
     async def async_show_pattern(
-        self,
-        transition: float | None,
-        pixels: tuple[Colour, ...] | None = None,
-        level: float | None = None,
+        self, transition: float | None, **pattern: Any
     ) -> None:
         """Turn on with a colour for each pixel, or with a bar."""
-        changes = {"is_on": True, "effect": None, "pixels": pixels, "level": level}
-        await self._async_change(transition, changes)
+        await self._async_change(transition, {"is_on": True, **NO_SHAPE, **pattern})
 
-    async def _async_change(
-        self, transition: float | None, changes: dict[str, Any]
-    ) -> None:
+    async def _async_change(self, transition: float | None, command: Command) -> None:
         seconds = self._transition if transition is None else transition
+        effect_start = self._effect_start(command)
 
         def change(light: Light, now: float) -> Light:
-            return light.changed(replace(light.state, **changes), seconds, now)
+            state, named = carry_out(command, light.state)
+            if not named and transition is not None:
+                named = Part.ALL  # The transition is all that it speaks of.
+            return light.changed(state, seconds, now, named, effect_start)
 
-        await self.coordinator.async_change(self.layer_key, change)
-        self.async_write_ha_state()
+        self._pending.append(command)
+        try:
+            await self.coordinator.async_change(self.layer_key, change)
+        finally:
+            self._pending.remove(command)
+        self._handle_coordinator_update()
 
-    async def _async_flash(self, length: str, look: dict[str, Any]) -> None:
+    def _effect_start(self, command: Command) -> float | None:
+        """Return the shared start of an effect that the command names or resumes."""
+        state = self._target
+        resumes = command["is_on"] and not state.is_on
+        if not (effect := command.get("effect", resumes and state.effect)):
+            return None
+        buses = async_get_buses(self.hass)
+        now = buses.clock.now()
+        return buses.downbeats.join(effect, self._layer.start_of(effect, now), now)
+
+    async def _async_flash(self, length: str, command: Command) -> None:
         def flash(light: Light, now: float) -> Light:
-            state = replace(light.state, **look)
-            return light.flashing(state, _FLASH_SECONDS[length], now)
+            look, _ = carry_out(command, light.state)
+            return light.flashing(look, _FLASH_SECONDS[length], now)
 
         await self.coordinator.async_change(self.layer_key, flash)
-
-    def _read_effect(self, text: str) -> str | None:
-        name = (
-            slugify(text).replace("colorloop", "color_loop").replace("color", "colour")
-        )
-        if name in (EFFECT_OFF, "none"):
-            return None
-        if name not in (effects := effects_for(self.fixture)):
-            names = ", ".join([EFFECT_OFF, *effects])
-            raise InputError("effect_unknown", value=excerpt(text), effects=names)
-        return name
 
 
 class Indicator(I2cLedLight):

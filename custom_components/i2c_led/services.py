@@ -28,6 +28,7 @@ from .runtime.errors import translate_input_errors
 from .storage.config import adapter_of
 
 ATTR_COLOURS = "colours"
+ATTR_DIRECTION = "direction"
 ATTR_DURATION = "duration"
 ATTR_FAULT = "fault"
 ATTR_LEVEL = "level"
@@ -36,6 +37,7 @@ ATTR_ROWS = "rows"
 ATTR_SEGMENTS = "segments"
 ATTR_TEXT = "text"
 
+DIRECTIONS = ("forward", "reverse")
 _IDENTIFY_SECONDS = 3
 # Bright enough to spot, and gentle on an LED that nobody has described yet.
 _IDENTIFY_LEVEL = 0.25
@@ -71,6 +73,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
             _show_level,
             {
                 vol.Required(ATTR_LEVEL): parse_number,
+                vol.Optional(ATTR_DIRECTION, default="forward"): vol.In(DIRECTIONS),
                 vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
             },
         ),
@@ -137,11 +140,18 @@ async def _set_pixels(light: I2cLedLight, call: ServiceCall) -> None:
 async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
     if not 0 <= (level := call.data[ATTR_LEVEL]) <= 100:
         raise InputError("out_of_range", value=f"{level:g}", first=0, last=100)
+    is_reversed = call.data[ATTR_DIRECTION] == "reverse"
     if light.coordinator.config.panel:
         display = _display_of(light)
-        await display.async_show_cells(bitmap.from_level(display.panel, level))
+        cells = bitmap.from_level(display.panel, level, is_reversed=is_reversed)
+        await display.async_show_cells(cells)
     else:
-        await light.async_show_pattern(call.data.get(ATTR_TRANSITION), level=level)
+        # No finer than the state shows it.
+        await light.async_show_pattern(
+            call.data.get(ATTR_TRANSITION),
+            level=round(level, 3),
+            is_reversed=is_reversed,
+        )
 
 
 @translate_input_errors

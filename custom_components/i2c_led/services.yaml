@@ -29,6 +29,12 @@ show_level:
           min: 0
           max: 100
           unit_of_measurement: "%"
+    direction:
+      default: forward
+      selector:
+        select:
+          translation_key: direction
+          options: [forward, reverse]
     transition: *transition
 
 show_text:

@@ -21,6 +21,7 @@ from ..const import (
     CONF_GAMMA,
     CONF_GRID,
     CONF_KIND,
+    CONF_MIN_BRIGHTNESS,
     CONF_ON_START,
     CONF_OUTPUTS,
     CONF_SEGMENT,
@@ -40,6 +41,7 @@ from .fields import ADVANCED, choice, clearable, collapsed, flatten, number
 
 _ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
 _KELVIN = number(1000, 12_000, "K", whole=True)
+_CLEARABLE = {CONF_MIN_BRIGHTNESS: number(0, 90, "%"), CONF_GAMMA: GAMMA}
 
 
 class _NamedLedsFlow(ConfigSubentryFlow):
@@ -63,8 +65,8 @@ class _NamedLedsFlow(ConfigSubentryFlow):
             with feedback.on(BASE):
                 data = {**earlier, **flatten(user_input)}
                 del data[CONF_NAME]
-                if ADVANCED in user_input and CONF_GAMMA not in user_input[ADVANCED]:
-                    data.pop(CONF_GAMMA, None)
+                for key in _CLEARABLE.keys() - user_input.get(ADVANCED, _CLEARABLE):
+                    data.pop(key, None)
                 others = [sub for sub in entry.subentries.values() if sub is not edited]
                 self._check(data, others, feedback)
             if not feedback.errors and edited:
@@ -97,7 +99,9 @@ class LightFlow(_NamedLedsFlow):
     @override
     def _fields(self, earlier: Mapping[str, Any]) -> VolDictType:
         outputs = format_numbers(earlier.get(CONF_OUTPUTS, ()))
-        advanced: VolDictType = {clearable(CONF_GAMMA, earlier.get(CONF_GAMMA)): GAMMA}
+        advanced: VolDictType = {
+            clearable(key, earlier.get(key)): field for key, field in _CLEARABLE.items()
+        }
         for key, default, selector in (
             *((f"balance_{led}", 100, number(1, 100, "%")) for led in Kind.RGBWW.leds),
             (CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN, _KELVIN),

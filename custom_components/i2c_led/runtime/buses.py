@@ -18,6 +18,7 @@ from ..driver.bus.adapters import (
 from ..driver.bus.linux import LinuxTransport
 from ..driver.bus.worker import BusWorker
 from ..driver.clock import Clock
+from ..driver.render.downbeats import Downbeats
 from ..driver.sim.board import SimulatedBoard
 
 SIMULATED = Adapter("simulated", "", "simulated")
@@ -30,6 +31,7 @@ class Buses:
         """Initialize the buses."""
         self._hass = hass
         self.clock = Clock()
+        self.downbeats = Downbeats(self.clock.now())
         self.board = SimulatedBoard(self.clock.now)
         self._simulated = BusWorker(self.board, self.clock)
         # A hung thread keeps its worker alive, so its bus never gets a second one.

@@ -20,6 +20,7 @@ from ..const import (
     CONF_HALF_TURN,
     CONF_KIND,
     CONF_LAYOUT,
+    CONF_MIN_BRIGHTNESS,
     CONF_OUTPUTS,
     CONF_SEGMENT,
     CONF_SEGMENT_ORDER,
@@ -128,7 +129,7 @@ class ChipConfig:
         self.fixtures[key] = Fixture(
             kind=kind,
             channels=channels,
-            dimmest=self.chip.dimmest,
+            dimmest=max(self.chip.dimmest, light.get(CONF_MIN_BRIGHTNESS, 0) / 100),
             gamma=light.get(CONF_GAMMA, self.options[CONF_GAMMA]),
             balance=tuple(light.get(f"balance_{led}", 100) / 100 for led in kind.leds),
             warm_kelvin=round(light.get(CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN)),

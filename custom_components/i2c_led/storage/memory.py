@@ -1,7 +1,6 @@
 """Carry an entry's picture through reloads and restarts."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_ON
@@ -23,6 +22,8 @@ from ..driver.health import Health
 from ..driver.render.fixture import LightState
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
+from ..runtime.buses import async_get_buses
+from ..runtime.commands import carry_out
 from ..runtime.content import make_content
 from .config import ChipConfig
 from .states import States, StateStore
@@ -64,7 +65,7 @@ class Memory:
         """Return the layers for a configuration, from the bottom up."""
         layers: dict[str, Layer] = {}
         if config.panel:
-            layers[LAYER_DISPLAY] = self._recall_light(config, LAYER_DISPLAY, now)
+            layers[LAYER_DISPLAY] = self._recall_light(config, LAYER_DISPLAY)
             state = self._states.get(LAYER_CONTENT)
             layers[LAYER_CONTENT] = make_content(
                 self._hass,
@@ -77,17 +78,19 @@ class Memory:
             fits = isinstance(message, Reel) and message.wiring == config.panel.wiring
             layers[LAYER_MESSAGE] = message if message and fits else Layer()
         for key in config.subentries:
-            layers[key] = self._recall_light(config, key, now)
+            layers[key] = self._recall_light(config, key)
         return layers | {LAYER_TEST: Layer()}
 
-    def _recall_light(self, config: ChipConfig, key: str, now: float) -> Light:
+    def _recall_light(self, config: ChipConfig, key: str) -> Light:
         fixture, light = config.fixtures[key], self._layers.get(key)
         if isinstance(light, Light) and light.fixture == fixture:
             return light  # Its fade or effect runs on.
         if not isinstance(state := self._states.get(key), LightState):
             # A new display is on, so that its first text is seen.
             state = LightState(is_on=key == LAYER_DISPLAY)
-        return Light(fixture, state, now)
+        if isinstance(light, Light):
+            return Light(fixture, state, light.effect_start)
+        return Light(fixture, state, async_get_buses(self._hass).downbeats.epoch)
 
 
 async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
@@ -100,7 +103,7 @@ async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
             state = states.get(key, LightState())
             on_start = subentry.data[CONF_ON_START]
             if on_start != ON_START_RESTORE and isinstance(state, LightState):
-                states[key] = replace(state, is_on=on_start == STATE_ON)
+                states[key], _ = carry_out({"is_on": on_start == STATE_ON}, state)
         memories[entry.entry_id] = Memory(hass, store, states)
     return memories[entry.entry_id]
 

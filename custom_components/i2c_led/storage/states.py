@@ -34,6 +34,7 @@ _LIGHT = vol.Schema(
         "effect": vol.Maybe(str),
         "pixels": vol.Maybe(vol.All([_BYTES], vol.Coerce(tuple))),
         "level": vol.Maybe(vol.All(vol.Coerce(float), vol.Range(0, 100))),
+        vol.Optional("is_reversed"): bool,
     },
     required=True,
     extra=vol.REMOVE_EXTRA,

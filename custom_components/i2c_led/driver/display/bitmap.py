@@ -13,8 +13,6 @@ _LIT = "#1xX*"
 _DARK = ".0 _-"
 # No font has it, so no text can be taken for a bitmap.
 _CODE_MARK = "▦"
-# A digit's part of a bar, by how many of its four upright segments are lit.
-_DIGIT_BAR = [segment_bits(letters) for letters in ("", "e", "ef", "efc", "efcb")]
 _COLUMN_BAR = [0xFF00 >> rows & 0xFF for rows in range(SEGMENTS + 1)]
 
 
@@ -40,14 +38,16 @@ def from_segments(panel: Panel, segments: Sequence[str | int]) -> bytes:
     return bytes(map(_cell, segments))
 
 
-def from_level(panel: Panel, percent: float) -> bytes:
-    """Return a bar from the left, whose last cell is partly filled."""
-    shapes = _DIGIT_BAR if panel.face is Face.DIGITS else _COLUMN_BAR
+def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> bytes:
+    """Return a bar from the left, or the right, whose last cell is partly filled."""
+    shapes = _COLUMN_BAR
+    if panel.face is Face.DIGITS:
+        uprights = "cbef" if is_reversed else "efcb"
+        shapes = [segment_bits(uprights[:count]) for count in range(5)]
     size = len(shapes) - 1
     lit = max(round(percent / 100 * panel.width * size), percent > 0)
-    return bytes(
-        shapes[max(0, min(size, lit - cell * size))] for cell in range(panel.width)
-    )
+    cells = [shapes[max(0, min(size, lit - c * size))] for c in range(panel.width)]
+    return bytes(cells[::-1] if is_reversed else cells)
 
 
 def to_code(cells: Sequence[int]) -> str:

@@ -4,14 +4,13 @@ from collections.abc import Callable
 import colorsys
 import math
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from .fixture import FULL, Fixture, LightState
+from .fixture import FULL, Fixture, LightState, Tint
 from .layer import beat
 
 # From seconds, a pixel's place along the strip (0 to 1) and a number of its own.
 type Curve = Callable[[float, float, int], float]
-type Animation = Callable[[float], list[float]]
 
 _BLINK = 0.5
 _BREATH = 4.0
@@ -63,6 +62,15 @@ def _rainbow(seconds: float, place: float, seed: int) -> float:
     return seconds / _RAINBOW_LAP + place
 
 
+class Animation(Protocol):
+    """A light's levels, some seconds after its effect began."""
+
+    def __call__(
+        self, seconds: float, brightness: float = ..., tint: Tint = ...
+    ) -> list[float]:
+        """Return them in the state's brightness and colour, or in a fade's."""
+
+
 class Effect(NamedTuple):
     """A curve, which gives a share of the brightness or turns of the hue."""
 
@@ -95,48 +103,34 @@ def effects_for(fixture: Fixture) -> list[str]:
 
 
 def animate(effect: Effect, fixture: Fixture, state: LightState) -> Animation:
-    """Return a light's levels as a function of the seconds since the effect began."""
+    """Return the animation of a light's state."""
     size, count = len(fixture.kind.leds), fixture.pixel_count
     pixels = [
         (pixel / count, channel * 97)
         for pixel, channel in enumerate(fixture.channels[::size])
     ]
-    build = _turn_hue if effect.turns_hue else _scale_brightness
-    return build(effect.curve, fixture, state, pixels)
-
-
-def _scale_brightness(
-    curve: Curve, fixture: Fixture, state: LightState, pixels: list[tuple[float, int]]
-) -> Animation:
-    steady = fixture.steady(state)[: len(fixture.kind.leds)]
-    gamma, floor = fixture.gamma, fixture.dimmest / (max(steady) or 1)
-
-    def levels(seconds: float) -> list[float]:
-        result = []
-        for place, seed in pixels:
-            share = curve(seconds, place, seed)
-            scale = share and max(share**gamma, floor)
-            for level in steady:
-                result.append(level * scale)  # noqa: PERF401
-        return result
-
-    return levels
-
-
-def _turn_hue(
-    curve: Curve, fixture: Fixture, state: LightState, pixels: list[tuple[float, int]]
-) -> Animation:
-    hue, saturation, value = colorsys.rgb_to_hsv(*(state.colour or (0, 0, 0))[:3])
+    curve, own_tint = effect.curve, fixture.tint_of(state)
+    hue, saturation, value = colorsys.rgb_to_hsv(*(*state.colour, 0, 0, 0)[:3])
     whites = state.colour[3:]
     if saturation < _PALE:
-        saturation, value, whites = 1, FULL, (0,) * (len(fixture.kind.leds) - 3)
+        saturation, value, whites = 1, FULL, (0,) * (size - 3)
 
-    def levels(seconds: float) -> list[float]:
-        result = []
+    def scale_brightness(
+        seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
+    ) -> list[float]:
+        shares = [brightness * curve(seconds, place, seed) for place, seed in pixels]
+        return fixture.shine(tint, shares)
+
+    def turn_hue(
+        seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
+    ) -> list[float]:
+        levels, gain = [], fixture.gain(brightness)
         for place, seed in pixels:
             turned = (hue + curve(seconds, place, seed)) % 1
-            colour = colorsys.hsv_to_rgb(turned, saturation, value) + whites
-            result += fixture.dim(fixture.mix(colour), state.brightness)
-        return result
+            mix = fixture.mix(colorsys.hsv_to_rgb(turned, saturation, value) + whites)
+            # Not each hue's own floor: the light would pulse as it turns.
+            scale = gain and max(gain, fixture.dimmest / max(mix))
+            levels += [level * scale for level in mix]
+        return levels
 
-    return levels
+    return turn_hue if effect.turns_hue else scale_brightness

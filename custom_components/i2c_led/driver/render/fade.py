@@ -1,5 +1,22 @@
 """Move from what was shown to what should be, evenly to the eye."""
 
+from typing import NamedTuple
+
+
+class Ramp(NamedTuple):
+    """A brightness on its way. Brightness is even to the eye as it is."""
+
+    origin: float
+    start: float
+    end: float
+
+    def towards(self, target: float, now: float) -> float:
+        """Return the brightness at a time."""
+        origin, start, end = self
+        if now >= end:
+            return target
+        return origin + (target - origin) * (now - start) / (end - start)
+
 
 class Fade:
     """A straight line in light, travelled so that the total looks even.
@@ -12,12 +29,16 @@ class Fade:
     ) -> None:
         """Initialize the fade from the levels that are shown."""
         self.end = start + duration
-        self._origin = origin
+        self.origin = origin
         self._gamma = gamma
         self._start = start
         self._duration = duration
         self._total = sum(origin)
         self._seen: float = self._total ** (1 / gamma)
+
+    def starting_from(self, origin: list[float]) -> Fade:
+        """Return the fade with the same times, from other levels."""
+        return Fade(origin, self._gamma, self._start, self._duration)
 
     def blend(self, target: list[float], now: float) -> list[float]:
         """Return the levels at a time before the end."""
@@ -27,9 +48,9 @@ class Fade:
             seen = self._seen + (total ** (1 / self._gamma) - self._seen) * progress
             progress = (seen**self._gamma - self._total) / rise
         if progress <= 0:
-            return self._origin
+            return self.origin
         if len(target) == 1:  # The usual light, and twice as fast.
             return [self._total + rise * progress]
         return [
-            a + (b - a) * progress for a, b in zip(self._origin, target, strict=True)
+            a + (b - a) * progress for a, b in zip(self.origin, target, strict=True)
         ]

@@ -1,8 +1,10 @@
 """A light's LEDs, its state, and the steady levels that follow from both."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import batched
+from typing import NamedTuple
 
 type Colour = tuple[int, ...]
 
@@ -43,6 +45,10 @@ _LEDS = {
 }
 _WHITE = {Kind.SINGLE: (FULL,), Kind.RGB: (FULL,) * 3, Kind.RGBW: (0, 0, 0, FULL)}
 _NEUTRAL_KELVIN = 4000
+# An LED with this share of the strongest one's current is part of the hue: a tenth,
+# less rounding. To keep it lit, a colour's floor rises, but not beyond half.
+_PART_OF_HUE = 0.09
+_HIGHEST_FLOOR = 0.5
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,15 @@ class LightState:
     # Patterns: a colour for each pixel, or a bar from 0 to 100.
     pixels: tuple[Colour, ...] | None = None
     level: float | None = None
+    # The bar starts at the last pixel.
+    is_reversed: bool = False
+
+
+class Tint(NamedTuple):
+    """A pixel's levels at full brightness, and the least that they are scaled by."""
+
+    mix: list[float]
+    floor: float
 
 
 @dataclass(frozen=True)
@@ -92,18 +107,33 @@ class Fixture:
         """Return the level of each channel, without any effect."""
         if not state.is_on:
             return [0.0] * len(self.channels)
+        return self.pattern(state, state.brightness, self.tint_of(state))
+
+    def pattern(self, state: LightState, brightness: float, tint: Tint) -> list[float]:
+        """Return the levels of a state's pixels, or else of its bar in a tint."""
         count = self.pixel_count
         if state.pixels is not None:
-            dark = [0.0] * len(self.kind.leds)
-            mixes = [*map(self.mix, state.pixels), *[dark] * count][:count]
-            return [level for mix in mixes for level in self.dim(mix, state.brightness)]
-        mix = self._mix_white(state.kelvin) if state.kelvin else self.mix(state.colour)
-        filled = count if state.level is None else round(state.level * count / 100, 6)
-        return [
-            level
-            for pixel in range(count)
-            for level in self.dim(mix, state.brightness * min(1, filled - pixel))
-        ]
+            mixed = [level for pixel in state.pixels for level in self.mix(pixel)]
+            size = len(self.channels)
+            return self.dim_each([*mixed, *[0.0] * size][:size], brightness)
+        if state.level is None:
+            return self.shine(tint, [brightness]) * count
+        filled = round(state.level * count / 100, 6)
+        bar = [brightness * min(1, filled - pixel) for pixel in range(count)]
+        return self.shine(tint, bar[::-1] if state.is_reversed else bar)
+
+    def tint_of(self, state: LightState) -> Tint:
+        """Return the tint of a state's colour or colour temperature."""
+        kelvin = state.kelvin
+        return self.tint(self._mix_white(kelvin) if kelvin else self.mix(state.colour))
+
+    def tint(self, mix: list[float]) -> Tint:
+        """Return a mix with the floor at which it still has its hue."""
+        if not (peak := max(mix)):
+            return Tint(mix, 0)
+        weakest = min(level for level in mix if level >= peak * _PART_OF_HUE)
+        raised = min(self.dimmest * peak / weakest, _HIGHEST_FLOOR)
+        return Tint(mix, max(self.dimmest, raised) / peak)
 
     def mix(self, colour: Sequence[float]) -> list[float]:
         """Return a colour's levels at full brightness."""
@@ -112,14 +142,36 @@ class Fixture:
             for value, balance in zip(colour, self.balance, strict=True)
         ]
 
+    def gain(self, brightness: float) -> float:
+        """Return the share of full output. Brightness 1 is the dimmest light."""
+        if brightness <= 1:
+            return self.dimmest if brightness > 0 else 0
+        share: float = ((brightness - 1) / (FULL - 1)) ** self.gamma
+        return self.dimmest + (1 - self.dimmest) * share
+
+    def shine(self, tint: Tint, brightnesses: Iterable[float]) -> list[float]:
+        """Return the levels of pixels of one tint, each at its own brightness."""
+        mix, floor = tint
+        scales = [gain and max(gain, floor) for gain in map(self.gain, brightnesses)]
+        return [level * scale for scale in scales for level in mix]
+
     def dim(self, mix: list[float], brightness: float) -> list[float]:
-        """Return a pixel's levels. Brightness 1 is the dimmest light there is."""
-        peak = max(mix)
-        if brightness <= 0 or not peak:
-            return [0.0] * len(mix)
-        share = (max(brightness - 1, 0) / (FULL - 1)) ** self.gamma
-        scale = max(self.dimmest + (1 - self.dimmest) * share, self.dimmest / peak)
-        return [level * scale for level in mix]
+        """Return one pixel's levels."""
+        return self.shine(self.tint(mix), [brightness])
+
+    def dim_each(self, mixes: list[float], brightness: float) -> list[float]:
+        """Return the levels of pixels that each have their own mix."""
+        pixels = batched(mixes, len(self.kind.leds), strict=True)
+        return [level for mix in pixels for level in self.dim(list(mix), brightness)]
+
+    def lift(self, levels: list[float]) -> list[float]:
+        """Return levels in which no lit pixel is below the dimmest light."""
+        lifted: list[float] = []
+        for pixel in batched(levels, len(self.kind.leds), strict=True):
+            peak = max(pixel)
+            is_faint = 0 < peak < self.dimmest
+            lifted += [x * self.dimmest / peak for x in pixel] if is_faint else pixel
+        return lifted
 
     def _mix_white(self, kelvin: int) -> list[float]:
         # Light adds up in mireds. A constant sum keeps the brightness level.

@@ -1,0 +1,20 @@
+"""Keep lights in step when they are given one effect together."""
+
+# One action reaches all its lights within this time, on any chip.
+_TOGETHER = 0.25
+
+
+class Downbeats:
+    """Says when an effect counts as begun."""
+
+    def __init__(self, now: float) -> None:
+        """Initialize it. The effects that come back at a start all began now."""
+        self.epoch = now
+        self._latest: dict[str, tuple[float, float]] = {}
+
+    def join(self, effect: str, own_start: float, now: float) -> float:
+        """Return the start for a light. The first of those that come together leads."""
+        latest = self._latest.get(effect)
+        if latest is None or now - latest[0] > _TOGETHER:
+            self._latest[effect] = latest = now, own_start
+        return latest[1]

@@ -1,0 +1,86 @@
+"""A light's state is the truth: a snapshot of it brings the LEDs back."""
+
+import random
+
+import pytest
+
+from homeassistant.setup import async_setup_component
+
+KINDS = {"single": 1, "cct": 2, "rgb": 3, "rgbw": 4, "rgbww": 5}
+EFFECTS = ("off", "blink", "breathe", "candle", "colour_loop", "rainbow", "comet")
+
+
+def values(dice, count):
+    return [dice.choice((0, 0, 255, dice.randrange(256))) for _ in range(count)]
+
+
+async def command(rig, dice, light, size, pixels):
+    action, data = dice.choice(
+        [
+            ("light.turn_off", {}),
+            ("light.turn_on", {}),
+            ("light.turn_on", {"brightness": dice.randint(1, 255)}),
+            ("light.turn_on", {"rgb_color": values(dice, 3)}),
+            ("light.turn_on", {"color_temp_kelvin": dice.randint(2000, 7000)}),
+            ("light.turn_on", {"effect": dice.choice(EFFECTS)}),
+            ("light.turn_on", {"flash": "short"}),
+            ("show_level", {"level": dice.choice((0, dice.uniform(0, 100)))}),
+            ("show_level", {"level": dice.randrange(101), "direction": "reverse"}),
+            (
+                "set_pixels",
+                {
+                    "colours": [
+                        values(dice, size) for _ in range(dice.randint(0, pixels))
+                    ]
+                },
+            ),
+        ]
+    )
+    await rig.call(action, light, **data, transition=dice.choice((0, 0, 0.1)))
+    await rig.wait(dice.choice((0, 0, 0.03)))
+
+
+async def picture(rig, chip, light):
+    """Return the currents at rest, or a moment after an effect has begun anew."""
+    await rig.wait(0.3)
+    if (effect := rig.attributes(light)["effect"]) in EFFECTS[1:]:
+        await rig.off(light)
+        await rig.on(light)
+    else:
+        await rig.wait(0.8)
+    return effect, chip.ma()
+
+
+@pytest.mark.parametrize("pixels", [1, 3])
+@pytest.mark.parametrize(("kind", "size"), KINDS.items())
+async def test_a_snapshot_brings_the_picture_back(rig, kind, size, pixels):
+    assert await async_setup_component(rig.hass, "scene", {})
+    chip, dice = await rig.add(layout="none"), random.Random(f"{kind}{pixels}")
+    light = await rig.add_light(chip, kind=kind, outputs=f"1-{size * pixels}")
+    pictures = set()
+    for _ in range(40):
+        for _ in range(dice.randint(1, 4)):
+            await command(rig, dice, light, size, pixels)
+        await rig.call("scene.create", scene_id="before", snapshot_entities=light)
+        before = await picture(rig, chip, light)
+        for _ in range(dice.randint(1, 4)):
+            await command(rig, dice, light, size, pixels)
+        await rig.call("scene.turn_on", "scene.before")
+        assert await picture(rig, chip, light) == before
+        pictures.add(str(before))
+    assert len(pictures) > 10
+
+
+async def test_the_state_shows_a_pattern_and_outlasts_a_restart(rig):
+    assert await async_setup_component(rig.hass, "scene", {})
+    chip = await rig.add(layout="strip")
+    await rig.on(chip.light, color_name="red")
+    await rig.call("scene.create", scene_id="red", snapshot_entities=chip.light)
+    await rig.call("set_pixels", chip.light, colours=["blue"])
+    assert rig.attributes(chip.light)["effect"] == "pixels 0000ff"
+    await rig.call("scene.create", scene_id="dot", snapshot_entities=chip.light)
+    await rig.call("scene.turn_on", "scene.red")
+    assert chip.lit() == list(range(1, 37, 3))
+    await rig.restart()
+    await rig.call("scene.turn_on", "scene.dot")
+    assert chip.lit() == [3]
