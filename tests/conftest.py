@@ -39,7 +39,7 @@ async def rig(hass, enable_custom_integrations, hass_storage, clock, kernel, cap
     assert await async_setup_component(hass, "homeassistant", {})
     rig = Rig(hass, clock, kernel, hass_storage)
     yield rig
-    await rig.unload()
+    await rig.close()
     await hass.async_block_till_done()
 
     assert not rig.breaches
@@ -53,3 +53,11 @@ async def rig(hass, enable_custom_integrations, hass_storage, clock, kernel, cap
         if record.levelno >= logging.ERROR and record.exc_info
     ]
     assert not crashes
+
+
+@pytest.fixture
+def node(rig):
+    """Put the rig's bus on an ESPHome node."""
+    node = rig.add_node()
+    rig.bus = node.bus
+    return node

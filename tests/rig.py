@@ -14,6 +14,7 @@ from homeassistant.setup import async_setup_component
 
 from .chip import Chip
 from .datasheets import DATASHEETS
+from .fakes.node import Node
 from custom_components.i2c_led.driver.sim.board import EMULATORS
 
 DOMAIN = "i2c_led"
@@ -30,6 +31,11 @@ def complaints(caplog):
     ]
 
 
+def choices(result, field):
+    options = result["data_schema"].schema[field].config["options"]
+    return {option["value"]: option["label"] for option in options}
+
+
 def limited_by(rig, chip):
     return rig.attributes(chip.entity("estimated_current"))["limited_by"]
 
@@ -42,9 +48,21 @@ class Rig:
         self.storage = storage
         self.bus = kernel.plug(1)
         self.chips = []
+        self.nodes = []
         self.guards_ratings = True
         self.breaches = []
         self.wait = clock.sleep
+
+    def add_node(self, name="hall-node"):
+        mac = f"02:00:00:00:00:{len(self.nodes):02x}"
+        self.nodes.append(Node(self.hass, self.clock, name, mac))
+        return self.nodes[-1]
+
+    async def close(self):
+        await self.unload()
+        for node in self.nodes:
+            node.unload()
+            await self.wait(1)  # For a batch in flight.
 
     def wire(self, model, bus=None, address=None, reference=None):
         """Put a chip on a bus, and check its ratings after every byte."""

@@ -10,14 +10,9 @@ from homeassistant.config_entries import ConfigEntryState
 from .datasheets import DATASHEETS
 from .fakes.adapters import PROFILES, Profile
 from .fakes.bus import Neighbour
-from .rig import DOMAIN
+from .rig import DOMAIN, choices
 
 MANUAL = {"device": "manual"}
-
-
-def choices(result, field):
-    options = result["data_schema"].schema[field].config["options"]
-    return {option["value"]: option["label"] for option in options}
 
 
 def lights_of(entry):

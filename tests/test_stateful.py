@@ -10,6 +10,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 
 from .datasheets import DATASHEETS
+from .fakes.node import NONSENSE
 from .rig import POLL
 
 RUNS = 4
@@ -27,8 +28,9 @@ BOARDS = {
 class Machine:
     """Takes random steps, and knows what each light was last told."""
 
-    def __init__(self, rig, seed):
+    def __init__(self, rig, seed, node=None):
         self.rig = rig
+        self.node = node
         self.dice = random.Random(seed)
         self.wire_dice = random.Random(seed)
         self.is_quiet = True
@@ -67,6 +69,7 @@ class Machine:
             self.pass_time: 25,
             self.fail_transfers: 6,
             self.drop_out: 3,
+            self.trouble_the_node: 5 if self.node else 0,
             self.cut_power: 4,
             self.unplug: 1,
             self.plug_in: 5,
@@ -113,6 +116,16 @@ class Machine:
     async def drop_out(self, chip):
         chip.bus.drop_out(chip.address, self.dice.expovariate(1.5))
 
+    async def trouble_the_node(self, _):
+        late = self.dice.expovariate(1)
+        mishap = self.dice.choice(("lost", "unanswered", late, "nonsense", "boot"))
+        if mishap == "boot":
+            self.node.restart()
+        elif mishap == "nonsense":
+            self.node.mishaps.append(self.dice.choice([*NONSENSE.values()]))
+        else:
+            self.node.mishaps.append(mishap)
+
     async def cut_power(self, chip):
         chip.emulator.reset()
 
@@ -139,6 +152,9 @@ class Machine:
         await self.plug_in()
         rig.bus.failures.clear()
         rig.bus.silent_until.clear()
+        if self.node:
+            self.node.mishaps.clear()
+            await rig.wait(5)  # For a late batch.
         for chip in rig.chips:
             if chip.entry.state is not ConfigEntryState.LOADED:
                 await rig.reload(chip)
@@ -179,13 +195,25 @@ class Machine:
         assert any(shown) == any(self.rig.state(x) == "on" for x in chip.lights)
 
 
+async def run(machine):
+    for step in range(1, STEPS + 1):
+        await machine.step()
+        if step % STEPS_BETWEEN_CHECKS == 0:
+            await machine.check_after_one_quiet_poll()
+
+
 @pytest.mark.parametrize("seed", range(RUNS))
 async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
     machine = Machine(rig, seed)
     await machine.build()
     # With wire time, steps also fall within transfers and polls.
     rig.bus.hertz = 400_000 if seed % 2 else None
-    for step in range(1, STEPS + 1):
-        await machine.step()
-        if step % STEPS_BETWEEN_CHECKS == 0:
-            await machine.check_after_one_quiet_poll()
+    await run(machine)
+
+
+@pytest.mark.parametrize("seed", range(RUNS // 2))
+async def test_the_same_holds_over_a_node(rig, node, seed):
+    machine = Machine(rig, seed, node)
+    await machine.build()
+    node.round_trip, node.jitter, node.hertz = 0.02, 0.01, 400_000
+    await run(machine)

@@ -40,10 +40,11 @@ from .driver.parse import format_address, format_numbers, parse_address, parse_b
 from .driver.render.fixture import Kind
 from .flows.bus_fields import (
     MANUAL,
+    async_find_unmapped,
+    async_list_buses,
     bus_field,
     describe_neighbours,
     device_field,
-    list_buses,
 )
 from .flows.chip_fields import (
     default_options,
@@ -60,6 +61,7 @@ from .storage.config import adapter_data, adapter_of, chip_label
 
 CONF_COLOUR_ORDER = "colour_order"
 ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
+NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
 class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -93,7 +95,7 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Choose a bus and scan it. Without any, say how to get one."""
-        feedback = Feedback(url=ENABLE_I2C_URL)
+        feedback = Feedback(url=ENABLE_I2C_URL, node_url=NODE_URL)
         if user_input is not None:
             with feedback.on(CONF_BUS):
                 await self._async_choose_bus(user_input[CONF_BUS])
@@ -103,13 +105,11 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
                     self._scan = await worker.call(job)
                 return await self.async_step_device()
 
-        buses = await self.hass.async_add_executor_job(list_buses)
-        step_id = "user" if buses.usable else "no_bus"
-        if buses.unmapped and not buses.usable:
-            step_id, feedback.placeholders["path"] = "unmapped", buses.unmapped[0].path
-        return feedback.show(
-            self, step_id, vol.Schema(bus_field(buses.usable)), user_input
-        )
+        buses = await async_list_buses(self.hass)
+        step_id = "user" if buses else "no_bus"
+        if not buses and (path := await async_find_unmapped(self.hass)):
+            step_id, feedback.placeholders["path"] = "unmapped", path
+        return feedback.show(self, step_id, vol.Schema(bus_field(buses)), user_input)
 
     async_step_no_bus = async_step_unmapped = async_step_user
 
@@ -208,9 +208,11 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
                 await self._async_choose_chip(model, address, entry)
                 return self._move_entry(entry)
 
-        buses = await self.hass.async_add_executor_job(list_buses)
+        buses, known = await async_list_buses(self.hass), adapter_of(entry)
+        # Its number or its name may have changed since the entry was loaded.
+        path = next((bus.path for bus in buses if known.matches(bus)), known.path)
         shown = format_address(entry.data[CONF_ADDRESS])
-        fields = bus_field(buses.usable, entry.data[CONF_BUS])
+        fields = bus_field(buses, path)
         fields[vol.Required(CONF_ADDRESS, default=shown)] = TextSelector()
         return feedback.show(self, "reconfigure", vol.Schema(fields), user_input)
 

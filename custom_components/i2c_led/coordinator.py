@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, override
+from typing import Any, NamedTuple, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, EVENT_HOMEASSISTANT_STOP
@@ -34,10 +34,18 @@ type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
 _PARTING_TIMEOUT = 1
 
 
+class Sample(NamedTuple):
+    """A frame for the sensors. Polls of an effect take none, to spare the recorder."""
+
+    levels: list[float]
+    image: bytes
+
+
 class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
     """Each poll mends the picture and, where the chip can, looks for broken LEDs."""
 
     config_entry: I2cLedConfigEntry
+    sample: Sample
 
     def __init__(
         self,
@@ -134,8 +142,11 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
         self._async_follow_health()
         if error := self.controller.health.error:
             raise translate_bus_error(UpdateFailed, self.config_entry, error) from error
+        now, layers = self.worker.clock.now(), self.controller.layers
+        if not self._is_live or any(layer.is_fading(now) for layer in layers):
+            self._take_sample()
         self._is_live = not self._shutdown_requested
-        self._async_announce_picture()
+        async_dispatcher_send(self.hass, self.picture_signal)
         return dict(self._memory.faults.verdicts)
 
     @callback
@@ -191,4 +202,8 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
 
     @callback
     def _async_announce_picture(self) -> None:
+        self._take_sample()
         async_dispatcher_send(self.hass, self.picture_signal)
+
+    def _take_sample(self) -> None:
+        self.sample = Sample(self.controller.levels, self.controller.image)

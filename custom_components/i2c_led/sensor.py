@@ -16,7 +16,6 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import Chip
-from .driver.controller import Controller
 from .entity import PictureEntity
 
 PARALLEL_UPDATES = 0
@@ -27,8 +26,8 @@ class I2cLedSensorDescription(SensorEntityDescription):
     """Describes a sensor."""
 
     has_fn: Callable[[Chip], bool] = lambda _: True
-    value_fn: Callable[[Controller], float]
-    attributes_fn: Callable[[Controller], dict[str, Any]]
+    value_fn: Callable[[I2cLedCoordinator], float]
+    attributes_fn: Callable[[I2cLedCoordinator], dict[str, Any]]
     outlasts_outages: bool = False
 
 
@@ -39,15 +38,17 @@ SENSORS = (
         native_unit_of_measurement=UnitOfElectricCurrent.MILLIAMPERE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=1,
-        value_fn=lambda c: round(sum(c.chip.milliamps(c.image)), 2),
-        attributes_fn=lambda c: {"limited_by": c.chip.limited_by(c.levels)},
+        value_fn=lambda c: round(sum(c.config.chip.milliamps(c.sample.image)), 2),
+        attributes_fn=lambda c: {
+            "limited_by": c.config.chip.limited_by(c.sample.levels)
+        },
     ),
     I2cLedSensorDescription(
         key="retries",
         entity_registry_enabled_default=False,
         state_class=SensorStateClass.TOTAL_INCREASING,
-        value_fn=lambda c: c.health.retries,
-        attributes_fn=lambda c: {"outages": c.health.outages},
+        value_fn=lambda c: c.controller.health.retries,
+        attributes_fn=lambda c: {"outages": c.controller.health.outages},
         outlasts_outages=True,
     ),
 )
@@ -88,9 +89,9 @@ class I2cLedSensor(PictureEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> float:
-        return self.entity_description.value_fn(self.coordinator.controller)
+        return self.entity_description.value_fn(self.coordinator)
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        return self.entity_description.attributes_fn(self.coordinator.controller)
+        return self.entity_description.attributes_fn(self.coordinator)

@@ -80,7 +80,7 @@ async def home(clock: Clock | None = None) -> AsyncIterator[Rig]:
             try:
                 yield rig
             finally:
-                await rig.unload()
+                await rig.close()
                 await hass.async_stop(force=True)
 
 

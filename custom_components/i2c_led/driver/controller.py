@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 import math
 
 from .bus.bursts import Burst
@@ -79,7 +80,7 @@ class Controller:
         """Take a failed attempt, and plan the next. Any thread may call it."""
         # Nobody knows how much of the burst arrived, or if the power held.
         self._chip_holds_image, self._needs_start = False, True
-        now, health = self._clock.now(), self.health
+        now, health, started = self._clock.now(), self.health, error.started or started
         # Attempts that hang would stretch the grace.
         health.fail(
             error, started, is_final=is_final or health.silence(now) > 2 * GRACE
@@ -103,9 +104,14 @@ class Controller:
                     raise
                 attempt += 1
             else:
-                if self.health.succeed():
-                    self.on_return()
+                self._port.when_sent(partial(self._take_receipt, started))
                 return result
+
+    def _take_receipt(self, started: float, error: BusError | None) -> None:
+        if error:
+            self.fail(error, started)
+        elif self.health.succeed():
+            self.on_return()
 
     def _draw(self, *, confirm: bool = False, doubt: bool = False) -> None:
         # In this order, no layer is younger than the time.

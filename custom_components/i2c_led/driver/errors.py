@@ -7,9 +7,13 @@ class Cause(StrEnum):
     """Why a chip cannot be reached."""
 
     ADDRESS_BUSY = "address_busy"
+    ADDRESS_NOT_LISTED = "address_not_listed"
+    BAD_REPLY = "bad_reply"
     BUS_GONE = "bus_gone"
     BUS_STUCK = "bus_stuck"
     CANNOT_SCAN = "cannot_scan"
+    NODE_LACKS_PACKAGE = "node_lacks_package"
+    NODE_OFFLINE = "node_offline"
     NO_ANSWER = "no_answer"
     NO_PERMISSION = "no_permission"
     NOT_A_BUS = "not_a_bus"
@@ -19,10 +23,14 @@ class Cause(StrEnum):
 class BusError(Exception):
     """A bus or a chip did not do what was asked."""
 
-    def __init__(self, cause: Cause) -> None:
-        """Initialize the error."""
+    # When the failed exchange began, if that was before the call that raises this.
+    started: float | None = None
+
+    def __init__(self, cause: Cause, **details: str) -> None:
+        """Initialize the error with the values that its message names."""
         super().__init__(cause)
         self.cause = cause
+        self.details = details
 
 
 class InputError(ValueError):

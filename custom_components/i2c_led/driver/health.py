@@ -19,6 +19,7 @@ class Health:
         self.outages = 0
         # Why the chip is out, once its silence is more than a dropout.
         self.error: BusError | None = None
+        self._latest: BusError | None = None
         self._silent_since: float | None = None
 
     def silence(self, now: float) -> float:
@@ -28,7 +29,9 @@ class Health:
 
     def fail(self, error: BusError, started: float, *, is_final: bool) -> None:
         """Take a failed attempt. Only one begun after the grace proves an outage."""
-        self.retries += 1
+        # All that shared a batch report the same error.
+        self.retries += error is not self._latest
+        self._latest = error
         if self._silent_since is None:
             self._silent_since = started
         if is_final or self.error or self.silence(started) > GRACE:

@@ -42,7 +42,7 @@ class Stage:
             # It starts after the tasks that are ready, so a scene makes one frame.
             self._commit = asyncio.create_task(self._commit_changes())
         if error := await asyncio.shield(self._commit):
-            raise BusError(error.cause) from error
+            raise BusError(error.cause, **error.details) from error
 
     async def _commit_changes(self) -> BusError | None:
         async with self.lock:

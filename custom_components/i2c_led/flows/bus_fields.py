@@ -1,11 +1,11 @@
 """The fields that say where a chip is."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import voluptuous as vol
 
 from homeassistant.const import CONF_DEVICE
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import (
     SelectOptionDict,
     SelectSelector,
@@ -20,32 +20,34 @@ from ..driver.bus.scan import neighbours
 from ..driver.chips import MODELS
 from ..driver.parse import format_address
 from ..runtime.buses import SIMULATED
+from ..runtime.nodes import async_list_nodes
 
 MANUAL = "manual"
 
 
-class BusList(NamedTuple):
-    """The buses that may have LEDs on them."""
-
-    usable: list[Adapter]
-    unmapped: list[Adapter]
-
-
-def list_buses() -> BusList:
-    """Return the machine's buses, without those of its memory and screens."""
-    return BusList(
-        [adapter for adapter in list_adapters() if not adapter.is_internal],
-        [adapter for adapter in list_unmapped() if not adapter.is_internal],
-    )
+async def async_list_buses(hass: HomeAssistant) -> dict[Adapter, str]:
+    """Return the buses that may have LEDs on them, each with its label."""
+    adapters = await hass.async_add_executor_job(list_adapters)
+    return {
+        a: f"{a.path} ({a.name})" if a.name else a.path
+        for a in adapters
+        if not a.is_internal
+    } | {
+        node: f"{title} ({node.name})" for node, title in async_list_nodes(hass).items()
+    }
 
 
-def bus_field(adapters: list[Adapter], default: str | None = None) -> VolDictType:
+async def async_find_unmapped(hass: HomeAssistant) -> str | None:
+    """Return the path of a bus that the host has and our container lacks."""
+    adapters = await hass.async_add_executor_job(list_unmapped)
+    return next((a.path for a in adapters if not a.is_internal), None)
+
+
+def bus_field(buses: dict[Adapter, str], default: str | None = None) -> VolDictType:
     """Return the choice of bus. Any other path can be typed."""
     options = [
-        SelectOptionDict(
-            value=a.path, label=f"{a.path} ({a.name})" if a.name else a.path
-        )
-        for a in (*adapters, SIMULATED)
+        SelectOptionDict(value=adapter.path, label=label)
+        for adapter, label in (buses | {SIMULATED: SIMULATED.path}).items()
     ]
     paths = [option["value"] for option in options]
     # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.

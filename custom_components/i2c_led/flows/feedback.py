@@ -29,7 +29,7 @@ class Feedback:
         except InputError as error:
             self._add(field, error.key, error.details)
         except BusError as error:
-            self._add(BASE, error.cause, {})
+            self._add(BASE, error.cause, error.details)
 
     def show[R: FlowResult[Any, Any]](
         self,

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from weakref import WeakValueDictionary
 
 from homeassistant.core import HomeAssistant, callback
@@ -16,10 +17,14 @@ from ..driver.bus.adapters import (
     remember_adapter,
 )
 from ..driver.bus.linux import LinuxTransport
+from ..driver.bus.node import NodeTransport
+from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.clock import Clock
+from ..driver.parse import normalise
 from ..driver.render.downbeats import Downbeats
 from ..driver.sim.board import SimulatedBoard
+from . import nodes
 
 SIMULATED = Adapter("simulated", "", "simulated")
 
@@ -39,26 +44,35 @@ class Buses:
 
     async def async_describe(self, path: str) -> Adapter:
         """Return the adapter at a path that the user chose."""
-        if path.lower() == SIMULATED.path:
+        if (plain := normalise(path)) == SIMULATED.path:
             return SIMULATED
+        if plain.startswith(nodes.PREFIX):
+            return nodes.async_describe_node(self._hass, plain)
         return await self._hass.async_add_executor_job(remember_adapter, path)
 
     async def async_follow(self, known: Adapter) -> Adapter:
         """Return a stored adapter where it is now."""
         if known == SIMULATED:
             return known
+        if nodes.is_node(known):
+            return nodes.async_follow_node(self._hass, known)
         return await self._hass.async_add_executor_job(follow_adapter, known)
 
     async def async_get_worker(self, known: Adapter) -> BusWorker:
         """Return an adapter's worker, for the caller to acquire."""
         if known == SIMULATED:
             return self._simulated
-        adapter = await self._hass.async_add_executor_job(
-            lambda: adapter_at(find_adapter(known).path)
-        )
+        transport: Transport
+        if nodes.is_node(adapter := known):
+            call = partial(nodes.async_call_node, self._hass, known.location)
+            transport = NodeTransport(call, self._hass.loop, self.clock)
+        else:
+            adapter = await self._hass.async_add_executor_job(
+                lambda: adapter_at(find_adapter(known).path)
+            )
+            transport = LinuxTransport(adapter)
         return self._workers.setdefault(
-            (adapter.key, adapter.serial),
-            BusWorker(LinuxTransport(adapter), self.clock),
+            (adapter.key, adapter.serial), BusWorker(transport, self.clock)
         )
 
     @asynccontextmanager

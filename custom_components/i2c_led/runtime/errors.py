@@ -42,6 +42,7 @@ def translate_bus_error[E: HomeAssistantError](
         translation_placeholders={
             "chip": chip_label(entry.data),
             "bus": excerpt(entry.data[CONF_BUS]),
+            **error.details,
         },
     )
 

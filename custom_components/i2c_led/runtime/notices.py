@@ -19,7 +19,7 @@ from ..storage.config import ChipConfig, chip_label
 from .errors import escape_markdown
 
 # These may pass by themselves, so their notice waits. The rest need the user.
-_PASSING = (Cause.BUS_STUCK, Cause.NO_ANSWER)
+_PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
 _LASTING_SECONDS = 30
 _FIXABLE = ("can_overheat",)
 
@@ -58,7 +58,7 @@ def async_notice_outage(
         _async_clear(hass, entry, Notice.OUTAGE)
         return
     bus = escape_markdown(excerpt(entry.data[CONF_BUS]))
-    _async_raise(hass, entry, Notice.OUTAGE, error.cause, {"bus": bus})
+    _async_raise(hass, entry, Notice.OUTAGE, error.cause, {"bus": bus, **error.details})
 
 
 @callback

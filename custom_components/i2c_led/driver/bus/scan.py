@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import BusError, Cause
+from .batch import Batch
 from .transport import Transport
 
 _NEIGHBOURS = {
@@ -32,6 +33,8 @@ class Scan(NamedTuple):
 
 def scan(transport: Transport, addresses: Iterable[int]) -> Scan:
     """Probe each address once."""
+    if isinstance(transport, Batch):
+        return Scan(transport.probe_all(sorted(addresses)), [])
     result = Scan([], [])
     for address in sorted(addresses):
         try:

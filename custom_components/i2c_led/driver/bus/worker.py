@@ -5,6 +5,7 @@ from bisect import insort
 from collections.abc import Callable
 from concurrent.futures import Future
 from enum import IntEnum, auto
+from functools import partial
 import logging
 import math
 from operator import attrgetter
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ..clock import FRAME, Clock
 from ..errors import BusError, Cause
+from .batch import Batch
 from .port import Pacer, Port
 from .transport import Transport
 
@@ -57,7 +59,8 @@ class BusWorker:
         """Initialize the worker without starting it."""
         self.transport = transport
         self.clock = clock
-        self._pacer = Pacer(clock)
+        self._batch = transport if isinstance(transport, Batch) else None
+        self._pacer = self._batch.pacer if self._batch else Pacer(clock)
         self._jobs: list[_Job] = []
         self._animations: list[Animation] = []
         self._users = 0
@@ -140,20 +143,42 @@ class BusWorker:
                     return
 
     def _take_turn(self) -> None:
+        now = self.clock.now()
+        if (start := self._run_next(now)) > now:
+            self.clock.wait(self._wake, start)
+        elif batch := self._batch:
+            # All else that was ready shares the round trip.
+            while batch.is_open and self._run_next(now, is_rested=True) <= now:
+                pass
+            self._finish(batch)
+
+    def _run_next(self, now: float, *, is_rested: bool = False) -> float:
+        """Run a frame or a job if its time has come, and return that time."""
         with self._lock:
             animation = min(self._animations, key=attrgetter("due"), default=None)
             job = self._jobs[0] if self._jobs else None
         due = animation.due if animation else math.inf
-        now = self.clock.now()
         # Someone is waiting for a job, so it may borrow a frame's worth of rest.
-        rested_at = self._pacer.rested_at
+        rested_at = now if is_rested else self._pacer.rested_at
         start = rested_at - FRAME if job else max(rested_at, due)
         if now < start:
-            self.clock.wait(self._wake, start)
-        elif animation and due <= now and not (job and job.turn > self._last_turn):
+            return start
+        if animation and due <= now and not (job and job.turn > self._last_turn):
             self._run_frame(animation)
         else:
             self._run_job()
+        return start
+
+    def _finish(self, batch: Batch) -> None:
+        batch.flush()
+        if breakdown := batch.breakdown:
+            # The chips at rest must hear of it too.
+            for animation in list(self._animations):
+                self._run_frame(animation)
+        failures = batch.end_turn()
+        receipts, batch.receipts = batch.receipts, []
+        for address, receipt in receipts:
+            receipt(breakdown or failures.get(address))
 
     def _run_frame(self, animation: Animation) -> None:
         self._last_turn = _Turn.FRAME
@@ -173,8 +198,24 @@ class BusWorker:
     def _run_job(self) -> None:
         with self._lock:
             _, self._last_turn, job, future = self._jobs.pop(0)
-        if future.set_running_or_notify_cancel():
-            try:
-                future.set_result(job())
-            except Exception as error:  # noqa: BLE001
-                future.set_exception(error)
+        if not future.set_running_or_notify_cancel():
+            return
+        receipts = self._batch.receipts if self._batch else []
+        earlier = len(receipts)
+        try:
+            result = job()
+        except Exception as error:  # noqa: BLE001
+            future.set_exception(error)
+            return
+        if len(receipts) == earlier:
+            future.set_result(result)
+        else:
+            # Its writes are still to go, so it ends as they do.
+            receipts.append((receipts[-1][0], partial(_settle, future, result)))
+
+
+def _settle(future: Future[Any], result: object, error: BusError | None) -> None:
+    if error:
+        future.set_exception(error)
+    else:
+        future.set_result(result)

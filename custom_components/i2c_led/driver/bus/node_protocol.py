@@ -1,0 +1,59 @@
+"""The batches and replies of an ESPHome node's package."""
+
+from collections.abc import Sequence
+import re
+from typing import NamedTuple
+
+from ..errors import BusError, Cause
+
+LONGEST_BATCH = 512
+DONE = "0"
+NOT_ALLOWED = "x"
+
+_HEX = re.compile(r"(?:[0-9a-fA-F]{2})*")
+_STATUS = re.compile(r"[0-9x-]*")
+
+
+class Transfer(NamedTuple):
+    """One write, perhaps with a read behind it. With neither, a probe."""
+
+    address: int
+    written: bytes = b""
+    read: int = 0
+
+    def pack(self) -> bytes:
+        """Return it as it stands in a batch."""
+        return bytes([self.address, len(self.written), self.read]) + self.written
+
+
+class Reply(NamedTuple):
+    """What a node made of a batch."""
+
+    boot: int
+    allowed: bytes
+    status: str
+    data: bytes
+    wire_seconds: float
+
+
+def read_reply(reply: object, transfers: Sequence[Transfer]) -> Reply:
+    """Return a reply that fits its batch in every way, or raise BusError."""
+    match reply:
+        case {
+            "boot": int(boot),
+            "allowed": str(allowed),
+            "status": str(status),
+            "data": str(data),
+            "us": int(microseconds),
+        } if (
+            len(status) == len(transfers)
+            and len(data) == 2 * sum(transfer.read for transfer in transfers)
+            and len(allowed) <= 2 * 128
+            and 0 <= microseconds < 2**32
+            and _STATUS.fullmatch(status)
+            and _HEX.fullmatch(allowed)
+            and _HEX.fullmatch(data)
+        ):
+            listed, read = bytes.fromhex(allowed), bytes.fromhex(data)
+            return Reply(boot, listed, status, read, microseconds / 1e6)
+    raise BusError(Cause.BAD_REPLY)
