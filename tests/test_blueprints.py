@@ -2,7 +2,7 @@
 
 from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 import json
 from pathlib import Path
 import shutil
@@ -141,6 +141,36 @@ async def test_show_sensor_level(rig, use):
     rig.hass.states.async_set("sensor.tank", "50")
     await rig.wait(0.1)
     assert strip.lit() == []
+
+
+async def test_a_level_stays_through_a_colour_and_a_plain_on(rig, use):
+    strip = await rig.add(layout="strip")
+    rig.hass.states.async_set("sensor.tank", "25")
+    await use("show_sensor_level", sensor="sensor.tank", light=strip.light)
+    for look in ({}, {"color_name": "blue"}):
+        await rig.on(strip.light, **look)
+        await rig.wait(0.1)
+    assert strip.lit() == [3, 6, 9]
+
+    for value, lit in (("0", []), ("0", []), ("25", [3, 6, 9])):
+        await rig.off(strip.light)
+        rig.hass.states.async_set("sensor.tank", value)
+        await rig.on(strip.light)
+        await rig.wait(0.1)
+        assert strip.lit() == lit
+
+
+async def test_a_new_level_leaves_a_fade_on_its_course(rig, use):
+    strip = await rig.add(layout="strip")
+    rig.hass.states.async_set("sensor.tank", "25")
+    await use("show_sensor_level", sensor="sensor.tank", light=strip.light)
+    await rig.on(strip.light, brightness=255, transition=100)
+    await rig.wait(20)
+    before = strip.ma(1)[0]
+    rig.hass.states.async_set("sensor.tank", "50")
+    await rig.wait(0.1)
+    assert 0 < before < 2
+    assert strip.ma(1, 16, 19) == pytest.approx([before, before, 0], rel=0.1)
 
 
 SHORT_DAY = {"dawn_minutes": 4, "dusk_end": "07:20:00", "dusk_minutes": 4}
@@ -290,3 +320,143 @@ async def test_a_slow_dawn_starts_with_light(rig, calendar, use):
     await use("daylight", lights=[chip.light], dawn_minutes=600, day_brightness=5)
     await calendar.run_to("07:02:30")
     assert chip.lit() == [1, 2, 3]
+
+
+FOOT, HEAD = "binary_sensor.foot", "binary_sensor.head"
+DARK, LIT = "." * 12, "#" * 12
+RISING = ["###.........", "######......", "#########...", LIT]
+
+
+class Stairs:
+    """Four steps of three pixels, which take a second each and stay lit for ten."""
+
+    def __init__(self, rig, strip):
+        self.strip = strip
+        self._rig = rig
+
+    @property
+    def picture(self):
+        return "".join("#" if ma else "." for ma in self.strip.ma()[::3])
+
+    async def sense(self, sensor, *states):
+        for state in states or ("on", "off"):
+            self._rig.hass.states.async_set(sensor, state)
+            await self._rig.wait(0.01)
+
+    async def film(self, seconds):
+        """Return each different picture, looking in the middle of every second."""
+        pictures = []
+        for _ in range(seconds):
+            await self._rig.wait(0.5)
+            pictures.append(self.picture)
+            await self._rig.wait(0.5)
+        return [picture for picture, _ in groupby(pictures)]
+
+
+@pytest.fixture
+async def stairs(rig, use):
+    strip = await rig.add(layout="strip")
+    rig.hass.states.async_set("sun.sun", "below_horizon")
+    await use(
+        "stairs",
+        light=strip.light,
+        first_sensor=FOOT,
+        last_sensor=HEAD,
+        steps=4,
+        step_seconds=1,
+        hold_seconds=10,
+        only_if=[
+            {"condition": "state", "entity_id": "sun.sun", "state": "below_horizon"}
+        ],
+    )
+    return Stairs(rig, strip)
+
+
+def mirrored(pictures):
+    return [picture[::-1] for picture in pictures]
+
+
+@pytest.mark.parametrize(("end", "steps"), [(FOOT, RISING), (HEAD, mirrored(RISING))])
+async def test_stairs_light_from_either_end(rig, stairs, end, steps):
+    await stairs.sense(end)
+    assert await stairs.film(14) == steps
+    assert await stairs.film(5) == [*reversed(steps), DARK]
+    assert rig.state(stairs.strip.light) == "off"
+    await rig.on(stairs.strip.light)
+    assert stairs.picture == LIT
+
+
+@pytest.mark.parametrize("seconds", [1, 8, 16], ids=["lighting", "lit", "going out"])
+async def test_stairs_with_motion_at_the_other_end(stairs, seconds):
+    await stairs.sense(FOOT)
+    await stairs.film(seconds)
+    await stairs.sense(HEAD)
+    assert await stairs.film(11) == [LIT]
+    assert await stairs.film(5) == [*reversed(mirrored(RISING)), DARK]
+
+
+async def test_stairs_that_are_going_out_grow_again(rig, stairs):
+    await stairs.sense(FOOT)
+    await rig.wait(16.9)
+    assert rig.attributes(stairs.strip.light)["effect"] == "level 25"
+    await stairs.sense(FOOT)
+    assert await stairs.film(13) == RISING[1:]
+
+
+@pytest.mark.parametrize("then", ["off", "unavailable"])
+async def test_stairs_wait_for_somebody_who_lingers(stairs, then):
+    await stairs.sense(HEAD, "unavailable")
+    await stairs.sense(FOOT, "on")
+    assert await stairs.film(60) == RISING
+    await stairs.sense(FOOT, then)
+    assert await stairs.film(10) == [LIT]
+    assert await stairs.film(5) == [*reversed(RISING), DARK]
+
+
+@pytest.mark.parametrize("seconds", [2, 8, 16])
+async def test_stairs_go_out_after_a_restart(rig, stairs, seconds):
+    await stairs.sense(HEAD)
+    await stairs.film(seconds)
+    async with stopped(rig):
+        await rig.wait(30)
+    assert (await stairs.film(20))[-5:] == [*reversed(mirrored(RISING)), DARK]
+    async with stopped(rig):
+        pass
+    assert await stairs.film(3) == [DARK]
+
+
+async def test_stairs_go_out_after_the_chip_was_away(rig, stairs):
+    await stairs.sense(FOOT)
+    await stairs.film(5)
+    del rig.bus.parts[stairs.strip.address]
+    await rig.wait(60)
+    assert rig.state(stairs.strip.light) == "unavailable"
+    rig.bus.parts[stairs.strip.address] = stairs.strip.emulator
+    assert await stairs.film(POLL + 20) == [*reversed(RISING), DARK]
+
+
+@pytest.mark.parametrize("motion_first", [False, True])
+async def test_stairs_that_you_turn_on_stay_on(rig, stairs, motion_first):
+    if motion_first:
+        await stairs.sense(FOOT)
+    await rig.on(stairs.strip.light, effect="off")
+    await stairs.sense(HEAD)
+    assert await stairs.film(30) == [LIT]
+
+
+@pytest.mark.parametrize("seconds", [1.5, 8, 15.5])
+async def test_stairs_that_you_turn_off_stay_off(rig, stairs, seconds):
+    await stairs.sense(FOOT)
+    await rig.wait(seconds)
+    await rig.off(stairs.strip.light)
+    pictures = stairs.strip.watch()
+    await rig.wait(30)
+    assert not any(map(any, pictures))
+    await rig.on(stairs.strip.light)
+    assert stairs.picture == LIT
+
+
+async def test_stairs_stay_dark_unless_the_condition_holds(rig, stairs):
+    await stairs.sense("sun.sun", "above_horizon")
+    await stairs.sense(FOOT)
+    assert await stairs.film(3) == [DARK]
