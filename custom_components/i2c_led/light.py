@@ -102,7 +102,8 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         """Write the state that the chip has, without the pending commands."""
         pending, self._pending = self._pending, []
         self.async_write_ha_state()
-        self._pending = pending
+        # An automation that the state has started may have added to them.
+        self._pending[:0] = pending
 
     @property
     @override
