@@ -18,6 +18,10 @@ class Chip:
         self.volts_across = None
         self._hass = hass
 
+    @property
+    def name(self):
+        return self.entry.title.split()[0]
+
     def entities(self, domain=None):
         registry = er.async_get(self._hass)
         return [

@@ -106,13 +106,13 @@ class Node:
         async with self._in_order:
             arrival = start + delay / 2 + (mishap if isinstance(mishap, float) else 0)
             await asyncio.sleep(max(arrival, self._frozen_until) - self._clock.now())
-            reply = self._execute(batch)
+            reply = self.execute(batch)
         # From the start, since each sleep overshoots in real time.
         end = max(arrival, self._frozen_until) + delay / 2 + reply.get("us", 0) / 1e6
         await asyncio.sleep(end - self._clock.now())
         return reply
 
-    def _execute(self, batch):
+    def execute(self, batch):
         reply = {"boot": self.boot, "allowed": bytes(sorted(self.allowed)).hex()}
         if len(batch) > 512:
             return reply | {"error": "too_long"}

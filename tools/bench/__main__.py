@@ -8,7 +8,8 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import cost, scale, speed
+from . import cost, node, scale, speed
+from .setting import Row
 
 PARTS = {
     "bytes": cost.colour_change,
@@ -19,20 +20,36 @@ PARTS = {
     "latency": speed.latency,
     "scale": scale.ten_times,
     "leak": scale.hour_of_effects,
+    "node": node.frame_rates,
+    "node-calls": node.calls,
+    "node-scale": node.ten_nodes,
 }
+_COLUMNS = {
+    "work": "Work",
+    "measured": "Measured",
+    "target": "Target",
+    "baseline": "Baseline",
+    "limit": "Wire's limit",
+}
+
+
+def print_table(rows: list[Row]) -> None:
+    """Print the columns that any row fills."""
+    keys = [key for key in _COLUMNS if any(getattr(row, key) for row in rows)]
+    print(f"| {' | '.join(_COLUMNS[key] for key in keys)} |\n{'|---' * len(keys)}|")
+    for row in rows:
+        cells = " | ".join(getattr(row, key) for key in keys)
+        print(f"| {cells} |{'' if row.is_met else ' MISSED'}", flush=True)
 
 
 async def run(parts: list[str]) -> bool:
     """Return whether every target is met."""
     print(f"Home Assistant {__version__}, Python {platform.python_version()}")
-    print("Baseline: one register a transfer, and one latch a channel.\n")
-    print("| Work | Measured | Target | Wire's limit | Baseline | Met |")
-    print("|---|---|---|---|---|---|")
     all_met = True
     for part in parts:
-        async for *cells, is_met in PARTS[part]():
-            print(f"| {' | '.join(cells)} | {'yes' if is_met else 'NO'} |", flush=True)
-            all_met &= is_met
+        print(f"\n{part}\n")
+        print_table(rows := [row async for row in PARTS[part]()])
+        all_met &= all(row.is_met for row in rows)
     return all_met
 
 

@@ -49,14 +49,10 @@ async def colour_change() -> Rows:
             first = _size(await _traffic(rig, change()))
             again = _size(await _traffic(rig, change()))
             baseline = _size(await _traffic(rig, _baseline(chip, 3)))
-        yield Row(
-            f"RGB change, {model}; the same again",
-            f"{first} bytes; {again}",
-            f"{least}; 0",
-            f"{least}; 0",
-            f"{baseline}; {baseline}",
-            (first, again) == (least, 0),
-        )
+        name, theirs = chip.name, f"{baseline} bytes"
+        work = f"RGB change, {name}"
+        yield Row(work, f"{first} bytes", str(least), first == least, theirs)
+        yield Row(f"The same again, {name}", f"{again} bytes", "0", not again, theirs)
 
 
 async def scene() -> Rows:
@@ -72,14 +68,9 @@ async def scene() -> Rows:
             action = len(await _traffic(rig, rig.on(chip.lights, brightness=180)))
             applied = len(await _traffic(rig, rig.call("scene.apply", entities=states)))
             baseline = len(await _traffic(rig, _baseline(chip, 36)))
-        yield Row(
-            f"36 lights, {model}: action; scene",
-            f"{action} transfer; {applied}",
-            "at most 2",
-            "1",
-            str(baseline),
-            max(action, applied) <= 2,
-        )
+        for how, count in (("Action", action), ("Scene", applied)):
+            work = f"{how} on 36 lights, {chip.name}"
+            yield Row(work, f"{count} transfer", "2 at most", count <= 2, str(baseline))
 
 
 def _cpu_microseconds(frame: Callable[[int], object]) -> float:
@@ -114,23 +105,15 @@ def _time_frames(chip: Chip) -> tuple[float, float]:
 async def frame_cpu() -> Rows:
     """Time rendering, encoding, planning and smbus2 for one frame."""
     for work, (layout, look) in _CPU_LOADS.items():
-        figures = []
         for model in MODELS:
             async with home() as rig:
                 chip = await rig.add(model, layout, **COOL[model])
                 await rig.on(chip.lights)
                 await rig.on(chip.lights, **look)
                 worker = chip.entry.runtime_data.worker
-                figures.append(await worker.call(partial(_time_frames, chip)))
-        ours, baseline = zip(*figures, strict=True)
-        yield Row(
-            f"CPU a frame, {work}: {'; '.join(MODELS)}",
-            "{:.0f} µs; {:.0f}".format(*ours),
-            "under 150",
-            "",
-            "{:.0f}; {:.0f}, with no rendering".format(*baseline),
-            max(ours) < 150,
-        )
+                ours, theirs = await worker.call(partial(_time_frames, chip))
+            figure, baseline = f"{ours:.0f} µs", f"{theirs:.0f} µs"
+            yield Row(f"{work}, {chip.name}", figure, "Under 150", ours < 150, baseline)
 
 
 async def idle() -> Rows:
@@ -149,12 +132,10 @@ async def idle() -> Rows:
             rig.clock.wake_ups = 0
             transfers = len(await _traffic(rig, rig.wait(600)))
             steps = chip.emulator.registers[1] - before
-            yield Row(
-                f"{work} for 10 minutes, aip33236, between polls",
-                f"{transfers} transfers, {rig.clock.wake_ups} wake-ups",
-                "none between steps",
-                f"{steps} steps, {2 * steps} transfers",
-                f"{baseline * steps} transfers",
-                # It tries one more frame after each step, and wakes at the end.
-                transfers <= 2 * steps and rig.clock.wake_ups <= 2 * steps + 1,
-            )
+            # It tries one more frame after each step, and wakes at the end.
+            for unit, count, most, theirs in (
+                ("transfers", transfers, 2 * steps, str(baseline * steps)),
+                ("wake-ups", rig.clock.wake_ups, 2 * steps + bool(steps), ""),
+            ):
+                label, target = f"{work} for 10 minutes", f"{most} at most"
+                yield Row(label, f"{count} {unit}", target, count <= most, theirs)

@@ -40,15 +40,14 @@ async def ten_times() -> Rows:
         await add_chips(rig, 2, "strip")  # Imports are no part of the load.
     one, ten = await _load(1), await _load(10)
     cpu, memory, work = (many / few for few, many in zip(one, ten, strict=True))
+    yield Row("CPU, 8 chips in rainbows", f"{one[0]:.0%} of a core")
+    yield Row("CPU, 80 chips on 10 buses", f"{ten[0]:.0%} of a core")
+    yield Row("Transfers, 80 chips against 8", f"{work:.1f} times")
+    ratio = cpu / work
     yield Row(
-        "Rainbows, 8 chips to 80 on 10 buses: CPU; memory; transfers",
-        f"{one[0]:.0%} to {ten[0]:.0%} of a core; {one[1]:.1f} to {ten[1]:.1f} MB; "
-        f"{work:.1f} times",
-        "in proportion",
-        "",
-        "",
-        cpu < 1.1 * work and memory < 11,
+        "CPU a transfer, likewise", f"{ratio:.2f} times", "Under 1.1", ratio < 1.1
     )
+    yield Row("Memory, likewise", f"{memory:.1f} times", "Under 11", memory < 11)
 
 
 async def _blocks_after(rig: Rig, light: str, minutes: int) -> int:
@@ -65,14 +64,7 @@ async def hour_of_effects() -> Rows:
     async with virtual_home() as rig:
         chip = await rig.add("et6038", "strip")
         before = await _blocks_after(rig, chip.light, 14)
-        rig.clock.wake_ups = 0
         growth = await _blocks_after(rig, chip.light, 63) - before
-    yield Row(
-        "63 minutes of effects on a fast clock",
-        f"{growth:+} memory blocks in {rig.clock.wake_ups} wake-ups",
-        "no leak",
-        "",
-        "",
-        # Less than one block for each poll.
-        growth < 63 * 6,
-    )
+    # Less than one block for each poll.
+    work = "Memory after an hour of effects"
+    yield Row(work, f"{growth:+} blocks", f"Under {63 * 6}", growth < 63 * 6)

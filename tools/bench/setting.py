@@ -3,6 +3,8 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+from itertools import groupby
+from operator import attrgetter
 import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +20,7 @@ from homeassistant.setup import async_setup_component
 from custom_components.i2c_led.driver.clock import Clock
 from tests.chip import Chip
 from tests.datasheets import COOL
-from tests.fakes.bus import Bus
+from tests.fakes.bus import Bus, Transfer
 from tests.fakes.clock import VirtualClock
 from tests.fakes.kernel import Kernel
 from tests.rig import Rig
@@ -36,14 +38,14 @@ PLACES = [
 
 
 class Row(NamedTuple):
-    """One line of the table."""
+    """One figure. Without a target it is only reported."""
 
     work: str
     measured: str
-    target: str
-    limit: str
-    baseline: str
-    is_met: bool
+    target: str = ""
+    is_met: bool = True
+    baseline: str = ""
+    limit: str = ""
 
 
 type Rows = AsyncIterator[Row]
@@ -100,6 +102,13 @@ async def add_chips(
         await rig.add(model, layout, bus=bus, address=address, **COOL[model])
         for model, address in PLACES[:count]
     ]
+
+
+def frame_times(transfers: Iterable[Transfer], chip: Chip) -> list[float]:
+    """Return when a chip's frames began: its writes that follow another chip's."""
+    writes = (transfer for transfer in transfers if not transfer.read)
+    runs = groupby(writes, attrgetter("address"))
+    return [next(run).time for address, run in runs if address == chip.address]
 
 
 def frame_clocks(chip: Chip) -> int:

@@ -1,10 +1,12 @@
 """Frame rates and latency."""
 
 import asyncio
+from collections.abc import Iterator
 from itertools import cycle, pairwise
 import random
 from statistics import mean, median, quantiles
 import time
+from typing import NamedTuple
 
 from smbus2 import SMBus
 
@@ -15,6 +17,7 @@ from .setting import (
     WireClock,
     add_chips,
     frame_clocks,
+    frame_times,
     home,
     virtual_home,
     write_baseline,
@@ -28,6 +31,17 @@ _FADE = 1.5
 _FADES = 8
 _SHARE = 0.75
 _FRAME_MS = 1000 / 60
+# Work that crosses current steps. At 255, a candle would stay above the lowest.
+_CROSSING = {
+    "fade from dark": {"brightness": 255, "effect": "off", "transition": _FADE},
+    "candles": {"brightness": 170, "effect": "candle"},
+}
+
+
+class _Run(NamedTuple):
+    frames: list[list[float]]
+    busy: float
+    late: float = 0
 
 
 def _changes(transfers: list[Transfer], chip: Chip, output: int) -> list[float]:
@@ -51,60 +65,88 @@ def _baseline_rate(chips: list[Chip]) -> float:
     return frames / (time.monotonic() - start)
 
 
-async def _fade(
-    rig: Rig, chips: list[Chip], brightness: int
-) -> tuple[list, float, float]:
-    """Return each chip's frame gaps, the bus's busy share, and how late it ended."""
+async def _fade(rig: Rig, chips: list[Chip], brightness: int) -> _Run:
+    """Fade within one current step, and watch each chip's last output."""
     rig.bus.transfers.clear()
-    lights = [light for chip in chips for light in chip.lights]
-    await rig.on(lights, brightness=brightness, transition=_FADE)
+    await rig.on(_lights(chips), brightness=brightness, transition=_FADE)
     start = time.monotonic()
     await asyncio.sleep(_FADE + 0.2)
     transfers = list(rig.bus.transfers)
     ended = max(_changes(transfers, chip, 35)[-1] for chip in chips)
     steady = [t for t in transfers if start + 0.1 < t.time < start + _FADE - 0.3]
-    busy = sum(t.clocks for t in steady[:-1]) / rig.bus.hertz
-    gaps = [[b - a for a, b in pairwise(_changes(steady, c, 35))] for c in chips]
-    return gaps, busy / (steady[-1].time - steady[0].time), ended - start - _FADE
+    times = [_changes(steady, chip, 35) for chip in chips]
+    return _Run(times, _busy_share(rig, steady), ended - start - _FADE)
+
+
+async def _cross_steps(rig: Rig, chips: list[Chip], **look: object) -> _Run:
+    """Turn on from dark, and count every frame."""
+    await rig.off(_lights(chips))
+    await rig.on(_lights(chips), **look)
+    # Before this, a fade from dark has no new register value for every frame.
+    await asyncio.sleep(0.15)
+    rig.bus.transfers.clear()
+    await asyncio.sleep(_FADE - 0.3)
+    steady = list(rig.bus.transfers)
+    return _Run([frame_times(steady, c) for c in chips], _busy_share(rig, steady))
+
+
+def _lights(chips: list[Chip]) -> list[str]:
+    return [light for chip in chips for light in chip.lights]
+
+
+def _busy_share(rig: Rig, transfers: list[Transfer]) -> float:
+    busy = sum(t.clocks for t in transfers[:-1]) / rig.bus.hertz
+    return busy / (transfers[-1].time - transfers[0].time)
+
+
+def _gaps(runs: list[_Run]) -> list[list[float]]:
+    """Return the gaps between each chip's frames."""
+    by_chip = zip(*(run.frames for run in runs), strict=True)
+    return [[b - a for times in chip for a, b in pairwise(times)] for chip in by_chip]
+
+
+def _slowest_rate(runs: list[_Run]) -> float:
+    return 1 / max(map(mean, _gaps(runs)))
 
 
 async def frame_rates() -> Rows:
-    """Fade every output as a light of its own, up and down."""
+    """Move every output as a light of its own."""
     for count, hertz in ((3, 100_000), (8, 400_000), (8, 100_000)):
         async with home(WireClock()) as rig:
             chips = await add_chips(rig, count, "single")
-            await rig.on([light for chip in chips for light in chip.lights])
+            await rig.on(_lights(chips))
             rig.bus.hertz = hertz
             ends = cycle((145, 255))
             fades = [await _fade(rig, chips, next(ends)) for _ in range(_FADES)]
+            crossing = {
+                work: [await _cross_steps(rig, chips, **look) for _ in range(_FADES)]
+                for work, look in _CROSSING.items()
+            }
             await rig.unload()
-            baseline = await asyncio.to_thread(_baseline_rate, chips)
+            baseline = f"{await asyncio.to_thread(_baseline_rate, chips):.1f}"
 
-        gaps, busy, late = zip(*fades, strict=True)
-        by_chip = [[g for fade in gaps for g in fade[chip]] for chip in range(count)]
-        rates = [1 / mean(chip_gaps) for chip_gaps in by_chip]
-        limit = hertz / sum(map(frame_clocks, chips))
+        limit, rate = hertz / sum(map(frame_clocks, chips)), _slowest_rate(fades)
         target = 60 if limit * _SHARE > 60 else 0.9 * _SHARE * limit
-        work = f"{count} chips, {count * 36} lights fading, {hertz // 1000} kHz"
-        yield Row(
-            f"{work}: slowest chip",
-            f"{min(rates):.1f} frames/s",
-            f"{target:.1f}",
-            f"{limit:.1f}; {limit * _SHARE:.1f} at 75 %",
-            f"{baseline:.1f}",
-            min(rates) >= target,
-        )
+        load = f"{count * 36} lights, {hertz // 1000} kHz"
+        figures = f"{rate:.1f}", f"{target:.1f}", rate >= target
+        yield Row(f"{load}: bright fade", *figures, baseline, f"{limit * _SHARE:.1f}")
+        for work, runs in crossing.items():
+            rate, busy = _slowest_rate(runs), mean(run.busy for run in runs)
+            limit = f"{rate * _SHARE / busy:.1f}"
+            yield Row(f"{load}: {work}", f"{rate:.1f}", baseline=baseline, limit=limit)
         if target < 60:
-            low, *_, high = quantiles([g * 1000 for c in by_chip for g in c], n=20)
-            yield Row(
-                f"{work}: 5th to 95th percentile gap; bus idle; latest end",
-                f"{low:.0f} to {high:.0f} ms; {1 - mean(busy):.0%}; "
-                f"{max(late) * 1000:+.0f} ms",
-                "even; 25 %; within a gap",
-                "",
-                "",
-                high < 1.5 * low and mean(busy) <= _SHARE and max(late) * 1000 < high,
-            )
+            for row in _full_bus(fades):
+                yield row
+
+
+def _full_bus(fades: list[_Run]) -> Iterator[Row]:
+    low, *_, high = quantiles([gap for chip in _gaps(fades) for gap in chip], n=20)
+    idle, late = 1 - mean(run.busy for run in fades), max(run.late for run in fades)
+    work = "Full bus: long gap against short"
+    yield Row(work, f"{high / low:.2f} times", "Under 1.5", high < 1.5 * low)
+    yield Row("Full bus: time left idle", f"{idle:.0%}", "25%", idle >= 1 - _SHARE)
+    work = "Full bus: latest end of a fade"
+    yield Row(work, f"{late * 1000:+.0f} ms", f"Under {high * 1000:.0f}", late < high)
 
 
 async def _latencies(rig: Rig, chip: Chip, count: int) -> list[float]:
@@ -129,8 +171,7 @@ async def _latencies(rig: Rig, chip: Chip, count: int) -> list[float]:
 
 
 async def _fill_bus(rig: Rig, chips: list[Chip]) -> None:
-    lights = [light for chip in chips for light in chip.lights]
-    await rig.on(lights[1:], effect="candle")
+    await rig.on(_lights(chips)[1:], effect="candle")
 
 
 async def latency() -> Rows:
@@ -151,30 +192,13 @@ async def latency() -> Rows:
         await _fill_bus(rig, chips)
         worst = max(await _latencies(rig, chips[0], 4000))
 
-    yield Row(
-        "Action to first byte, idle bus: median",
-        f"{median(alone):.2f} ms",
-        "under 2",
-        "0",
-        "",
-        median(alone) < 2,
-    )
-    work = "Action to first byte, 8 chips in effects, 100 kHz"
-    shared = (
-        f"under {_FRAME_MS:.1f}",
-        f"{frame_clocks(chips[1]) / 100:.1f}, the burst under way",
-        f"{round_ms:.0f}, one round of frames",
-    )
-    high = quantiles(loaded, n=100)[-1]
-    yield Row(
-        f"{work}: median; 99th percentile (worst of 400)",
-        f"{median(loaded):.1f} ms; {high:.1f} ({max(loaded):.1f})",
-        *shared,
-        high < _FRAME_MS,
-    )
-    yield Row(
-        f"{work}, on the virtual clock: worst of 4000",
-        f"{worst:.1f} ms",
-        *shared,
-        worst < _FRAME_MS,
-    )
+    high, theirs = quantiles(loaded, n=100)[-1], f"{round_ms:.0f} ms"
+    for work, figure, target, baseline in (
+        ("Idle bus: median", median(alone), 2, ""),
+        ("Full bus: median", median(loaded), None, theirs),
+        ("Full bus: 99th percentile", high, _FRAME_MS, theirs),
+        ("Full bus: worst of 400", max(loaded), None, theirs),
+        ("Full bus, virtual clock: worst of 4000", worst, _FRAME_MS, theirs),
+    ):
+        goal = (f"Under {target:.3g}", figure < target) if target else ("", True)
+        yield Row(work, f"{figure:.1f} ms", *goal, baseline)
