@@ -15,6 +15,7 @@ from ..driver.parse import normalise
 ESPHOME = "esphome"
 PREFIX = f"{ESPHOME}:"
 _NAME = "ESPHome"
+_ACTION = "_i2c_led_v1"
 # The recorder stores each call that takes the documented way, so those are few.
 _RECORDED_PAUSE = 0.25
 
@@ -30,7 +31,8 @@ def async_list_nodes(hass: HomeAssistant) -> dict[Adapter, str]:
     return {
         _adapter(entry): entry.title
         for entry in _entries(hass)
-        if hass.services.has_service(ESPHOME, _action(entry)) and not entry.disabled_by
+        if hass.services.has_service(ESPHOME, _action(hass, entry))
+        and not entry.disabled_by
     }
 
 
@@ -53,7 +55,7 @@ def async_follow_node(hass: HomeAssistant, known: Adapter) -> Adapter:
 async def async_call_node(hass: HomeAssistant, mac: str, batch: str) -> object:
     """Run a batch. All is looked up anew: a reload or a rename replaces the action."""
     entry = _entry(hass, mac)
-    name = _action(entry)
+    name = _action(hass, entry)
     action = hass.services.async_services_for_domain(ESPHOME).get(name)
     # The action outlasts the connection, and another node may have taken its name.
     is_connected = getattr(getattr(entry, "runtime_data", None), "available", True)
@@ -74,8 +76,7 @@ async def _call(
     hass: HomeAssistant, name: str, action: Service, data: dict[str, Any]
 ) -> object:
     """Call the handler itself if that can be done, which fires no event."""
-    job = getattr(action, "job", None)
-    if job and iscoroutinefunction(handler := getattr(job, "target", None)):
+    if iscoroutinefunction(handler := _handler(action)):
         return await handler(
             ServiceCall(hass, ESPHOME, name, data, return_response=True)
         )
@@ -101,8 +102,18 @@ def _adapter(entry: ConfigEntry) -> Adapter:
     return Adapter(PREFIX + entry.data["device_name"], _NAME, str(entry.unique_id))
 
 
-def _action(entry: ConfigEntry) -> str:
-    return f"{entry.data['device_name'].replace('-', '_')}_i2c_led_v1"
+def _action(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Name a node's action, which after a rename keeps its old name until a reload."""
+    if connection := getattr(entry, "runtime_data", None):
+        for name, action in hass.services.async_services_for_domain(ESPHOME).items():
+            bound = getattr(_handler(action), "args", ())
+            if name.endswith(_ACTION) and any(arg is connection for arg in bound):
+                return name
+    return f"{entry.data['device_name'].replace('-', '_')}{_ACTION}"
+
+
+def _handler(action: Service) -> Any:
+    return getattr(getattr(action, "job", None), "target", None)
 
 
 def _slug(name: str) -> str:
