@@ -9,6 +9,7 @@ import pytest
 from .home import adopt, running_home
 from .node import Node
 from custom_components.i2c_led.driver.clock import Clock
+from tests.fakes.clock import workers
 from tests.rig import Rig
 
 
@@ -36,6 +37,7 @@ async def rig(tmp_path, node, caplog):
 
     assert node.port in [port for _, port in addresses]
     assert all(ip_address(host).is_loopback for host, _ in addresses), addresses
+    assert not workers()
     assert not rig.breaches
     assert not [misuse for chip in rig.chips for misuse in chip.emulator.misuse]
     assert not [

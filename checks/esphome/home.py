@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import asynccontextmanager
-import sys
 from unittest.mock import AsyncMock, MagicMock, patch
 
 from zeroconf import Zeroconf
@@ -14,9 +13,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_setup_component
 
 from .node import HOST
-from .requirements import STOOD_IN
-
-sys.modules.update(dict.fromkeys(STOOD_IN, MagicMock()))
 
 # ESPHome's integration depends on these, for features that our node lacks.
 _LEFT_OUT = ("assist_pipeline", "bluetooth", "ffmpeg", "http", "intent")
@@ -49,6 +45,9 @@ async def running_home(folder):
         try:
             yield hass
         finally:
+            # Or their threads would outlive the test.
+            for entry in hass.config_entries.async_entries("i2c_led"):
+                await hass.config_entries.async_unload(entry.entry_id)
             await hass.async_stop()
 
 

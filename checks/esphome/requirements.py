@@ -8,8 +8,7 @@ from pathlib import Path
 
 import homeassistant
 
-# Voice libraries, which take minutes to compile and which we never call.
-STOOD_IN = ("pymicro_vad", "pyspeex_noise")
+from . import STOOD_IN
 
 
 def requirements(domain, seen):

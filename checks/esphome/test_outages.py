@@ -1,0 +1,132 @@
+"""A node that dies, freezes or changes, and a Home Assistant that restarts."""
+
+import asyncio
+
+import pytest
+from pytest import approx
+
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.setup import async_setup_component
+
+from .home import connected, running_home, until
+from tests.datasheets import DATASHEETS
+from tests.rig import choices
+
+FULL = DATASHEETS["et6038"].full_ma
+
+
+@pytest.fixture
+async def chip(rig):
+    chip = await rig.add("et6038")
+    await rig.on(chip.light)
+    return chip
+
+
+async def install(node, program):
+    node.kill()
+    await until(lambda: not node.entry.runtime_data.available)
+    node.start(program)
+    await connected(node.entry)
+
+
+async def refusal(rig, light):
+    """Return the key of the error that a command raises."""
+    with pytest.raises(HomeAssistantError) as raised:
+        async with asyncio.timeout(10):
+            await rig.on(light)
+    return raised.value.translation_key
+
+
+async def form_errors(rig):
+    return list((await rig.flow({"bus": rig.bus.path}))["errors"].values())
+
+
+async def check_that_it_works(rig, chip):
+    await until(lambda: rig.state(chip.light) == "on")
+    await rig.on(chip.lights[2])
+    assert chip.ma(1, 2, 3) == approx([FULL, 0, FULL])
+
+
+async def test_entities_and_pictures_return_after_a_power_cut(rig, node, chip):
+    chips = [chip, await rig.add_lit("aip33236"), await rig.add_lit("et6935")]
+    pictures = [each.ma() for each in chips]
+
+    def states():
+        return {rig.state(each.light) for each in chips}
+
+    node.kill()
+    for each in chips:
+        each.emulator.reset()
+    assert await refusal(rig, chip.lights[1]) == "node_offline"
+    await until(lambda: states() == {"unavailable"})
+    assert await form_errors(rig) == ["node_offline"]
+
+    node.start()
+    await until(lambda: states() == {"on"})
+    assert [each.ma() for each in chips] == pictures
+    assert chips[2].digits() == "1234"
+    await check_that_it_works(rig, chip)
+
+
+async def test_a_short_silence_loses_no_command(rig, node, chip):
+    node.freeze()
+    rig.hass.loop.call_later(1.5, node.thaw)
+    await rig.on(chip.lights[1])
+    assert chip.ma(1, 2) == approx([FULL, FULL])
+
+
+async def test_a_command_that_arrives_after_its_refusal_is_undone(rig, node, chip):
+    pictures = chip.watch()
+    node.freeze()
+    assert await refusal(rig, chip.lights[1]) == "node_offline"
+    assert rig.state(chip.light) == "unavailable"
+    node.thaw()
+    await check_that_it_works(rig, chip)
+    assert any(picture[1] for picture in pictures)
+
+
+async def test_a_kill_in_mid_effect_does_not_end_it(rig, node, chip):
+    await rig.on(chip.light, effect="breathe")
+    await rig.wait(0.3)
+    await install(node, "bridge")
+    pictures = chip.watch()
+    await until(lambda: len({picture[0] for picture in pictures}) > 20, 10)
+
+
+async def test_firmware_without_the_package(rig, node, chip):
+    await install(node, "no_package")
+    assert await form_errors(rig) == ["node_lacks_package"]
+    await install(node, "bridge")
+    await check_that_it_works(rig, chip)
+
+
+async def test_a_renamed_node_is_followed(rig, node, chip):
+    await install(node, "renamed")
+    await check_that_it_works(rig, chip)
+    assert "esphome:porch-node" in choices(await rig.flow(), "bus")
+
+    # Only now does the action take the new name.
+    await rig.hass.config_entries.async_reload(node.entry.entry_id)
+    await rig.off(chip.lights)
+    assert chip.lit() == []
+
+
+async def test_a_reload_of_the_nodes_entry(rig, node, chip):
+    await rig.hass.config_entries.async_reload(node.entry.entry_id)
+    await check_that_it_works(rig, chip)
+
+
+async def test_a_restart_in_which_we_start_before_esphome(rig, chip, tmp_path):
+    light = chip.light
+    await rig.on(light, effect="breathe")
+    await rig.wait(0.3)
+    await rig.hass.async_stop()
+    assert chip.ma(1) == approx([FULL])
+
+    chip.emulator.reset()
+    async with running_home(tmp_path) as rig.hass:
+        for domain in ("i2c_led", "esphome"):
+            assert await async_setup_component(rig.hass, domain, {})
+        await until(lambda: rig.hass.states.is_state(light, "on"))
+        await rig.on(light, effect="off")
+        assert chip.ma(1) == approx([FULL])
