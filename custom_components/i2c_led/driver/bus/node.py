@@ -142,22 +142,29 @@ class NodeTransport(Batch):
         return reply
 
     def _wait_for_reply(self, batch: str) -> object:
-        if self._loop.is_closed():
-            raise BusError(Cause.NODE_OFFLINE)
-        future = asyncio.run_coroutine_threadsafe(self._call_in_time(batch), self._loop)
+        # Leaner than run_coroutine_threadsafe, which wakes the loop twice more.
         answered = Event()
-        future.add_done_callback(lambda _: answered.set())
-        self._clock.wait(answered, self._clock.now() + _LOOP_TIMEOUT)
-        if future.cancel():
-            raise BusError(Cause.NODE_OFFLINE)
-        return future.result()
+        outcome: object = BusError(Cause.NODE_OFFLINE)
 
-    async def _call_in_time(self, batch: str) -> object:
-        try:
-            async with asyncio.timeout(REPLY_TIMEOUT):
-                return await self._call(batch)
-        except TimeoutError as error:
-            raise BusError(Cause.NODE_OFFLINE) from error
+        async def call() -> None:
+            nonlocal outcome
+            try:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(REPLY_TIMEOUT):
+                        outcome = await self._call(batch)
+            except BusError as error:
+                outcome = error
+            finally:
+                answered.set()
+
+        with suppress(RuntimeError):  # The loop is closed.
+            self._loop.call_soon_threadsafe(
+                lambda: asyncio.Task(call(), loop=self._loop, eager_start=True)
+            )
+            self._clock.wait(answered, self._clock.now() + _LOOP_TIMEOUT)
+        if isinstance(outcome, BusError):
+            raise outcome
+        return outcome
 
     def _not_listed(self, address: int) -> BusError:
         wanted = sorted({*(self._allowed or b""), address})

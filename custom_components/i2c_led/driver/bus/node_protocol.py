@@ -10,7 +10,7 @@ LONGEST_BATCH = 512
 DONE = "0"
 NOT_ALLOWED = "x"
 
-_HEX = re.compile(r"(?:[0-9a-fA-F]{2})*")
+_HEX = re.compile(r"[0-9a-fA-F]*")
 _STATUS = re.compile(r"[0-9x-]*")
 
 
@@ -48,7 +48,7 @@ def read_reply(reply: object, transfers: Sequence[Transfer]) -> Reply:
         } if (
             len(status) == len(transfers)
             and len(data) == 2 * sum(transfer.read for transfer in transfers)
-            and len(allowed) <= 2 * 128
+            and len(allowed) in range(0, 2 * 128, 2)
             and 0 <= microseconds < 2**32
             and _STATUS.fullmatch(status)
             and _HEX.fullmatch(allowed)
