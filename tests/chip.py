@@ -69,7 +69,7 @@ class Chip:
         return pictures
 
     def grids(self, count=16):
-        """Return the lit SEG pins of a display's GRID pins, as bits."""
+        """Return the lit SEG pins of a display's GRID pins, or bytes of its RAM."""
         lit = self.lit()
         return [
             sum(1 << bit for bit in range(8) if grid * 8 + bit + 1 in lit)
@@ -77,6 +77,9 @@ class Chip:
         ]
 
     def digits(self, count=4):
+        if self.model == "ht16k33":
+            # Adafruit's board, whose third common is the colon's.
+            return read_digits(self.grids()[byte] for byte in (0, 2, 6, 8))
         return read_digits(self.grids(count))
 
     def check_ratings(self):

@@ -21,8 +21,13 @@ DATASHEETS = {
     "is31fl3236": Datasheet(0x3D, range(1, 37), 38, 76 / 3.3 * 221 / 255),
     "is31fl3235": Datasheet(0x3E, range(1, 29), 38, 23 * 221 / 255),
     "is31fl3218": Datasheet(0x54, range(1, 19), 38, 23 * 221 / 255),
+    # These two set no current. Their emulators have LEDs of 10 mA and 20 mA.
+    "pca9685": Datasheet(0x40, range(16), 10, 10),
+    "ht16k33": Datasheet(0x71, range(1, 9), 20, 20),
 }
-LED_MODELS = [model for model in DATASHEETS if model != "et6935"]
+DISPLAYS = ("et6935", "ht16k33")
+LED_MODELS = [model for model in DATASHEETS if model not in DISPLAYS]
+CURRENT_MODELS = [model for model in LED_MODELS if model != "pca9685"]
 GROUND_MA = 1000
 # Series resistors, which let a chip light every LED fully within its power rating.
 COOL = {
@@ -56,5 +61,6 @@ SEVEN_SEGMENTS = {
     0x5C: "o",
     0x63: "°",
     0x40: "-",
+    0x08: "_",
     0x00: " ",
 }

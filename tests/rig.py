@@ -13,7 +13,7 @@ from homeassistant.helpers import entity_registry as er, issue_registry as ir
 from homeassistant.setup import async_setup_component
 
 from .chip import Chip
-from .datasheets import DATASHEETS
+from .datasheets import DATASHEETS, DISPLAYS
 from .fakes.node import Node
 from custom_components.i2c_led.driver.sim.board import EMULATORS
 
@@ -91,9 +91,12 @@ class Rig:
         options = {"transition": 0} | form.pop("options", {})
         reference = form.get("rext_ohm", form.get("full_scale_ma"))
         chip = self.wire(model, bus, address, reference)
+        chip.emulator.is_active_low = form.get("inverted", False)
         chip.volts_across = form.get("supply_volts", 5) - form.get("led_volts", 2)
         await self._set_up(chip, chip.bus.path, {"layout": layout, **form})
-        kept = {key: form[key] for key in form if key.endswith("t_order")}
+        kept = {
+            key: form[key] for key in form if key.endswith("t_order") or "colon" in key
+        }
         result = await self.options(chip, **kept, **options)
         assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
         chip.bus.transfers.clear()
@@ -134,7 +137,7 @@ class Rig:
         context = {"source": "user"}
         if edited:
             context = {"source": "reconfigure", "subentry_id": self.owner(edited)}
-        kind = "indicator" if chip.model == "et6935" else "light"
+        kind = "indicator" if chip.model in DISPLAYS else "light"
         result = await flows.async_init((chip.entry.entry_id, kind), context=context)
         return await self.answer(flows, result, *filter(None, [form]))
 
@@ -221,8 +224,8 @@ class Rig:
 
     async def add_lit(self, model, **where):
         """Set up any model with a picture on it."""
-        chip = await self.add(model, "digits" if model == "et6935" else "rgb", **where)
-        if model == "et6935":
+        chip = await self.add(model, "digits" if model in DISPLAYS else "rgb", **where)
+        if model in DISPLAYS:
             await self.call("show_text", chip.light, text="1234")
         await self.on(chip.light, brightness=200)
         return chip

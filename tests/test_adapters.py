@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.config_entries import ConfigEntryState
 
-from .datasheets import COOL, DATASHEETS
+from .datasheets import COOL, DATASHEETS, DISPLAYS
 from .fakes.adapters import PROFILES
 from .fakes.bus import Neighbour
 from .fakes.clock import workers
@@ -19,12 +19,12 @@ async def test_every_chip_works_on_every_adapter(rig, profile):
     for model in DATASHEETS:
         chips.append(chip := await rig.add_lit(model, bus=bus, **COOL[model]))
         await rig.on(chip.lights, brightness=255)
-        if model != "et6935":
+        if model not in DISPLAYS:
             assert chip.ma() == pytest.approx(
                 [DATASHEETS[model].full_ma] * len(chip.ma())
             )
     pictures = [chip.ma() for chip in chips]
-    assert chips[4].digits() == "1234"
+    assert [c.digits() for c in chips if c.model in DISPLAYS] == ["1234"] * 2
 
     for chip in chips:
         chip.emulator.reset()

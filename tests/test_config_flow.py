@@ -93,11 +93,12 @@ async def test_bus_errors_leave_the_form_open(rig, tmp_path):
 
 async def test_scan_sends_no_data_and_keeps_to_our_addresses(rig):
     await rig.add(address=0x3B, layout="none")
-    rig.bus.parts |= {a: Neighbour() for a in (0x20, 0x23, 0x3C, 0x48, 0x54)}
+    rig.bus.parts |= {a: Neighbour() for a in (0x20, 0x23, 0x3C, 0x54, 0x5F)}
     result = await rig.flow({"bus": rig.bus.path})
 
     assert all(transfer.size == 1 for transfer in rig.bus.transfers)
-    probed = [0x23, 0x25, 0x26, 0x27, 0x38, 0x39, 0x3A, 0x3C, 0x3D, 0x3E, 0x3F, 0x42]
+    probed = [0x23, 0x25, 0x26, 0x27, 0x38, 0x39, 0x3A, 0x3C, 0x3D, 0x3E, 0x3F]
+    probed += [*range(0x40, 0x50), *range(0x60, 0x78)]
     assert [transfer.address for transfer in rig.bus.transfers] == probed
     assert list(choices(result, "device")) == [
         "0x23:et6037y",
@@ -149,6 +150,7 @@ async def test_refuses_another_part_at_an_et6038s_address(rig, answer):
         ("aip33236", "unconfirmed_leds"),
         ("et6034a", "unconfirmed_leds"),
         ("et6935", "display"),
+        ("ht16k33", "board"),
     ],
 )
 async def test_a_write_only_chip_gets_no_data_before_the_last_form(rig, model, step):
@@ -234,6 +236,17 @@ async def test_colour_layouts_follow_the_chips_own_groups(rig):
         ("aip33236", {"led_volts": 5}, "base", "led_volts_too_high"),
         ("is31fl3218", {"full_scale_ma": 60}, "base", "above_rating"),
         ("et6037y", {"max_current_ma": 0.1}, "base", "current_unreachable"),
+        ("ht16k33", {"layout": "matrix"}, "board", "board_mismatch"),
+        ("ht16k33", {"grids": 9}, "grids", "too_many_cathodes"),
+        ("ht16k33", {"digit_order": "1,2,4"}, "digit_order", "pin_count"),
+        ("ht16k33", {"segment_order": "10-17"}, "segment_order", "out_of_range"),
+        (
+            "ht16k33",
+            {"fourteen_segments": True, "common_anode": True},
+            "grids",
+            "too_many_segments",
+        ),
+        ("et6935", {"colon_segment": 1}, "colon_grid", "colon_incomplete"),
         ("et6935", {"max_current_ma": 5}, "base", "current_below_step"),
         ("et6935", {"digit_order": "1,2,3"}, "digit_order", "order_incomplete"),
         ("et6935", {"segment_order": "1-9"}, "segment_order", "out_of_range"),

@@ -50,12 +50,20 @@ async def command(rig, chip, layout, dice):
     await rig.call(action, target, **data)
 
 
-@pytest.mark.parametrize("layout", ["digits", "matrix", "none"])
-async def test_a_snapshot_brings_the_picture_back(rig, freezer, layout):
+@pytest.mark.parametrize(
+    ("model", "layout", "form"),
+    [
+        ("et6935", "digits", {"grids": 5}),
+        ("et6935", "matrix", {"grids": 16}),
+        ("et6935", "none", {}),
+        ("ht16k33", "digits", {"board": "adafruit_14segment"}),
+    ],
+)
+async def test_a_snapshot_brings_the_picture_back(rig, freezer, model, layout, form):
     dice, rig.guards_ratings = random.Random(layout), False
     rig.hass.states.async_set(FOLLOWED, "21")
     options = {} if layout == "none" else {"followed_entity": FOLLOWED}
-    chip = await rig.add("et6935", layout, grids=16, options=options)
+    chip = await rig.add(model, layout, options=options, **form)
     await rig.add_light(chip, grid=2, segment=8)
     entities = [*chip.lights, *chip.entities("text"), *chip.entities("select")]
     seen = set()

@@ -9,7 +9,7 @@ from homeassistant.components.image import async_get_image
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
-from .datasheets import DATASHEETS, LED_MODELS
+from .datasheets import CURRENT_MODELS, DATASHEETS
 from .rig import POLL
 
 
@@ -24,7 +24,7 @@ async def labels(rig, chip):
     return dict(zip(texts[:-1:2], texts[1::2], strict=True))
 
 
-@pytest.mark.parametrize("model", LED_MODELS)
+@pytest.mark.parametrize("model", CURRENT_MODELS)
 async def test_the_picture_shows_the_emulators_currents(rig, model):
     chip, sheet = await rig.simulate(model, "rgb"), DATASHEETS[model]
     await rig.on(chip.light, rgb_color=[255, 0, 0], transition=0)

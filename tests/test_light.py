@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from .datasheets import DATASHEETS, LED_MODELS
+from .datasheets import CURRENT_MODELS, DATASHEETS, LED_MODELS
 from .rig import POLL, limited_by
 
 FULL = DATASHEETS["et6038"].full_ma
@@ -36,6 +36,7 @@ async def test_each_light_drives_its_own_output(rig, model):
         ("is31fl3236", 76 / 3.3 / 4 / 255),
         ("is31fl3235", 23 / 4 / 255),
         ("is31fl3218", 23 / 255),
+        ("pca9685", 10 / 4096),
     ],
 )
 async def test_brightness_rises_from_the_dimmest_light(rig, model, dimmest):
@@ -131,7 +132,7 @@ async def test_gamma_and_white_balance_belong_to_each_light(rig):
     assert chip.ma(1, 2, 3, 4) == approx([s * FULL for s in shares], abs=0.06)
 
 
-@every_model
+@pytest.mark.parametrize("model", CURRENT_MODELS)
 async def test_outputs_scale_together_above_the_budget(rig, model):
     chip = await rig.add(model, options={"budget_ma": 150, "gamma": 1})
     await rig.on(chip.lights[0], brightness=128)

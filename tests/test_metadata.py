@@ -13,7 +13,7 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.selector import SelectSelector
 from homeassistant.util.yaml import load_yaml_dict
 
-from .datasheets import DATASHEETS
+from .datasheets import DATASHEETS, DISPLAYS
 from .rig import DOMAIN
 from custom_components import i2c_led
 from custom_components.i2c_led.driver.errors import Cause
@@ -94,9 +94,10 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
         rig.wire(model)
         typed = {"model": model, "address": hex(sheet.address)}
         forms.append(("config", await rig.flow(*manual, typed)))
-        chip = await rig.add(model, "matrix" if model == "et6935" else "none")
+        layout = {"et6935": "matrix", "ht16k33": "digits"}.get(model, "none")
+        chip = await rig.add(model, layout)
         forms.append(("options", await rig.options(chip)))
-        kind = "indicator" if model == "et6935" else "light"
+        kind = "indicator" if model in DISPLAYS else "light"
         light = await rig.add_light(chip, **{"outputs": "1"} if kind == "light" else {})
         forms += [(kind, await rig.subentry(chip, edited)) for edited in (None, light)]
     forms.append(("config", await rig.reconfigure(chip)))

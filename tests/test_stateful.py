@@ -9,7 +9,7 @@ from pytest import approx
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 
-from .datasheets import DATASHEETS
+from .datasheets import CURRENT_MODELS, DATASHEETS, DISPLAYS
 from .fakes.node import NONSENSE
 from .rig import POLL
 
@@ -22,6 +22,7 @@ BOARDS = {
     "aip33236": ({"rext_ohm": 1000, "max_current_ma": 100}, 38, 38 / 255),
     "et6037y": ({"rext_ohm": 620, "max_current_ma": 100}, 44.945, 0.505),
     "et6034a": ({"rext_ohm": 620, "max_current_ma": 100}, 40, 0.5),
+    "pca9685": ({"inverted": True}, 10, 10 / 4096 * 3),
 }
 
 
@@ -35,12 +36,12 @@ class Machine:
         self.wire_dice = random.Random(seed)
         self.is_quiet = True
         self.told = {}
-        self.text = "    "
+        self.texts = {}
 
     async def build(self):
         rig = self.rig
         for model, (form, *_) in BOARDS.items():
-            options = {"budget_ma": 10_000}
+            options = {"budget_ma": 10_000} if model in CURRENT_MODELS else {}
             chip = await rig.add(model, "none", options=options, **form)
             chip.emulator.listens_when_shut_down = self.dice.random() < 0.5
             outputs = list(DATASHEETS[model].outputs)
@@ -49,9 +50,10 @@ class Machine:
                 text = ",".join(map(str, part))
                 light = await rig.add_light(chip, kind="rgb", outputs=text)
                 self.told[light] = {"state": "off"}
-        self.display = await rig.add("et6935", "digits")
-        self.display.emulator.listens_when_shut_down = self.dice.random() < 0.5
-        self.told[self.display.light] = {"state": "on"}
+        for model in DISPLAYS:
+            display = await rig.add(model, "digits")
+            display.emulator.listens_when_shut_down = self.dice.random() < 0.5
+            self.told[display.light], self.texts[display] = {"state": "on"}, "    "
         rig.bus.watchers += (self.guard_display, self.cut_power_within_a_burst)
 
     def cut_power_within_a_burst(self, address):
@@ -59,7 +61,7 @@ class Machine:
             self.rig.bus.parts[address].reset()
 
     def guard_display(self, address):
-        if address == 0x42 and max(self.display.emulator.drive())[0] > 30:
+        if address == 0x42 and max(self.rig.bus.parts[address].drive())[0] > 30:
             self.rig.breaches.append("the display is above its LEDs' current")
 
     async def step(self):
@@ -91,7 +93,7 @@ class Machine:
             self.told[light] = {"state": "off"}
             return
         look = {"brightness": dice.choice((1, 255, dice.randint(1, 255)))}
-        if chip is not self.display:
+        if chip not in self.texts:
             look["rgb_color"] = tuple(
                 dice.sample((255, dice.choice((0, 255)), dice.choice((255, 77))), 3)
             )
@@ -99,10 +101,11 @@ class Machine:
         self.told[light] = {"state": "on", **look}
 
     async def write(self, _):
-        if self.rig.state(self.display.light) != "unavailable":
+        display = self.dice.choice(list(self.texts))
+        if self.rig.state(display.light) != "unavailable":
             text = f"{self.dice.randrange(10_000):04}"
-            await self.rig.call("show_text", self.display.light, text=text)
-            self.text = text
+            await self.rig.call("show_text", display.light, text=text)
+            self.texts[display] = text
 
     async def pass_time(self, _):
         await self.rig.wait(self.dice.choice((0.01, 0.03, 0.1, 0.1, 3)))
@@ -166,10 +169,11 @@ class Machine:
                 told.items()
                 <= {"state": rig.state(light), **rig.attributes(light)}.items()
             )
-        for chip in rig.chips[:-1]:
+        for chip in rig.chips[: len(BOARDS)]:
             self.check_leds(chip)
-        is_on = rig.state(self.display.light) == "on"
-        assert self.display.digits() == (self.text if is_on else "    ")
+        for display, text in self.texts.items():
+            is_on = rig.state(display.light) == "on"
+            assert display.digits() == (text if is_on else "    ")
 
     def check_leds(self, chip):
         _, full_ma, step_ma = BOARDS[chip.model]

@@ -8,14 +8,16 @@ from pytest import approx
 
 from homeassistant.setup import async_setup_component
 
-from .datasheets import COOL, LED_MODELS
+from .datasheets import COOL, DATASHEETS, DISPLAYS
 
 WIDE_CHIPS = [("et6038", a) for a in range(0x38, 0x3C)] + [
     ("aip33236", a) for a in range(0x3C, 0x40)
 ]
 
 
-@pytest.mark.parametrize(("model", "size"), [("et6038", 5), ("aip33236", 8)])
+@pytest.mark.parametrize(
+    ("model", "size"), [("et6038", 5), ("aip33236", 8), ("pca9685", 14)]
+)
 async def test_bytes_of_a_colour_change(rig, model, size):
     chip = await rig.add(model, "rgb")
     await rig.on(chip.light, rgb_color=[255, 200, 180])
@@ -45,9 +47,9 @@ async def test_all_lights_change_in_one_frame(rig, model):
         assert all(a != b for a, b in zip(chip.ma(), before, strict=True))
 
 
-@pytest.mark.parametrize("model", [*LED_MODELS, "et6935"])
+@pytest.mark.parametrize("model", DATASHEETS)
 async def test_an_idle_chip_costs_nothing_between_polls(rig, model):
-    chip = await rig.add(model, "digits" if model == "et6935" else "rgb")
+    chip = await rig.add(model, "digits" if model in DISPLAYS else "rgb")
     await rig.on(chip.lights, transition=0.4)
     await rig.wait(0.5)
     rig.bus.transfers.clear()

@@ -13,7 +13,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
-from .driver.chips.base import FULL_SCALE_MA, REXT_OHM, FaultFindingChip
+from .driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, FaultFindingChip
 from .driver.controller import Controller
 from .driver.delivery import deliver
 from .driver.display.panel import Face
@@ -97,7 +97,12 @@ async def _async_connect(
     coordinator = I2cLedCoordinator(hass, entry, worker, memory)
     if adapter == SIMULATED:
         reference = entry.options.get(REXT_OHM, entry.options.get(FULL_SCALE_MA, 0))
-        buses.board.fit(coordinator.config.address, entry.data[CONF_MODEL], reference)
+        buses.board.fit(
+            coordinator.config.address,
+            entry.data[CONF_MODEL],
+            reference,
+            is_active_low=entry.options.get(INVERTED, False),
+        )
     await coordinator.async_config_entry_first_refresh()
     return coordinator
 

@@ -50,6 +50,7 @@ from .flows.chip_fields import (
     default_options,
     read_options,
     settings_section,
+    step_for,
     wiring_fields,
 )
 from .flows.feedback import BASE, Feedback
@@ -179,18 +180,17 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
 
         fields: VolDictType
         if model.is_display:
-            step_id = "display"
             fields = {_layout_field(Face.DIGITS): choice("display_layout", Face)}
         else:
-            step_id = "leds" if model.is_readable else "unconfirmed_leds"
             fields = {
                 _layout_field(Kind.RGB): choice(CONF_LAYOUT, LAYOUTS),
                 vol.Optional(CONF_COLOUR_ORDER, default="RGB"): TextSelector(),
             }
         fields |= wiring_fields(model, defaults) | settings_section(model, defaults)
-        return feedback.show(self, step_id, vol.Schema(fields), user_input)
+        return feedback.show(self, step_for(model), vol.Schema(fields), user_input)
 
-    async_step_unconfirmed_leds = async_step_display = async_step_leds
+    async_step_unconfirmed_leds = async_step_pwm_leds = async_step_leds
+    async_step_display = async_step_board = async_step_leds
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None

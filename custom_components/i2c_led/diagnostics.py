@@ -54,7 +54,7 @@ async def _async_describe(coordinator: I2cLedCoordinator) -> dict[str, Any]:
         "milliamps": {
             output: round(milliamps, 3)
             for output, milliamps in zip(
-                chip.outputs, chip.milliamps(image), strict=True
+                chip.outputs, chip.milliamps(image), strict=False
             )
         },
         "verdicts": {

@@ -34,7 +34,7 @@ def async_register_devices(hass: HomeAssistant, entry: I2cLedConfigEntry) -> Non
             identifiers={(DOMAIN, subentry_id)},
             model=f"OUT{format_numbers(data[CONF_OUTPUTS])}"
             if CONF_KIND in data
-            else f"GRID{data[CONF_GRID]} SEG{data[CONF_SEGMENT]}",
+            else config.chip.led_name(data[CONF_GRID], data[CONF_SEGMENT]),
             name=subentry.title,
         )
         # DeviceInfo has no field for this that all supported releases accept.

@@ -104,9 +104,8 @@ class SimulatedLeds(Drawing):
         config, emulator = self.coordinator.config, self._emulator
         if config.panel:
             return draw_display_pins(emulator)
-        return draw_leds(
-            emulator, config.fixtures.values(), config.options[MAX_CURRENT_MA]
-        )
+        full_ma = config.options.get(MAX_CURRENT_MA, emulator.reference)
+        return draw_leds(emulator, config.fixtures.values(), full_ma)
 
     @override
     async def async_will_remove_from_hass(self) -> None:

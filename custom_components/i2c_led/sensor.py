@@ -38,6 +38,7 @@ SENSORS = (
         native_unit_of_measurement=UnitOfElectricCurrent.MILLIAMPERE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=1,
+        has_fn=lambda chip: bool(chip.currents),
         value_fn=lambda c: round(sum(c.config.chip.milliamps(c.sample.image)), 2),
         attributes_fn=lambda c: {
             "limited_by": c.config.chip.limited_by(c.sample.levels)

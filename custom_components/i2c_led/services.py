@@ -1,6 +1,6 @@
 """The integration's actions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import voluptuous as vol
@@ -163,6 +163,7 @@ async def _show_text(light: I2cLedLight, call: ServiceCall) -> None:
 @translate_input_errors
 async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
     display = _display_of(light)
+    cells: Sequence[int]
     if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
         raise InputError("rows_or_segments")
     if ATTR_ROWS in call.data:

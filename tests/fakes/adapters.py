@@ -5,7 +5,7 @@ import errno
 
 from smbus2 import I2cFunc
 
-_BYTES = I2cFunc.SMBUS_BYTE_DATA
+_BYTES = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_BYTE_DATA
 _SMBUS = _BYTES | I2cFunc.SMBUS_QUICK | I2cFunc.SMBUS_I2C_BLOCK
 _PLAIN = _SMBUS | I2cFunc.I2C
 _NO_QUICK = _PLAIN & ~I2cFunc.SMBUS_QUICK

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from smbus2 import I2cFunc
 from smbus2.smbus2 import (
     I2C_M_RD,
+    I2C_SMBUS_BYTE,
     I2C_SMBUS_BYTE_DATA,
     I2C_SMBUS_I2C_BLOCK_DATA,
     I2C_SMBUS_QUICK,
@@ -17,6 +18,7 @@ from smbus2.smbus2 import (
 
 _FUNCTIONS = {
     I2C_SMBUS_QUICK: I2cFunc.SMBUS_QUICK,
+    I2C_SMBUS_BYTE: I2cFunc.SMBUS_BYTE,
     I2C_SMBUS_BYTE_DATA: I2cFunc.SMBUS_BYTE_DATA,
     I2C_SMBUS_I2C_BLOCK_DATA: I2cFunc.SMBUS_I2C_BLOCK,
 }
@@ -46,6 +48,15 @@ class Neighbour:
     def __init__(self, answer=0xFF):
         self.answer = answer
 
+    def also_answers(self, address):
+        return False
+
+    def begin(self, first):
+        pass
+
+    def end(self):
+        pass
+
     def write(self, register, value):
         pass
 
@@ -64,7 +75,7 @@ class Bus:
         # Without a rate, transfers take no time.
         self.hertz = None
         self.transfers = []
-        # Called with the address after each byte that a part takes.
+        # Called with the address after each data byte that a part takes, and each STOP.
         self.watchers = []
         # For each coming transfer: how many data bytes arrive before it fails.
         self.failures = deque()
@@ -101,6 +112,9 @@ class Bus:
         if request.size == I2C_SMBUS_QUICK:
             self._transfer(address, bytes(self.profile.quick_write_sends_data), 0)
             return
+        if request.size == I2C_SMBUS_BYTE:
+            self._transfer(address, bytes([request.command]), 0)
+            return
         block = request.data.contents.block
         is_block = request.size == I2C_SMBUS_I2C_BLOCK_DATA
         span = slice(1, 1 + block[0]) if is_block else slice(0, 1)
@@ -110,6 +124,10 @@ class Bus:
         else:
             self._transfer(address, register + bytes(block[span]), 0)
 
+    def _tell_watchers(self, address):
+        for watcher in self.watchers:
+            watcher(address)
+
     def _transfer(self, address, written, count):
         if not self.is_plugged_in:
             raise OSError(errno.ENODEV, "No such device")
@@ -117,7 +135,8 @@ class Bus:
         self.transfers.append(transfer)
         if self.hangs:
             self._clock.pause(self.hangs.popleft())
-        part = self.parts.get(address)
+        listeners = (p for p in self.parts.values() if p.also_answers(address))
+        part = self.parts.get(address) or next(listeners, None)
         is_silent = self._clock.now() < self.silent_until.get(address, 0)
         if part is None or not part.is_plugged_in or is_silent:
             raise OSError(self.profile.no_answer, "No answer")
@@ -125,11 +144,16 @@ class Bus:
         arriving = self.failures.popleft() if self.failures else None
         if self.noise and self._dice.random() < self.noise:
             arriving = self._dice.randint(0, len(written))
+        if written:
+            part.begin(written[0])
         for offset, value in enumerate(written[1:][:arriving]):
             part.write(written[0] + offset, value)
-            for watcher in self.watchers:
-                watcher(address)
+            self._tell_watchers(address)
         data = [part.read(written[0] + offset) for offset in range(count)]
+        part.end()
+        if written and not count:
+            # A command has no data, and some chips act only at the STOP.
+            self._tell_watchers(address)
         if self.hertz:
             ends_at = transfer.time + transfer.clocks / self.hertz
             self._clock.pause(max(0, ends_at - self._clock.now()))

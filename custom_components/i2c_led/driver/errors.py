@@ -12,6 +12,7 @@ class Cause(StrEnum):
     BUS_GONE = "bus_gone"
     BUS_STUCK = "bus_stuck"
     CANNOT_SCAN = "cannot_scan"
+    EXTERNAL_CLOCK = "external_clock"
     NODE_LACKS_PACKAGE = "node_lacks_package"
     NODE_OFFLINE = "node_offline"
     NO_ANSWER = "no_answer"

@@ -58,7 +58,7 @@ def parse_address(text: str, possible: Collection[int]) -> int:
     raise InputError(
         "address_ambiguous" if meanings else "address_invalid",
         value=excerpt(text),
-        addresses=", ".join(map(format_address, sorted(meanings or possible))),
+        addresses=_format_addresses(sorted(meanings or possible)),
     )
 
 
@@ -95,6 +95,17 @@ def parse_order(text: str, count: int) -> list[int]:
     order = parse_numbers(plain, range(1, count + 1))
     if missing := set(range(1, count + 1)).difference(order):
         raise InputError("order_incomplete", missing=format_numbers(sorted(missing)))
+    return order
+
+
+def parse_pins(text: str, count: int, pins: int) -> list[int]:
+    """Return so many different pins, of those from 1 to `pins`."""
+    plain = normalise(text)
+    if plain.isdecimal() and 1 < len(plain) == count:
+        plain = ",".join(plain)
+    order = parse_numbers(plain, range(1, pins + 1))
+    if len(order) != count:
+        raise InputError("pin_count", count=len(order), needed=count)
     return order
 
 
@@ -136,16 +147,29 @@ def parse_number(value: object) -> float:
 
 def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
     """Return a list as parse_numbers reads it, with long runs as ranges."""
+    return ",".join(
+        f"{run[0]}-{run[-1]}" if len(run) >= shortest_run else ",".join(map(str, run))
+        for run in _runs(numbers)
+    )
+
+
+def _format_addresses(addresses: list[int]) -> str:
+    return ", ".join(
+        f"{format_address(run[0])} - {format_address(run[-1])}"
+        if len(run) > 4
+        else ", ".join(map(format_address, run))
+        for run in _runs(addresses)
+    )
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
     runs: list[list[int]] = []
     for number in numbers:
         if runs and number == runs[-1][-1] + 1:
             runs[-1].append(number)
         else:
             runs.append([number])
-    return ",".join(
-        f"{run[0]}-{run[-1]}" if len(run) >= shortest_run else ",".join(map(str, run))
-        for run in runs
-    )
+    return runs
 
 
 def _letters(text: str) -> str:

@@ -1,6 +1,6 @@
 """The fields that say where a chip is."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import voluptuous as vol
 
@@ -64,13 +64,14 @@ def bus_field(buses: dict[Adapter, str], default: str | None = None) -> VolDictT
     }
 
 
-def device_field(addresses: Iterable[int]) -> VolDictType:
+def device_field(addresses: Collection[int]) -> VolDictType:
     """Return the choice of each model that each address could be."""
     options = [
         SelectOptionDict(
             value=f"{address:#04x}:{key}", label=f"{format_address(address)}: {name}"
         )
         for address in addresses
+        if not _may_be_a_group(address, addresses)
         for key, name in _models_at(address).items()
     ]
     # Where there is a choice, a guess could start writing to the wrong part.
@@ -92,6 +93,18 @@ def describe_neighbours(addresses: Iterable[int]) -> str:
     return "\n".join(
         f"- **{format_address(address)}**: {', '.join(neighbours(address))}"
         for address in addresses
+        if neighbours(address)
+    )
+
+
+def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
+    """Return whether a chip at another address may be the one that answers here."""
+    # Not one among the siblings of what else could be here: those are likelier.
+    siblings = {a for key in _models_at(address) for a in MODELS[key].addresses}
+    return any(
+        model.group_address == address and other in model.addresses
+        for model in MODELS.values()
+        for other in set(answering) - siblings
     )
 
 

@@ -12,9 +12,9 @@ from ..const import CONF_LAYOUT
 from ..driver.chips import MODELS
 from .chip_fields import (
     behaviour_fields,
-    default_options,
     read_options,
     settings_section,
+    step_for,
     wiring_fields,
 )
 from .feedback import Feedback
@@ -29,21 +29,19 @@ class I2cLedOptionsFlow(OptionsFlow):
         """Edit the options."""
         entry = self.config_entry
         model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
-        # An entry of an earlier release lacks the newer options.
-        earlier = default_options(model) | entry.options
         feedback = Feedback()
         if user_input is not None:
-            options = read_options(model, layout, earlier, user_input, feedback)
+            options = read_options(model, layout, entry.options, user_input, feedback)
             if not feedback.errors:
                 return self.async_create_entry(data=options)
 
         own = er.async_entries_for_config_entry(er.async_get(self.hass), entry.entry_id)
         schema = vol.Schema(
-            wiring_fields(model, earlier)
-            | behaviour_fields(model, layout, earlier, [e.entity_id for e in own])
-            | settings_section(model, earlier)
+            wiring_fields(model, entry.options)
+            | behaviour_fields(model, layout, entry.options, [e.entity_id for e in own])
+            | settings_section(model, entry.options)
         )
-        step_id = "display" if model.is_display else "init"
+        step_id = step_for(model) if model.is_display else "init"
         return feedback.show(self, step_id, schema, user_input)
 
-    async_step_display = async_step_init
+    async_step_display = async_step_board = async_step_init

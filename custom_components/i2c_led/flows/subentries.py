@@ -31,7 +31,6 @@ from ..const import (
     ON_START_RESTORE,
 )
 from ..driver.chips import MODELS
-from ..driver.display.panel import GRIDS, SEGMENTS
 from ..driver.errors import InputError, excerpt
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
@@ -141,9 +140,11 @@ class IndicatorFlow(_NamedLedsFlow):
 
     @override
     def _fields(self, earlier: Mapping[str, Any]) -> VolDictType:
+        model = MODELS[self._get_entry().data[CONF_MODEL]]
+        pins = {CONF_GRID: len(model.outputs), CONF_SEGMENT: model.leds_per_grid}
         fields: VolDictType = {
             vol.Required(key, default=earlier.get(key, 1)): number(1, last, whole=True)
-            for key, last in ((CONF_GRID, GRIDS), (CONF_SEGMENT, SEGMENTS))
+            for key, last in pins.items()
         }
         return fields | _on_start_field(earlier)
 

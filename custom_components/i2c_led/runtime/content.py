@@ -7,11 +7,12 @@ from homeassistant.util import dt as dt_util
 from ..const import (
     CLOCK_12H,
     CONF_CLOCK_FORMAT,
+    CONF_COLON_BLINK,
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
 )
-from ..driver.display.panel import Face
-from ..driver.display.reel import Content, ContentState, Mode, scroll
+from ..driver.display.panel import Face, pack
+from ..driver.display.reel import Content, ContentState, Mode, blink_colon, scroll
 from ..driver.display.text import dashes, typeset_loosely
 from ..driver.display.times import time_texts
 from ..driver.render.layer import Layer
@@ -31,12 +32,15 @@ def make_content(
     assert panel is not None
     text: str | None = None
     if panel.face is Face.NONE or (state.mode is Mode.TEXT and state.bitmap):
-        cells = bytes(state.bitmap or ())[: panel.width]
+        cells = pack((state.bitmap or ())[: panel.width])
     else:
         text = _text(hass, config, state)
         cells = dashes(panel) if text is None else typeset_loosely(panel, text)
 
     frames, interval = scroll(panel, cells, config.options[CONF_SCROLL_SPEED])
+    is_clock = state.mode is Mode.CLOCK and len(frames) == 1
+    if is_clock and panel.colon and config.options.get(CONF_COLON_BLINK):
+        frames, interval = blink_colon(panel, frames[0])
     content = Content(panel.wiring, frames, interval, now, text=text or "", state=state)
     return content.continuing(earlier)
 

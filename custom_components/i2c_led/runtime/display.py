@@ -14,6 +14,7 @@ from ..const import (
 )
 from ..coordinator import I2cLedCoordinator
 from ..driver.display.bitmap import from_code
+from ..driver.display.panel import Cells
 from ..driver.display.reel import Content, Mode, Reel, scroll, wiring_test
 from ..driver.display.text import abridge, typeset, typeset_loosely
 from ..driver.errors import InputError
@@ -62,7 +63,7 @@ class Display:
         await self._async_show(typeset(self.panel, text), text, duration)
 
     async def async_show_cells(
-        self, cells: bytes, duration: float | None = None
+        self, cells: Cells, duration: float | None = None
     ) -> None:
         """Show a bitmap, for good or for some seconds."""
         await self._async_show(cells, None, duration)
@@ -87,7 +88,7 @@ class Display:
         return make_content(coordinator.hass, coordinator.config, state, content, now)
 
     async def _async_show(
-        self, cells: bytes, text: str | None, duration: float | None
+        self, cells: Cells, text: str | None, duration: float | None
     ) -> None:
         if duration:
             frames, interval = self._scroll(cells)

@@ -7,15 +7,16 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryChange,
 )
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import CONF_BUS, DOMAIN
+from ..driver.chips import MODELS
 from ..driver.errors import Cause, excerpt
 from ..driver.health import Health
-from ..storage.config import ChipConfig, chip_label
+from ..storage.config import ChipConfig, adapter_of, chip_label
 from .errors import escape_markdown
 
 # These may pass by themselves, so their notice waits. The rest need the user.
@@ -29,6 +30,7 @@ class Notice(StrEnum):
 
     OUTAGE = ""
     HEAT = "_heat"
+    SHARED_ADDRESS = "_shared_address"
 
 
 @callback
@@ -42,6 +44,8 @@ def async_setup_notices(hass: HomeAssistant) -> None:
         ):
             for notice in Notice:
                 _async_clear(hass, entry, notice)
+        if entry.domain == DOMAIN:
+            _async_notice_shared_addresses(hass)
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, clear)
 
@@ -71,6 +75,22 @@ def async_notice_heat(
         return
     texts = {"rating": f"{rating.milliwatts:g}"}
     _async_raise(hass, entry, Notice.HEAT, "can_overheat", texts)
+
+
+@callback
+def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
+    """Warn of each chip at an address where another one listens after power-on."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    listeners = {
+        (adapter_of(e).key, MODELS[e.data[CONF_MODEL]].group_address): e
+        for e in entries
+    }
+    for entry in entries:
+        if other := listeners.get((adapter_of(entry).key, entry.data[CONF_ADDRESS])):
+            texts = {"other": chip_label(other.data)}
+            _async_raise(hass, entry, Notice.SHARED_ADDRESS, "shared_address", texts)
+        else:
+            _async_clear(hass, entry, Notice.SHARED_ADDRESS)
 
 
 @callback

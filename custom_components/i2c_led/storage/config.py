@@ -1,6 +1,7 @@
 """Read what an entry stores as the driver's objects."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -8,12 +9,18 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 
 from ..const import (
+    BOARD_CUSTOM,
     CONF_ADAPTER,
+    CONF_BOARD,
     CONF_BUS,
     CONF_COLD_KELVIN,
+    CONF_COLON_GRID,
+    CONF_COLON_SEGMENT,
     CONF_COMMON_ANODE,
+    CONF_DECIMAL_POINTS,
     CONF_DIGIT_ORDER,
     CONF_FLIP,
+    CONF_FOURTEEN_SEGMENTS,
     CONF_GAMMA,
     CONF_GRID,
     CONF_GRIDS,
@@ -31,7 +38,13 @@ from ..const import (
 )
 from ..driver.bus.adapters import Adapter
 from ..driver.chips import MODELS
-from ..driver.chips.base import DEFAULT_VOLTS, SCANNED_GRIDS, SUPPLY_VOLTS, Options
+from ..driver.chips.base import (
+    DEFAULT_VOLTS,
+    SCANNED_GRIDS,
+    SUPPLY_VOLTS,
+    Chip,
+    Options,
+)
 from ..driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
 from ..driver.parse import format_address
 from ..driver.render.fixture import Fixture, Kind
@@ -59,17 +72,26 @@ def chip_label(data: Mapping[str, Any]) -> str:
     return f"{MODELS[data[CONF_MODEL]].name} {format_address(data[CONF_ADDRESS])}"
 
 
-def panel_of(layout: str, options: Options) -> Panel:
-    """Return the display that options describe."""
-    return Panel(
-        face=Face(layout),
-        width=options[CONF_GRIDS],
-        digit_order=options[CONF_DIGIT_ORDER],
-        segment_order=options[CONF_SEGMENT_ORDER],
-        common_anode=options[CONF_COMMON_ANODE],
-        flip=options[CONF_FLIP],
-        half_turn=options[CONF_HALF_TURN],
-    )
+def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
+    """Return the display that options describe: a board that is sold, or any other."""
+    face, board = Face(layout), model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
+    if board is None or face is Face.NONE:
+        is_digits = face is Face.DIGITS
+        has_colon = is_digits and CONF_COLON_GRID in options
+        board = Panel(
+            face=face,
+            width=options[CONF_GRIDS],
+            digit_order=options[CONF_DIGIT_ORDER],
+            segment_order=options[CONF_SEGMENT_ORDER],
+            common_anode=options[CONF_COMMON_ANODE],
+            leds_per_grid=model.leds_per_grid,
+            fourteen_segments=is_digits and options.get(CONF_FOURTEEN_SEGMENTS, False),
+            has_points=not is_digits or options.get(CONF_DECIMAL_POINTS, True),
+            colon=(options[CONF_COLON_GRID], options[CONF_COLON_SEGMENT])
+            if has_colon
+            else None,
+        )
+    return replace(board, flip=options[CONF_FLIP], half_turn=options[CONF_HALF_TURN])
 
 
 class ChipConfig:
@@ -88,14 +110,15 @@ class ChipConfig:
         model = MODELS[entry.data[CONF_MODEL]]
         lights = {key: subentry.data for key, subentry in self.subentries.items()}
         if model.is_display:
-            self.panel = panel_of(entry.data[CONF_LAYOUT], self.options)
+            self.panel = panel_of(model, entry.data[CONF_LAYOUT], self.options)
             grids = max(
                 [self.panel.grids, *(led[CONF_GRID] for led in lights.values())]
             )
             self.chip = model({**self.options, SCANNED_GRIDS: grids})
             self._add(LAYER_DISPLAY, (BRIGHTNESS_CHANNEL,), {})
             for key, led in lights.items():
-                self._add(key, (led_channel(led[CONF_GRID], led[CONF_SEGMENT]),), {})
+                pins = led[CONF_GRID], led[CONF_SEGMENT]
+                self._add(key, (led_channel(*pins, model.leds_per_grid),), {})
         else:
             self.chip = model(self.options)
             for key, light in lights.items():

@@ -25,6 +25,7 @@ _SAVE_DELAY = 13
 
 _BYTE = vol.All(int, vol.Range(0, 255))
 _BYTES = vol.All([_BYTE], vol.Coerce(tuple))
+_CELL = vol.All(int, vol.Range(0, 0xFFFF))
 _LIGHT = vol.Schema(
     {
         "is_on": bool,
@@ -43,7 +44,7 @@ _CONTENT = vol.Schema(
     {
         "mode": vol.Coerce(Mode),
         "text": vol.All(str, vol.Length(max=MAX_LENGTH)),
-        "bitmap": vol.Maybe(_BYTES),
+        "bitmap": vol.Maybe(vol.All([_CELL], vol.Coerce(tuple))),
     },
     required=True,
     extra=vol.REMOVE_EXTRA,

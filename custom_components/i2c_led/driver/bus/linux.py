@@ -9,7 +9,8 @@ from ..errors import BusError, Cause
 from .adapters import Adapter, adapter_at, find_adapter
 
 _SMBUS_BLOCK = 32
-# The CP2112 takes 61 bytes, the register among them. No chip needs more.
+# The CP2112 takes 61 bytes, the register among them. Both sizes end between the
+# outputs of a chip that has four registers for each.
 _LONGEST_MESSAGE = 60
 # These claim the quick write, but send a data byte with it.
 _FALSE_QUICK_WRITE = ("MCP2221", "FT260")
@@ -66,10 +67,12 @@ class LinuxTransport:
         bus = self._open()
         size = _piece_size(bus, I2cFunc.SMBUS_WRITE_I2C_BLOCK)
         try:
-            for offset in range(0, len(data), size):
+            for offset in range(0, len(data) or 1, size):
                 start, piece = register + offset, data[offset : offset + size]
                 if size == _LONGEST_MESSAGE:
                     bus.i2c_rdwr(i2c_msg.write(address, bytes([start]) + piece))
+                elif not piece:
+                    bus.write_byte(address, start)
                 elif size == _SMBUS_BLOCK:
                     bus.write_i2c_block_data(address, start, piece)
                 else:

@@ -7,6 +7,9 @@ from ..errors import BusError, Cause
 from .batch import Batch
 from .transport import Transport
 
+# EEPROMs live here, and even an empty write can damage what some of them hold.
+NEVER_PROBED = range(0x50, 0x60)
+
 _NEIGHBOURS = {
     "PCF8574": range(0x20, 0x28),
     "MCP23017": range(0x20, 0x28),
@@ -16,9 +19,20 @@ _NEIGHBOURS = {
     "TSL2561": (0x39,),
     "APDS9960": (0x39,),
     "SSD1306": (0x3C, 0x3D),
-    "INA219": (0x42,),
-    "PCA9685": (0x42,),
-    "24Cxx EEPROM": (0x54,),
+    "HTU21D": (0x40,),
+    "Si7021": (0x40,),
+    "HDC1080": (0x40,),
+    "INA219": range(0x40, 0x50),
+    "INA226": range(0x40, 0x50),
+    "SHT3x": (0x44, 0x45),
+    "ADS1115": range(0x48, 0x4C),
+    "24Cxx EEPROM": NEVER_PROBED,
+    "SCD4x": (0x62,),
+    "DS3231": (0x68,),
+    "MPU6050": (0x68,),
+    "PCA9685 (all-call)": (0x70,),
+    "TCA9548A": range(0x70, 0x78),
+    "BME280": (0x76, 0x77),
 }
 
 

@@ -13,7 +13,7 @@ class Transport(Protocol):
         """Return whether anything answers, without sending it a data byte."""
 
     def write(self, address: int, register: int, data: bytes) -> None:
-        """Write consecutive registers, in rising order."""
+        """Write consecutive registers, in rising order. Without data, a command."""
 
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read consecutive registers."""

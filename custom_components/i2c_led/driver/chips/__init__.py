@@ -1,10 +1,13 @@
 """The table of models."""
 
+from ..bus.scan import NEVER_PROBED
 from .base import Chip
 from .et603x import Et6034a, Et6037y
 from .et6038 import Et6038
 from .et6935 import Et6935
+from .ht16k33 import Ht16k33
 from .is31fl32xx import Aip33236, Is31fl3218, Is31fl3235, Is31fl3236
+from .pca9685 import Pca9685
 
 MODELS: dict[str, type[Chip]] = {
     "et6038": Et6038,
@@ -15,6 +18,8 @@ MODELS: dict[str, type[Chip]] = {
     "is31fl3236": Is31fl3236,
     "is31fl3235": Is31fl3235,
     "is31fl3218": Is31fl3218,
+    "pca9685": Pca9685,
+    "ht16k33": Ht16k33,
 }
 
 SCANNED_ADDRESSES = frozenset(
@@ -22,4 +27,5 @@ SCANNED_ADDRESSES = frozenset(
     for model in MODELS.values()
     if model.is_safe_to_probe
     for address in model.addresses
+    if address not in NEVER_PROBED
 )

@@ -7,14 +7,18 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..bus.bursts import Burst
 from ..bus.port import Port
+from ..display.panel import SEGMENTS, Panel
 from .limits import GROUND_LIMIT_MA, Budget, Limit, PowerRating
 
 type Options = Mapping[str, Any]
 
 BUDGET_MA = "budget_ma"
 FULL_SCALE_MA = "full_scale_ma"
+INVERTED = "inverted"
 LED_VOLTS = "led_volts"
 MAX_CURRENT_MA = "max_current_ma"
+OPEN_DRAIN = "open_drain"
+PWM_HZ = "pwm_hz"
 REXT_OHM = "rext_ohm"
 SCANNED_GRIDS = "scanned_grids"
 SUPPLY_VOLTS = "supply_volts"
@@ -52,15 +56,22 @@ class Chip(ABC):
     name: ClassVar[str]
     manufacturer: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
-    # Numbered as the datasheet does.
+    # Where every such chip also answers, from power-on until we have started it.
+    group_address: ClassVar[int | None] = None
+    # Numbered as the datasheet does. A display's are its grids, from 1.
     outputs: ClassVar[range]
     # Where the chip's own RGB groups start, if they are not back to back.
     rgb_groups: ClassVar[tuple[int, ...]] = ()
-    # The options that set its current, with their defaults.
-    currents: ClassVar[Mapping[str, float]]
+    # The options that set its current, with their defaults. Without any, it sets none.
+    currents: ClassVar[Mapping[str, float]] = {}
+    # The options that say what its outputs drive, with their defaults.
+    wiring: ClassVar[Mapping[str, float]] = {}
     power_rating: ClassVar[PowerRating | None] = None
     settings: ClassVar[tuple[Setting, ...]] = ()
     is_display: ClassVar[bool] = False
+    leds_per_grid: ClassVar[int] = SEGMENTS
+    # Displays that are sold with it.
+    boards: ClassVar[Mapping[str, Panel]] = {}
     is_readable: ClassVar[bool] = False
     is_safe_to_probe: ClassVar[bool] = True
 
@@ -87,6 +98,11 @@ class Chip(ABC):
             volts = options[SUPPLY_VOLTS], options[LED_VOLTS]
             budgets.append(cls.power_rating.budget(*volts))
         return min(budgets)
+
+    @classmethod
+    def led_name(cls, grid: int, segment: int) -> str:
+        """Return the pins of a display's LED, as the datasheet names them."""
+        return f"GRID{grid} SEG{segment}"
 
     def limited_by(self, levels: list[float]) -> Limit | None:
         """Return what dims a frame's levels, if anything does."""
@@ -123,9 +139,9 @@ class Chip(ABC):
     def touch(self, image: bytes) -> Burst:
         """Return a write that changes nothing, to learn whether the chip answers."""
 
-    @abstractmethod
     def milliamps(self, image: bytes) -> Sequence[float]:
-        """Return the average current of each output."""
+        """Return the average current of each output, if the chip sets it."""
+        return ()
 
 
 class FaultFindingChip(Chip):

@@ -7,7 +7,8 @@ from ..errors import InputError, excerpt
 from ..parse import split_list
 from ..typed import plain_text
 from .digits import segment_bits
-from .panel import SEGMENTS, Face, Panel
+from .fourteen import from_seven
+from .panel import SEGMENTS, Cells, Face, Panel, pack
 
 _LIT = "#1xX*"
 _DARK = ".0 _-"
@@ -31,11 +32,11 @@ def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
     return bytes(cells)
 
 
-def from_segments(panel: Panel, segments: Sequence[str | int]) -> bytes:
-    """Return the cells of bytes, or of segment letters, from the left."""
+def from_segments(panel: Panel, segments: Sequence[str | int]) -> Cells:
+    """Return the cells of numbers, or of segment letters, from the left."""
     if len(segments) > panel.width:
         raise InputError("too_many_items", count=len(segments), limit=panel.width)
-    return bytes(map(_cell, segments))
+    return pack(_cell(panel, value) for value in segments)
 
 
 def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> bytes:
@@ -50,12 +51,12 @@ def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> by
     return bytes(cells[::-1] if is_reversed else cells)
 
 
-def to_code(cells: Sequence[int]) -> str:
+def to_code(cells: Cells) -> str:
     """Return cells as a line of text, which a state can hold."""
     return " ".join([_CODE_MARK, *(f"{cell:02x}" for cell in cells)])
 
 
-def from_code(panel: Panel, text: str) -> bytes | None:
+def from_code(panel: Panel, text: str) -> Cells | None:
     """Return the cells of such a line, or None for any other text."""
     if not text.startswith(_CODE_MARK):
         return None
@@ -73,13 +74,15 @@ def split_digits(text: str) -> list[str]:
     return items if len(items) > 1 else text.split()
 
 
-def _cell(value: str | int) -> int:
+def _cell(panel: Panel, value: str | int) -> int:
     parts = [re.sub(r"dp|\.", "h", part) for part in split_list(str(value))]
     if re.fullmatch(r"[a-h]*", letters := "".join(parts)):
-        return segment_bits(letters)
+        cell = segment_bits(letters)
+        return from_seven(cell) if panel.fourteen_segments else cell
+    largest = (1 << panel.cell_size) - 1
     try:
-        if 0 <= (number := int(" ".join(parts), 0)) <= 0xFF:
+        if 0 <= (number := int(" ".join(parts), 0)) <= largest:
             return number
     except ValueError:
         pass
-    raise InputError("segments_invalid", value=excerpt(value))
+    raise InputError("segments_invalid", value=excerpt(value), largest=largest)

@@ -1,6 +1,6 @@
 """Which LED is where on a display."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -11,11 +11,16 @@ SEGMENTS = 8
 # A frame has a level for each LED, and then one for their common current.
 BRIGHTNESS_CHANNEL = GRIDS * SEGMENTS
 
-# The segment that takes the place of each of a to g when a digit is upside down.
-_TURNED = (3, 4, 5, 0, 1, 2, 6)
+# The segment that takes the place of each one when a digit is upside down.
+_SEVEN_TURNED = (3, 4, 5, 0, 1, 2, 6)
+_FOURTEEN_TURNED = (3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8)
+# As in 12:34.
+_DIGITS_BEHIND_COLON = 2
 
-# The channel of each bit of each cell, from the left. A cell is a digit, whose
-# bits are the segments a to g and the point, or a column, with bit 0 at the top.
+# From the left. A cell is a digit, whose bits are its segments from a, its point and
+# any colon behind it. Or it is a column, with bit 0 at the top.
+type Cells = Sequence[int]
+# The channel of each bit of each cell.
 type Wiring = tuple[tuple[int, ...], ...]
 
 
@@ -27,9 +32,17 @@ class Face(StrEnum):
     NONE = "none"
 
 
-def led_channel(grid: int, segment: int) -> int:
+def led_channel(grid: int, segment: int, leds_per_grid: int = SEGMENTS) -> int:
     """Return the channel of the LED between two pins, numbered from 1."""
-    return (grid - 1) * SEGMENTS + segment - 1
+    return (grid - 1) * leds_per_grid + segment - 1
+
+
+def pack(cells: Iterable[int], width: int = 0, *, right: bool = False) -> Cells:
+    """Return cells, with dark ones up to a width. They are bytes where they can be."""
+    cells = tuple(cells)
+    dark = (0,) * (width - len(cells))
+    cells = dark + cells if right else cells + dark
+    return cells if max(cells, default=0) > 0xFF else bytes(cells)
 
 
 @dataclass(frozen=True)
@@ -43,35 +56,84 @@ class Panel:
     common_anode: bool = False
     flip: bool = False
     half_turn: bool = False
+    leds_per_grid: int = SEGMENTS
+    fourteen_segments: bool = False
+    has_points: bool = True
+    # The grid and the segment of its LEDs.
+    colon: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
-        """Refuse more digits than there are pins for."""
-        if self.common_anode and self.width > SEGMENTS:
-            raise InputError("too_many_anodes", limit=SEGMENTS)
+        """Refuse more digits or segments than there are pins for."""
+        if self.width > self.cell_pins and self.common_anode:
+            raise InputError("too_many_anodes", limit=self.cell_pins)
+        if self.width > self.cell_pins:
+            raise InputError("too_many_cathodes", limit=self.cell_pins)
+        if self.cell_size > self.bit_pins:
+            raise InputError("too_many_segments", limit=self.bit_pins)
+
+    @property
+    def cell_pins(self) -> int:
+        """Return how many pins the chip has for cells."""
+        grids = BRIGHTNESS_CHANNEL // self.leds_per_grid
+        return self.leds_per_grid if self.common_anode else grids
+
+    @property
+    def bit_pins(self) -> int:
+        """Return how many it has for their segments or rows."""
+        return BRIGHTNESS_CHANNEL // self.cell_pins
+
+    @property
+    def cell_size(self) -> int:
+        """Return how many bits a cell has, with a digit's point."""
+        return len(self._turned) + 1
 
     @property
     def grids(self) -> int:
-        """Return how many grids the cells use."""
-        return SEGMENTS if self.common_anode else self.width
+        """Return how many grids it takes to reach all LEDs."""
+        last = max(channel for cell in self.wiring for channel in cell)
+        cells = self.cell_size if self.common_anode else self.width
+        return max(cells, last // self.leds_per_grid + 1)
+
+    @property
+    def colon_cell(self) -> int | None:
+        """Return the cell that the colon follows, as a viewer sees it."""
+        cell = self.width - _DIGITS_BEHIND_COLON - 1
+        if not self.colon or self.face is not Face.DIGITS or cell < 0:
+            return None
+        return _DIGITS_BEHIND_COLON - 1 if self.flip != self.half_turn else cell
+
+    @property
+    def colon_bit(self) -> int:
+        """Return the mask of the colon in that cell."""
+        return 1 << len(self._turned) + self.has_points
 
     @property
     def wiring(self) -> Wiring:
         """Return the channels as a viewer sees them."""
-        cells = self.digit_order or range(1, self.width + 1)
-        bits = self.segment_order or range(1, SEGMENTS + 1)
+        pins = self.digit_order or range(1, self.width + 1)
+        bits = self.segment_order or range(1, self.cell_size + 1)
         if self.flip != self.half_turn:
-            cells = cells[::-1]
-        wiring = tuple(tuple(self._channel(cell, b) for b in bits) for cell in cells)
-        if not self.half_turn:
-            return wiring
+            pins = pins[::-1]
+        cells = [tuple(self._channel(pin, bit) for bit in bits) for pin in pins]
         if self.face is not Face.DIGITS:
-            return tuple(cell[::-1] for cell in wiring)
-        # A point is now at the upper left of its digit, so it serves the one before.
-        return tuple(
-            (*(cell[segment] for segment in _TURNED), *following[len(_TURNED) :])
-            for cell, following in zip(wiring, (*wiring[1:], ()), strict=True)
-        )
+            return tuple(cell[::-1] if self.half_turn else cell for cell in cells)
+        size = len(self._turned)
+        cells = [cell[: size + self.has_points] for cell in cells]
+        if self.half_turn:
+            # A point is now at its digit's upper left, so it serves the one before.
+            cells = [
+                (*(cell[segment] for segment in self._turned), *following[size:])
+                for cell, following in zip(cells, (*cells[1:], ()), strict=True)
+            ]
+        if self.colon and (index := self.colon_cell) is not None:
+            cells[index] += (led_channel(*self.colon, self.leds_per_grid),)
+        return tuple(cells)
+
+    @property
+    def _turned(self) -> tuple[int, ...]:
+        return _FOURTEEN_TURNED if self.fourteen_segments else _SEVEN_TURNED
 
     def _channel(self, cell: int, bit: int) -> int:
-        # SEG pins source current, so they take the digits' anodes.
-        return led_channel(bit, cell) if self.common_anode else led_channel(cell, bit)
+        # Segment pins source current, so they take the digits' anodes.
+        grid, segment = (bit, cell) if self.common_anode else (cell, bit)
+        return led_channel(grid, segment, self.leds_per_grid)

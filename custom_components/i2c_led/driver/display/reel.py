@@ -8,10 +8,11 @@ import re
 from typing import Self, override
 
 from ..render.layer import Layer, beat, next_beat
-from .panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel, Wiring
+from .panel import BRIGHTNESS_CHANNEL, Cells, Face, Panel, Wiring, pack
 
 _READING_PAUSE = 1.0
 _TEST_INTERVAL = 1.0
+_COLON_INTERVAL = 0.5
 _GAP_CHARACTERS = 2
 _COLUMNS_A_CHARACTER = 4
 _NUMBER = re.compile(r"-?\d[\d.,:]*")
@@ -22,7 +23,7 @@ class Reel(Layer):
     """Loops through its frames while the display's light is on."""
 
     wiring: Wiring
-    frames: tuple[bytes, ...]
+    frames: tuple[Cells, ...]
     interval: float
     start: float
     duration: float = math.inf
@@ -56,9 +57,13 @@ class Reel(Layer):
         if now >= self.ends_at or not (self.insists or levels[BRIGHTNESS_CHANNEL]):
             return
         frame = self.frames[beat(now, self.start, self.interval) % len(self.frames)]
+        # A colon may be wired as a point, so an LED can have two bits.
+        lit = set()
         for cell, channels in zip(frame, self.wiring, strict=True):
             for bit, channel in enumerate(channels):
-                levels[channel] = cell >> bit & 1
+                if cell >> bit & 1:
+                    lit.add(channel)
+                levels[channel] = channel in lit
 
     @override
     def is_active(self, now: float) -> bool:
@@ -101,25 +106,38 @@ class Content(Reel):
     state: ContentState
 
 
-def scroll(panel: Panel, cells: bytes, speed: float) -> tuple[tuple[bytes, ...], float]:
+def scroll(panel: Panel, cells: Cells, speed: float) -> tuple[tuple[Cells, ...], float]:
     """Return frames that show all cells, and their interval at characters a second."""
     step = 1 if panel.face is Face.DIGITS else _COLUMNS_A_CHARACTER
     interval = 1 / (speed * step)
     if len(cells) <= panel.width:
-        return (cells.ljust(panel.width, b"\0"),), interval
-    loop = cells + bytes(_GAP_CHARACTERS * step)
+        return (pack(cells, panel.width),), interval
+    loop = (*cells, *bytes(_GAP_CHARACTERS * step))
     twice = loop * 2
-    frames = [twice[offset : offset + panel.width] for offset in range(len(loop))]
+    frames = [pack(twice[offset : offset + panel.width]) for offset in range(len(loop))]
     pause = frames[:1] * (round(_READING_PAUSE / interval) - 1)
     return (*pause, *frames), interval
 
 
+def blink_colon(panel: Panel, cells: Cells) -> tuple[tuple[Cells, ...], float]:
+    """Return frames in which a colon that is lit blinks each second."""
+    without = pack(cell & ~panel.colon_bit for cell in cells)
+    return (cells, without), _COLON_INTERVAL
+
+
 def wiring_test(panel: Panel, now: float) -> Reel:
     """Return a reel that lights each digit's pin, then each segment's, by number."""
-    width = panel.width
-    digits = [(bytes(cell) + b"\xff").ljust(width, b"\0") for cell in range(width)]
-    segments = [bytes([1 << bit]) * width for bit in range(SEGMENTS)]
+    width = max(panel.digit_order, default=panel.width)
+    size = max(panel.segment_order, default=panel.cell_size)
+    digits = [pack([*bytes(cell), (1 << size) - 1], width) for cell in range(width)]
+    segments = [pack([1 << bit] * width) for bit in range(size)]
     frames = (*digits, *segments)
-    as_wired = Panel(panel.face, width, common_anode=panel.common_anode).wiring
+    as_wired = Panel(
+        Face.NONE,
+        width,
+        segment_order=range(1, size + 1),
+        common_anode=panel.common_anode,
+        leds_per_grid=panel.leds_per_grid,
+    )
     duration = len(frames) * _TEST_INTERVAL
-    return Reel(as_wired, frames, _TEST_INTERVAL, now, duration, insists=True)
+    return Reel(as_wired.wiring, frames, _TEST_INTERVAL, now, duration, insists=True)

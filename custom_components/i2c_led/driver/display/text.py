@@ -8,8 +8,8 @@ import unicodedata
 
 from ..errors import InputError, excerpt
 from ..typed import plain_text
-from . import digits, matrix
-from .panel import Face, Panel
+from . import digits, fourteen, matrix
+from .panel import Cells, Face, Panel, pack
 
 MAX_LENGTH = 255
 
@@ -26,7 +26,7 @@ _ROUNDING = Context(prec=300, rounding=ROUND_HALF_UP)
 
 class _Font(NamedTuple):
     characters: frozenset[str]
-    spell: Callable[[str, int], bytes]
+    spell: Callable[[str, int], Cells]
     like_digits: frozenset[str] = frozenset()
 
 
@@ -34,16 +34,17 @@ _FONTS = {
     Face.DIGITS: _Font(digits.CHARACTERS, digits.spell, digits.LIKE_DIGITS),
     Face.MATRIX: _Font(matrix.CHARACTERS, matrix.spell),
 }
+_FOURTEEN = _Font(fourteen.CHARACTERS, fourteen.spell, fourteen.LIKE_DIGITS)
 
 
-def typeset(panel: Panel, text: str) -> bytes:
+def typeset(panel: Panel, text: str) -> Cells:
     """Return a user's text as cells, or raise InputError."""
     if panel.face is Face.NONE:
         raise InputError("no_text_layout")
     if len(text) > MAX_LENGTH:
         raise InputError("text_too_long", length=len(text), limit=MAX_LENGTH)
     for character in _fold(text):
-        if character not in _FONTS[panel.face].characters:
+        if character not in _font(panel).characters:
             code = f"U+{ord(character):04X}"
             raise InputError("cannot_draw", character=excerpt(character), code=code)
     return typeset_loosely(panel, text)
@@ -56,20 +57,19 @@ def abridge(text: str) -> str:
     )
 
 
-def typeset_loosely(panel: Panel, text: str) -> bytes:
+def typeset_loosely(panel: Panel, text: str) -> Cells:
     """Return any text as cells, with a question mark for what cannot be drawn."""
-    font = _FONTS[panel.face]
-    plain = "".join(c if c in font.characters else "?" for c in _fold(text))
+    plain = "".join(c if c in _font(panel).characters else "?" for c in _fold(text))
+    if cells := _spell_round_colon(panel, plain.strip()):
+        return cells
     # Spaces at the ends may place a text that fits. Otherwise a template left them.
-    if "\n" in text or len(font.spell(plain, panel.width)) > panel.width:
+    if "\n" in text or len(_spell(panel, plain)) > panel.width:
         plain = plain.strip()
-    cells = font.spell(plain, panel.width)
-    return (
-        cells.rjust(panel.width, b"\0") if _NUMBER_WITH_UNIT.fullmatch(plain) else cells
-    )
+    width = panel.width if _NUMBER_WITH_UNIT.fullmatch(plain) else 0
+    return pack(_spell(panel, plain), width, right=True)
 
 
-def typeset_reading(panel: Panel, value: str, shown: str, unit: str) -> bytes:
+def typeset_reading(panel: Panel, value: str, shown: str, unit: str) -> Cells:
     """Return a state as cells. `shown` is the value at its display precision."""
     return typeset_loosely(panel, fit_reading(panel, value, shown, unit))
 
@@ -98,16 +98,39 @@ def first_fit(panel: Panel, texts: Sequence[str]) -> str | None:
     return next(fitting, None)
 
 
-def dashes(panel: Panel) -> bytes:
+def dashes(panel: Panel) -> Cells:
     """Return as many dashes as fit."""
     lines = (typeset_loosely(panel, "-" * count) for count in range(panel.width, 0, -1))
     dash = typeset_loosely(panel, "-")[: panel.width]
     return next((cells for cells in lines if len(cells) <= panel.width), dash)
 
 
+def _font(panel: Panel) -> _Font:
+    return _FOURTEEN if panel.fourteen_segments else _FONTS[panel.face]
+
+
+def _spell(panel: Panel, text: str) -> Cells:
+    if not panel.has_points:
+        # 21.5 must not become 215.
+        text = re.sub(r"[.,:]", "_", text.rstrip(".") or text)
+    return _font(panel).spell(text, panel.width)
+
+
+def _spell_round_colon(panel: Panel, text: str) -> Cells | None:
+    """Return the cells of a text whose last colon falls on the display's own."""
+    if (cell := panel.colon_cell) is None or ":" not in text:
+        return None
+    before, after = (_spell(panel, part) for part in text.rsplit(":", 1))
+    if len(before) > cell + 1 or len(after) != panel.width - cell - 1:
+        return None
+    cells = [*pack(before, cell + 1, right=True), *after]
+    cells[cell] |= panel.colon_bit
+    return pack(cells)
+
+
 def _units(panel: Panel, unit: str) -> list[str]:
     """Return the forms of a unit that can be drawn and not taken for digits."""
-    font = _FONTS[panel.face]
+    font = _font(panel)
     usable = font.characters - font.like_digits
     forms = [unit, "°"] if unit.startswith("°") else [unit]
     return [f for f in forms if usable.issuperset(f) and not re.match(r"[\d.,:]", f)]

@@ -2,18 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..display.panel import (
-    BRIGHTNESS_CHANNEL,
-    GRIDS,
-    SEGMENTS,
-    Face,
-    Panel,
-    led_channel,
-)
+from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel
 from ..display.reel import Reel
 from ..render.layer import Layer, paint
 from ..render.light import Light
-from ..sim.emulator import Emulator
+from ..sim.emulator import DisplayEmulator, Emulator
 from .svg import DARK_LED, document, label, to_eye
 
 _LIT = "#ff4a33"
@@ -25,6 +18,7 @@ _DIGIT_HEIGHT = 92
 _NARROWEST = 300
 
 _ACROSS = "l5-4.5h26l5 4.5-5 4.5h-26z"
+_ROUND = "a4 4 0 1 0 8 0 4 4 0 1 0-8 0"
 _DOWN = "l4.5 5v27l-4.5 5-4.5-5v-27z"
 # Where the segments a to g and the point start, and their outlines.
 _SEGMENT_PATHS = (
@@ -35,7 +29,28 @@ _SEGMENT_PATHS = (
     (8, 47.5, _DOWN),
     (8, 7.5, _DOWN),
     (9, 46, _ACROSS),
-    (51.5, 87, "a4 4 0 1 0 8 0 4 4 0 1 0-8 0"),
+    (51.5, 87, _ROUND),
+)
+_HALF = "l4-3.5h9l4 3.5-4 3.5h-9z"
+_UPRIGHT = "h6v30h-6z"
+_FALLING = "h3l7 20v9h-3l-7-20z"
+_RISING = "h-3l-7 20v9h3l7-20z"
+_FOURTEEN_PATHS: tuple[tuple[float, float, str], ...] = (
+    *_SEGMENT_PATHS[:6],
+    (9.5, 46, _HALF),
+    (27.5, 46, _HALF),
+    (13.5, 12, _FALLING),
+    (24, 12, _UPRIGHT),
+    (40.5, 12, _RISING),
+    (23.5, 51, _RISING),
+    (24, 50, _UPRIGHT),
+    (30.5, 51, _FALLING),
+    _SEGMENT_PATHS[-1],
+)
+_COLON_PATH = (
+    54,
+    30,
+    "a3.5 3.5 0 1 0 7 0 3.5 3.5 0 1 0-7 0m0 32a3.5 3.5 0 1 0 7 0 3.5 3.5 0 1 0-7 0",
 )
 
 
@@ -67,24 +82,31 @@ def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
 
 
 def draw_display_pins(emulator: Emulator) -> bytes:
-    """Return an emulated display's LEDs by GRID and SEG pin, however it is wired."""
-    milliamps = emulator.milliamps()
+    """Return an emulated display's LEDs by their pins, however it is wired."""
+    assert isinstance(emulator, DisplayEmulator)
+    (grid_name, grids), (segment_name, segments) = (
+        emulator.grid_pins,
+        emulator.segment_pins,
+    )
+    milliamps = list(emulator.milliamps().values())
     left, top = 2 * _MARGIN + _DOT, 2 * _MARGIN
-    elements = [label(left - 24, top - 6, "GRID")]
+    elements = [label(left - 24, top - 6, grid_name)]
     elements += [
-        label(left - 24, top + segment * _DOT + 15, f"SEG{segment + 1}")
-        for segment in range(SEGMENTS)
+        label(left - 24, top + row * _DOT + 15, f"{segment_name}{segment}")
+        for row, segment in enumerate(segments)
     ]
-    for grid in range(GRIDS):
-        x = left + grid * _DOT
-        elements.append(label(x + _DOT / 2, top - 6, str(grid + 1)))
-        for segment in range(SEGMENTS):
-            is_lit = milliamps[led_channel(grid + 1, segment + 1) + 1]
-            dot = _dot(x, top + segment * _DOT)
+    for column, grid in enumerate(grids):
+        x = left + column * _DOT
+        elements.append(label(x + _DOT / 2, top - 6, str(grid)))
+        for row in range(len(segments)):
+            is_lit = milliamps[column * len(segments) + row]
+            dot = _dot(x, top + row * _DOT)
             elements.append(f'<path d="{dot}" fill="{_LIT if is_lit else DARK_LED}"/>')
-    width, height = left + GRIDS * _DOT + _MARGIN, top + (SEGMENTS + 1) * _DOT
-    total = label(width / 2, height - 8, f"Σ {sum(milliamps.values()):.1f} mA", 12)
-    return document(width, height, [*elements, total])
+    width = max(_NARROWEST, left + len(grids) * _DOT + _MARGIN)
+    height = top + (len(segments) + 1) * _DOT
+    if emulator.sets_current:
+        elements.append(label(width / 2, height - 8, f"Σ {sum(milliamps):.1f} mA", 12))
+    return document(width, height, elements)
 
 
 def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int, int]:
@@ -95,11 +117,13 @@ def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int
     )
     width = max(_NARROWEST, panel.width * pitch + 2 * _MARGIN)
     left = (width - panel.width * pitch) / 2
+    paths = _FOURTEEN_PATHS if panel.fourteen_segments else _SEGMENT_PATHS
+    paths = (*paths[: len(paths) - (not panel.has_points)], _COLON_PATH)
     shapes = {}
     for cell, channels in enumerate(panel.wiring):
         x = left + cell * pitch
         for bit, channel in enumerate(channels):
-            dx, dy, outline = _SEGMENT_PATHS[bit]
+            dx, dy, outline = paths[bit]
             segment = f"M{x + dx} {_MARGIN + dy}{outline}"
             shapes[channel] = segment if is_digits else _dot(x, _MARGIN + bit * _DOT)
 

@@ -1,4 +1,4 @@
-"""Draw an emulated chip's LEDs: each pixel, with its outputs and their mA."""
+"""Draw an emulated chip's LEDs: each pixel, with its outputs and their mA or duty."""
 
 from collections.abc import Iterable, Iterator
 from itertools import batched
@@ -43,13 +43,15 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
             if fault := emulator.faults.get(output):
                 shapes.append(label(centre, y + 63, fault, 11, "#ff6b5e"))
             else:
-                shapes.append(
-                    label(centre, y + 63, f"{milliamps[output]:.2f}", 11, "#dde")
-                )
+                ma = milliamps[output]
+                text = f"{ma:.2f}" if emulator.sets_current else f"{ma / full_ma:.1%}"
+                shapes.append(label(centre, y + 63, text, 11, "#dde"))
         column += len(pixel)
     width, height = 2 * _MARGIN + _CELLS_A_ROW * _CELL, 3 * _MARGIN + (row + 1) * _ROW
-    total = label(width / 2, height - 12, f"Σ {sum(milliamps.values()):.1f} mA", 12)
-    return document(width, height, [*shapes, total])
+    if emulator.sets_current:
+        total = f"Σ {sum(milliamps.values()):.1f} mA"
+        shapes.append(label(width / 2, height - 12, total, 12))
+    return document(width, height, shapes)
 
 
 def _pixels(outputs: range, fixtures: Iterable[Fixture]) -> Iterator[Pixel]:

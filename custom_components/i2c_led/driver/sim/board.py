@@ -7,7 +7,9 @@ from .emulator import OPEN, SHORT, Emulator
 from .et603x import Et6034aEmulator, Et6037yEmulator
 from .et6038 import Et6038Emulator
 from .et6935 import Et6935Emulator
+from .ht16k33 import Ht16k33Emulator
 from .is31fl32xx import Aip33236Emulator, Is31fl3218Emulator, Is31fl3235Emulator
+from .pca9685 import Pca9685Emulator
 
 # Each model's emulator, and where the board has it at first.
 EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
@@ -19,6 +21,8 @@ EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
     "is31fl3236": (Aip33236Emulator, (0x3D,)),
     "is31fl3235": (Is31fl3235Emulator, (0x3E,)),
     "is31fl3218": (Is31fl3218Emulator, (0x54,)),
+    "pca9685": (Pca9685Emulator, (0x40,)),
+    "ht16k33": (Ht16k33Emulator, (0x70, 0x71, 0x72)),
 }
 
 MISHAPS = (OPEN, SHORT, "power_cut", "unplug", "clear")
@@ -52,12 +56,15 @@ class SimulatedBoard:
             for address in addresses
         }
 
-    def fit(self, address: int, model: str, reference: float) -> None:
+    def fit(
+        self, address: int, model: str, reference: float, *, is_active_low: bool = False
+    ) -> None:
         """Make the chip at an address the one that the user has described."""
         emulator = EMULATORS[model][0]
         if type(self.chips.get(address)) is not emulator:
             self.chips[address] = emulator(self._now)
-        self.chips[address].reference = reference
+        self.chips[address].reference = reference or emulator.reference
+        self.chips[address].is_active_low = is_active_low
 
     def claim(self, address: int) -> None:
         """Allow any address: no kernel driver lives here."""
@@ -69,12 +76,15 @@ class SimulatedBoard:
     def write(self, address: int, register: int, data: bytes) -> None:
         """Hand a chip one byte after another."""
         chip = self._answering(address)
+        chip.begin(register)
         for offset, value in enumerate(data):
             chip.write(register + offset, value)
+        chip.end()
 
     def read(self, address: int, register: int, count: int) -> bytes:
         """Take one byte after another from a chip."""
         chip = self._answering(address)
+        chip.begin(register)
         data = bytearray()
         for offset in range(count):
             if (value := chip.read(register + offset)) is None:

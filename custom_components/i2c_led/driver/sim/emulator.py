@@ -15,6 +15,10 @@ class Emulator(ABC):
     outputs: ClassVar[range]
     # REXT, or the full-scale mA of a chip whose formula is not known.
     reference: float = 0
+    # Without, the board decides the current, and only the duties mean anything.
+    sets_current: ClassVar[bool] = True
+    # Whether the board's loads light while a pin is low, if the chip drives both ways.
+    is_active_low = False
 
     def __init__(self, now: Callable[[], float]) -> None:
         """Initialize a healthy chip that has just got power."""
@@ -29,6 +33,16 @@ class Emulator(ABC):
     @abstractmethod
     def reset(self) -> None:
         """Return to the power-on state."""
+
+    def also_answers(self, address: int) -> bool:
+        """Return whether it acknowledges an address beside its own."""
+        return False
+
+    def begin(self, first: int) -> None:  # noqa: B027
+        """Take a transfer's first byte: a register's address, or a command."""
+
+    def end(self) -> None:  # noqa: B027
+        """Take the STOP that ends a transfer."""
 
     @abstractmethod
     def write(self, register: int, value: int) -> None:
@@ -49,3 +63,11 @@ class Emulator(ABC):
             output: 0 if output in self.faults else peak * duty
             for output, (peak, duty) in zip(self.outputs, self.drive(), strict=True)
         }
+
+
+class DisplayEmulator(Emulator):
+    """A chip with an LED between each two pins, numbered grid by grid."""
+
+    # The name and the numbers that the datasheet gives each kind of pin.
+    grid_pins: ClassVar[tuple[str, range]]
+    segment_pins: ClassVar[tuple[str, range]]

@@ -2,13 +2,15 @@
 
 from typing import override
 
-from .emulator import Emulator
+from .emulator import DisplayEmulator
 
 
-class Et6935Emulator(Emulator):
+class Et6935Emulator(DisplayEmulator):
     """Its LEDs are numbered from 1: SEG1 to SEG8 of GRID1, then of GRID2, and on."""
 
     outputs = range(1, 129)
+    grid_pins = ("GRID", range(1, 17))
+    segment_pins = ("SEG", range(1, 9))
     # The datasheet does not say whether a shut-down chip takes data.
     listens_when_shut_down = False
 

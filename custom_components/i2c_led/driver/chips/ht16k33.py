@@ -1,0 +1,120 @@
+"""HT16K33: 8 commons of 16 LEDs, each on or off, at one duty for all."""
+
+from collections.abc import Iterable
+from typing import override
+
+from ..bus.bursts import Burst, plan_bursts, whole
+from ..bus.port import Port
+from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel
+from .base import Chip, Options
+
+_ROWS = 16
+_RAM = range(0x10)
+# Its settings are commands, not registers. An image holds them behind the RAM.
+_DUTY = 0x10
+_DISPLAY = 0x11
+
+_OSCILLATOR_OFF = 0x20
+_OSCILLATOR_ON = 0x21
+_DISPLAY_OFF = 0x80
+_DISPLAY_ON = 0x81
+_ALL_ROWS = 0xA0
+_LOWEST_DUTY = 0xE0
+_STEPS = 16
+
+
+def _clock_face(*, has_points: bool) -> Panel:
+    return Panel(
+        Face.DIGITS,
+        4,
+        (1, 2, 4, 5),
+        leds_per_grid=_ROWS,
+        colon=(3, 2),
+        has_points=has_points,
+    )
+
+
+def _matrix(*columns: int) -> Panel:
+    return Panel(
+        Face.MATRIX, len(columns), columns, common_anode=True, leds_per_grid=_ROWS
+    )
+
+
+class Ht16k33(Chip):
+    """Its RAM is random at power-on, so all of it is written before any light."""
+
+    name = "HT16K33"
+    manufacturer = "Holtek"
+    addresses = tuple(range(0x70, 0x78))
+    outputs = range(1, 9)
+    leds_per_grid = _ROWS
+    boards = {
+        "adafruit_7segment": _clock_face(has_points=True),
+        "adafruit_7segment_large": _clock_face(has_points=False),
+        "adafruit_14segment": Panel(
+            Face.DIGITS, 4, leds_per_grid=_ROWS, fourteen_segments=True
+        ),
+        "adafruit_8x8": _matrix(8, *range(1, 8)),
+        "adafruit_16x8": _matrix(*range(1, 17)),
+    }
+    is_display = True
+
+    def __init__(self, options: Options) -> None:
+        """Initialize the chip, which has nothing to choose."""
+        self.channels = BRIGHTNESS_CHANNEL + 1
+        self.dimmest = 1 / _STEPS
+
+    @classmethod
+    @override
+    def led_name(cls, grid: int, segment: int) -> str:
+        return f"COM{grid - 1} ROW{segment - 1}"
+
+    @override
+    def channels_of(self, outputs: Iterable[int]) -> tuple[int, ...]:
+        return tuple(
+            (grid - 1) * _ROWS + row for grid in outputs for row in range(_ROWS)
+        )
+
+    @override
+    def blank_image(self) -> bytes:
+        return bytes(len(_RAM)) + bytes([_LOWEST_DUTY, _DISPLAY_OFF])
+
+    @override
+    def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
+        if not awake:
+            return self.blank_image()
+        ram = sum(1 << led for led in range(BRIGHTNESS_CHANNEL) if levels[led])
+        step = min(max(int(levels[BRIGHTNESS_CHANNEL] * _STEPS + 0.5), 1), _STEPS)
+        settings = bytes([_LOWEST_DUTY + step - 1, _DISPLAY_ON])
+        return ram.to_bytes(len(_RAM), "little") + settings
+
+    @override
+    def update(self, held: bytes, image: bytes) -> list[Burst]:
+        if held[_DISPLAY] != image[_DISPLAY]:
+            return _start(image)
+        data = plan_bursts(held, image, _RAM)
+        duty = _commands(image[_DUTY]) if image[_DUTY] != held[_DUTY] else []
+        return duty + data if image[_DUTY] < held[_DUTY] else data + duty
+
+    @override
+    def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        return _start(image)
+
+    @override
+    def touch(self, image: bytes) -> Burst:
+        return _ALL_ROWS, b""
+
+
+def _start(image: bytes) -> list[Burst]:
+    """Return all that a chip needs, in an order that a running one does not show."""
+    if image[_DISPLAY] == _DISPLAY_OFF:
+        return _commands(_DISPLAY_OFF, _OSCILLATOR_OFF)
+    return [
+        *_commands(_OSCILLATOR_ON),
+        whole(image, _RAM),
+        *_commands(_ALL_ROWS, image[_DUTY], _DISPLAY_ON),
+    ]
+
+
+def _commands(*commands: int) -> list[Burst]:
+    return [(command, b"") for command in commands]

@@ -1,0 +1,55 @@
+"""The fourteen-segment font."""
+
+from .panel import Cells, pack
+
+POINT = 1 << 14
+_POINTS = ".,:"
+
+#  aaaaa
+# fh j kb
+#  gg GG
+# el m nc
+#  ddddd
+_SEGMENTS = "abcdefgGhjklmn"
+# No letter has a digit's shape. Small letters show as capitals.
+_SHAPES = {
+    " ": "",
+    "0": "abcdefkl", "1": "bc", "2": "abdegG", "3": "abcdG", "4": "bcfgG",
+    "5": "acdfgG", "6": "acdefgG", "7": "abc", "8": "abcdefgG", "9": "abcdfgG",
+    "A": "abcefgG", "B": "abcdGjm", "C": "adef", "D": "abcdjm", "E": "adefg",
+    "F": "aefg", "G": "acdefG", "H": "bcefgG", "I": "adjm", "J": "bcde",
+    "K": "efgkn", "L": "def", "M": "bcefhk", "N": "bcefhn", "O": "abcdef",
+    "P": "abefgG", "Q": "abcdefn", "R": "abefgGn", "S": "acdGh", "T": "ajm",
+    "U": "bcdef", "V": "efkl", "W": "bcefln", "X": "hkln", "Y": "hkm", "Z": "adkl",
+    "°": "abfgG", "-": "gG", "_": "d", "=": "dgG", "+": "gGjm", "*": "gGhjklmn",
+    "/": "kl", "\\": "hn", "|": "jm", "(": "kn", ")": "hl", "<": "dl", ">": "dn",
+    "[": "adef", "]": "abcd", "{": "adghl", "}": "adGkn", "^": "ln", "~": "fhk",
+    "'": "j", '"': "fj", "`": "h", "!": "jk", "?": "abGm", ";": "jl",
+    "#": "bcdgGjm", "$": "acdfgGjm", "%": "cfkl", "&": "adeghkn", "@": "abdefGj",
+}  # fmt: skip
+_GLYPHS = {
+    form: sum(1 << _SEGMENTS.index(segment) for segment in shape)
+    for character, shape in _SHAPES.items()
+    for form in (character, character.lower())
+}
+CHARACTERS = frozenset(_GLYPHS).union(_POINTS)
+# A unit with one of these could pass for more digits.
+LIKE_DIGITS = frozenset("0123456789GgOo")
+
+
+def from_seven(cell: int) -> int:
+    """Return the cell that looks like one of seven segments and a point."""
+    return cell & 0x7F | (cell & 0x40) << 1 | (cell & 0x80) << 7
+
+
+def spell(text: str, width: int) -> Cells:
+    """Return the cells of a text. A point, comma or colon joins the digit before."""
+    cells: list[int] = []
+    for character in text:
+        if character not in _POINTS:
+            cells.append(_GLYPHS[character])
+        elif cells and not cells[-1] & POINT:
+            cells[-1] |= POINT
+        else:
+            cells.append(POINT)
+    return pack(cells)
