@@ -172,7 +172,7 @@ async def test_chip_sleeps_and_wakes_without_a_flash(rig, model, asleep):
     assert max(map(sum, pictures)) == sum(chip.ma()) > 0
 
 
-@every_model
+@pytest.mark.parametrize("model", CURRENT_MODELS)
 async def test_a_chip_that_lost_power_in_its_sleep_wakes_whole(rig, model):
     chip = await rig.add(model)
     chip.emulator.reset()

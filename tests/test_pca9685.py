@@ -77,11 +77,10 @@ async def test_a_load_is_dark_unless_its_light_is_on(rig, form, mode2):
 @pytest.mark.parametrize("profile", ["bcm2835", "i801"])
 async def test_no_piece_of_a_burst_ends_within_an_output(rig, profile):
     chip = await rig.add("pca9685", bus=rig.kernel.plug(2, profile))
-    await rig.on(chip.lights[1:], transition=0.2)
+    await rig.on(chip.lights, transition=0.2)
     await rig.wait(0.3)
-    assert {(t.written[0] % 4, len(t.written) % 4) for t in chip.bus.transfers} == {
-        (2, 1)
-    }
+    bursts = [t.written for t in chip.bus.transfers if t.written[0] >= 0x06]
+    assert {((burst[0] - 0x06) % 4, len(burst[1:]) % 4) for burst in bursts} == {(0, 0)}
 
 
 async def test_a_colour_changes_in_one_transfer(rig):

@@ -12,7 +12,8 @@ from tempfile import NamedTemporaryFile
 PROJECT = Path(__file__).parents[1]
 
 _MODULES = ("virtio_pci", "9pnet_virtio", "9p", "i2c-dev", "i2c-stub")
-_CHIPS = "0x23,0x25,0x26,0x38,0x3a,0x3c,0x3d,0x3e,0x42,0x54"
+# The stub takes ten at most.
+_CHIPS = "0x23,0x25,0x26,0x38,0x3a,0x3c,0x40,0x42,0x54,0x71"
 _PASSED = "kernel checks passed"
 _TIMEOUT = 900
 _INIT = f"""#!/busybox sh

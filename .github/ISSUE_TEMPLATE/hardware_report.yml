@@ -33,6 +33,8 @@ body:
         7. ET6038, broken LEDs:
         8. ET6935, start:
         9. Adapter:
+        10. PCA9685:
+        11. HT16K33:
     validations:
       required: true
   - type: textarea

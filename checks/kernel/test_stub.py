@@ -21,9 +21,14 @@ from driver.errors import BusError
 from driver.render.fixture import Fixture, Kind, LightState
 from driver.render.light import Light
 import pytest
+from smbus2 import SMBus
 
 BUS = "/dev/i2c-0"
 HELD = 0x26
+IDENTITIES = {
+    "et6038": [(0x01, [0x8E])],
+    "pca9685": [(0x00, [0x11, 0x04, 0xE2, 0xE4, 0xE8, 0xE0])],
+}
 
 
 def dump(address):
@@ -49,12 +54,13 @@ def draw(model, address):
     """Light the first and the last output fully, or show 12.34."""
     kind = MODELS[model]
     settings = {setting.key: setting.default for setting in kind.settings}
-    chip = kind({**kind.currents, **settings, "budget_ma": 900, "scanned_grids": 4})
+    options = {**kind.currents, **kind.wiring, **settings}
+    chip = kind(options | {"budget_ma": 900, "scanned_grids": 4})
     channels = (BRIGHTNESS_CHANNEL,) if kind.is_display else (0, chip.channels - 1)
     fixture = Fixture(Kind.SINGLE, channels, chip.dimmest, 2.2, (1,), 2700, 6500)
     layers = [Light(fixture, LightState(is_on=True), 0)]
     if kind.is_display:
-        panel = Panel(Face.DIGITS, 4)
+        panel = kind.boards.get("adafruit_7segment", Panel(Face.DIGITS, 4))
         layers.append(Reel(panel.wiring, (typeset(panel, "12.34"),), 1, 0))
 
     async def run():
@@ -94,7 +100,7 @@ def test_the_scan_finds_the_chips_and_moves_no_register_pointer():
     subprocess.check_call(["i2cset", "-y", "0", "0x3c", "0x70"])
     with closing(LinuxTransport(adapter_at(BUS))) as transport:
         found = scan(transport, SCANNED_ADDRESSES)
-    assert found.answering == [0x23, 0x25, 0x38, 0x3A, 0x3C, 0x3D, 0x3E, 0x42]
+    assert found.answering == [0x23, 0x25, 0x38, 0x3A, 0x3C, 0x40, 0x42, 0x71]
     assert found.busy == [HELD]
     assert subprocess.check_output(["i2cget", "-y", "0", "0x3c"]).strip() == b"0xa5"
     put(0x3C, 0x70, 0)
@@ -120,14 +126,27 @@ def ends(value, count):
         ("et6037y", 0x23, [(1, [0x3F, *ends(0x6F, 18)])]),
         ("et6034a", 0x25, [(1, [0x3F, *ends(0x70, 18)])]),
         ("et6935", 0x42, [(0, [0x06, 0xDB, 0x4F, 0x66]), (0x10, [3, 3, 3])]),
-        ("is31fl3236", 0x3D, [(0, [1, *ends(221, 36)]), (0x26, [1] * 36)]),
-        ("is31fl3235", 0x3E, [(0, [1]), (0x05, ends(221, 28)), (0x2A, [1] * 28)]),
+        ("is31fl3236", 0x3C, [(0, [1, *ends(221, 36)]), (0x26, [1] * 36)]),
+        ("is31fl3235", 0x3C, [(0, [1]), (0x05, ends(221, 28)), (0x2A, [1] * 28)]),
         ("is31fl3218", 0x54, [(0, [1, *ends(221, 18), 0x3F, 0x3F, 0x3F])]),
+        (
+            "pca9685",
+            0x40,
+            [
+                (0x00, [0x20, 0x04, 0xE2, 0xE4, 0xE8, 0xE0, *[0, 0, 0, 0x10] * 16]),
+                *((output, [0, 0x10, 0xFF, 0x0F]) for output in (0x06, 0x42)),
+                (0xFE, [5]),
+            ],
+        ),
+        # A command that came with any data would show here.
+        ("ht16k33", 0x71, [(0, [0x06, 0, 0xDB, 0, 0, 0, 0x4F, 0, 0x66])]),
     ],
 )
 def test_registers_are_as_the_datasheet_asks(model, address, runs):
-    if model == "et6038":
-        put(address, 0x01, 0x8E)  # Its identity, as at power-on.
+    with SMBus(BUS) as bus:
+        power_on = registers(*IDENTITIES.get(model, ()))
+        for start in range(0, 256, 32):
+            bus.write_i2c_block_data(address, start, power_on[start : start + 32])
     draw(model, address)
     assert dump(address) == registers(*runs)
 
@@ -136,6 +155,7 @@ def test_registers_are_as_the_datasheet_asks(model, address, runs):
     ("model", "address", "cause"),
     [
         ("et6038", 0x38, "wrong_chip"),
+        ("pca9685", 0x38, "wrong_chip"),
         ("et6037y", HELD, "address_busy"),
         ("aip33236", 0x3F, "no_answer"),
     ],

@@ -46,6 +46,23 @@ def test_the_first_outputs_current(board, address, writes, milliamps):
     assert not any(others)
 
 
+def test_the_pca9685_starts_without_auto_increment_and_wraps_with_it(board):
+    assert board.read(0x40, 0x00, 2) == b"\x11\x11"
+    board.write(0x40, 0x00, b"\x20")
+    board.write(0x40, 0xFE, b"\x05")
+    assert board.read(0x40, 0x45, 3) == b"\x10\x20\x04"
+    assert board.read(0x40, 0xFE, 1) == b"\x1e"
+
+
+def test_the_ht16k33_shows_noise_until_its_ram_is_written(board):
+    board.write(0x70, 0x00, bytes(16))
+    for command in (0x21, 0x81):
+        board.write(0x70, command, b"")
+    assert any(board.chips[0x70].milliamps().values())
+    board.write(0x70, 0x08, bytes(16))
+    assert not any(board.chips[0x70].milliamps().values())
+
+
 def test_the_et6038_resets_to_its_identity(board):
     board.write(0x3A, 0x01, b"\xff")
     board.write(0x3A, 0x00, b"\xd8")

@@ -20,6 +20,8 @@ class Pca9685Emulator(Emulator):
         self.registers[0xFE] = 0x1E
         self._duties = [0.0] * 16
         self._pointer = 0
+        # Having lost power within a transfer, it waits for the next.
+        self._is_addressed = False
         self._woken_at = -math.inf
         self._completed: set[int] = set()
 
@@ -34,10 +36,12 @@ class Pca9685Emulator(Emulator):
 
     @override
     def begin(self, first: int) -> None:
-        self._pointer = first
+        self._pointer, self._is_addressed = first, True
 
     @override
     def write(self, register: int, value: int) -> None:
+        if not self._is_addressed:
+            return
         register = self._pointer
         if register == 0x00:
             self._set_mode(value)
