@@ -91,6 +91,16 @@ async def test_a_colour_changes_in_one_transfer(rig):
     assert [transfer.size for transfer in rig.bus.transfers] == [14]
 
 
+async def test_sixteen_fades_get_sixty_frames_a_second_at_100_khz(rig):
+    chip = await rig.add("pca9685")
+    await rig.on(chip.lights)
+    rig.bus.hertz = 100_000
+    await rig.on(chip.lights, brightness=100, transition=2)
+    pictures = chip.watch()
+    await rig.wait(1)
+    assert min(len(set(output)) for output in zip(*pictures, strict=True)) > 60
+
+
 async def test_a_poll_reads_twice(rig):
     await rig.add("pca9685")
     await rig.wait(POLL)

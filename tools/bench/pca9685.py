@@ -15,6 +15,7 @@ _FADE = 1.5
 # Together longer than a poll's interval, so polls are among the traffic.
 _FADES = 8
 _HERTZ = 100_000
+_SHARE = 0.75
 _LAST_OUTPUT = 0x42
 
 
@@ -53,9 +54,9 @@ async def colour_change() -> Rows:
         "PCA9685: one RGB change",
         f"{size} bytes in {transfers}",
         "14 in 1",
-        "12 in 1",
-        "{} in {}, Adafruit's".format(*_traffic(chip)),
         size <= 14 and transfers == 1,
+        "{} in {}, Adafruit's".format(*_traffic(chip)),
+        "12 in 1",
     )
 
 
@@ -68,7 +69,7 @@ async def frame_rate() -> Rows:
         rig.bus.hertz = _HERTZ
         for brightness, _ in zip(cycle((145, 255)), range(_FADES)):
             await rig.on(chip.lights, brightness=brightness, transition=_FADE)
-            start, changes = time.monotonic(), {}
+            start, changes = rig.clock.now(), {}
             await asyncio.sleep(_FADE + 0.2)
             for at, _address, written, _read in rig.bus.transfers:
                 is_steady = start + 0.1 < at < start + _FADE - 0.3
@@ -82,7 +83,7 @@ async def frame_rate() -> Rows:
         "PCA9685: 16 lights fading, 100 kHz",
         f"{rate:.1f} frames/s",
         "60.0",
-        f"{limit:.1f}; {limit * 0.75:.1f} at 75 %",
-        f"{theirs:.1f} with the bus never idle, Adafruit's",
         rate >= 60,
+        f"{theirs:.1f}, Adafruit's, with no rest",
+        f"{limit * _SHARE:.1f}",
     )
