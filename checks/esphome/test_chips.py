@@ -8,7 +8,7 @@ from pytest import approx
 from homeassistant.const import EVENT_CALL_SERVICE
 
 from .home import until
-from tests.datasheets import COOL, DATASHEETS, LED_MODELS
+from tests.datasheets import COOL, DATASHEETS, DISPLAYS, LED_MODELS
 from tests.fakes.bus import Neighbour
 from tests.rig import POLL, choices
 
@@ -47,8 +47,9 @@ async def test_a_light_gets_the_datasheets_current(rig, model):
     assert chip.lit() == []
 
 
-async def test_a_display_shows_text(rig):
-    chip = await rig.add("et6935", "digits")
+@pytest.mark.parametrize("model", DISPLAYS)
+async def test_a_display_shows_text(rig, model):
+    chip = await rig.add(model, "digits")
     await rig.on(chip.light)
     await rig.call("text.set_value", chip.entity("text"), value="12.34")
     assert chip.digits() == "12.34"

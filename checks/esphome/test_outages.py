@@ -9,7 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
 from .home import connected, running_home, until
-from tests.datasheets import DATASHEETS
+from tests.datasheets import DATASHEETS, DISPLAYS
 from tests.rig import choices
 
 FULL = DATASHEETS["et6038"].full_ma
@@ -48,7 +48,8 @@ async def check_that_it_works(rig, chip):
 
 
 async def test_entities_and_pictures_return_after_a_power_cut(rig, node, chip):
-    chips = [chip, await rig.add_lit("aip33236"), await rig.add_lit("et6935")]
+    others = ("aip33236", "pca9685", *DISPLAYS)
+    chips = [chip, *[await rig.add_lit(model) for model in others]]
     pictures = [each.ma() for each in chips]
 
     def states():
@@ -64,7 +65,7 @@ async def test_entities_and_pictures_return_after_a_power_cut(rig, node, chip):
     node.start()
     await until(lambda: states() == {"on"})
     assert [each.ma() for each in chips] == pictures
-    assert chips[2].digits() == "1234"
+    assert {each.digits() for each in chips if each.model in DISPLAYS} == {"1234"}
     await check_that_it_works(rig, chip)
 
 

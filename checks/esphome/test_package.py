@@ -30,7 +30,7 @@ def on_the_wire(rig):
 async def test_a_greeting_lists_the_addresses_and_sends_nothing(rig):
     reply = await send(rig)
     assert reply.keys() == {"boot", "allowed", "status", "data", "us"}
-    assert reply["allowed"] == "0023253a3c3d3e4042547084"
+    assert reply["allowed"] == "0023253a3c3d3e4042547184"
     assert (reply["status"], reply["data"], on_the_wire(rig)) == ("", "", [])
 
 
