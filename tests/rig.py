@@ -141,8 +141,20 @@ class Rig:
         result = await flows.async_init((chip.entry.entry_id, kind), context=context)
         return await self.answer(flows, result, *filter(None, [form]))
 
+    async def guide(self, chip, **form):
+        """Start the wiring guide, for a new chip or for one that has an entry."""
+        entries = self.hass.config_entries
+        if chip.entry:
+            handler, context = (chip.entry.entry_id, "guide"), {"source": "user"}
+            return entries.subentries, await entries.subentries.async_init(
+                handler, context=context
+            )
+        typed = {"model": chip.model, "address": hex(chip.address)}
+        answers = {"bus": chip.bus.path}, {"device": "manual"}, typed
+        return entries.flow, await self.flow(*answers, {"layout": "guided", **form})
+
     async def repair(self, key, *answers):
-        """Open the flow of the one notice of a kind."""
+        """Open the flow of the first notice of a kind."""
         assert await async_setup_component(self.hass, "repairs", {})
         flows = self.hass.data["repairs"]["flow_manager"]
         issue = {"issue_id": self.issue(key).issue_id}
@@ -232,8 +244,7 @@ class Rig:
 
     def issue(self, key):
         issues = ir.async_get(self.hass).issues.values()
-        [issue] = (issue for issue in issues if issue.translation_key == key)
-        return issue
+        return next(issue for issue in issues if issue.translation_key == key)
 
     def issues(self):
         return [

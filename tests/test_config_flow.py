@@ -108,10 +108,13 @@ async def test_scan_sends_no_data_and_keeps_to_our_addresses(rig):
         "0x3c:is31fl3235",
         "manual",
     ]
-    assert result["description_placeholders"]["neighbours"].splitlines() == [
-        "- **0x23**: PCF8574, MCP23017, BH1750",
-        "- **0x3C**: PCF8574A, SSD1306",
-    ]
+    assert choices(result, "device")["0x3c:is31fl3236"].endswith("IS31FL3236A / SN3236")
+    texts = result["description_placeholders"]
+    assert texts["found"].startswith("0x23, 0x3C")
+    assert {
+        "- a relay board or a port expander (MCP23017, PCF8574, PCF8574A): 0x23, 0x3C",
+        "- an OLED screen (SSD1306): 0x3C",
+    } <= set(texts["neighbours"].splitlines())
 
 
 @pytest.mark.parametrize("profile", PROFILES)
@@ -231,7 +234,7 @@ async def test_colour_layouts_follow_the_chips_own_groups(rig):
         ("et6038", {"colour_order": "RGG"}, "colour_order", "colour_order"),
         ("et6038", {"rext_ohm": 3.3}, "rext_ohm", "rext_in_kilohms"),
         ("et6038", {"rext_ohm": 150}, "base", "above_rating"),
-        ("et6038", {"max_current_ma": float("nan")}, "base", "not_a_number"),
+        ("et6038", {"max_current_ma": float("nan")}, "max_current_ma", "not_a_number"),
         ("aip33236", {"rext_ohm": 400}, "base", "above_rating"),
         ("aip33236", {"led_volts": 5}, "base", "led_volts_too_high"),
         ("is31fl3218", {"full_scale_ma": 60}, "base", "above_rating"),
@@ -295,3 +298,41 @@ async def test_reconfigure_revives_an_entry_that_cannot_load(rig):
     await rig.reconfigure(chip, {"address": "0x38"})
     assert (chip.entry.state, chip.entry.title) == (ConfigEntryState.LOADED, "Porch")
     assert len(rig.hass.config_entries.async_entries(DOMAIN)) == 1
+
+
+async def test_generated_names_follow_the_address_and_given_ones_stay(rig):
+    chip = await rig.add(layout="rgb")
+    await rig.subentry(chip, chip.lights[1], name="ET6038 0x3A by the door")
+    rig.wire("et6038", address=0x39)
+    await rig.reconfigure(chip, {"address": "0x39"})
+    names = [rig.attributes(light)["friendly_name"] for light in chip.lights[:2]]
+    assert names == ["ET6038 0x39 OUT1-3", "ET6038 0x3A by the door"]
+
+
+async def test_a_bus_that_is_not_listed_can_be_typed_and_is_kept(rig):
+    bus = rig.kernel.plug(2, "i801")
+    chip = rig.wire("et6038", bus)
+    result = await rig.flow({"path": f" {bus.path} "}, {"device": "0x3a:et6038"}, {})
+    chip.entry = result["result"]
+    form = await rig.reconfigure(chip)
+    assert form["data_schema"]({})["bus"] == bus.path
+    assert bus.path in choices(form, "bus")
+
+
+@pytest.mark.parametrize(
+    ("model", "form", "real"),
+    [
+        ("et6038", {}, None),
+        ("et6935", {}, None),
+        ("et6038", {"max_current_ma": 500}, "42.6"),
+        ("aip33236", {"rext_ohm": 19_000}, "4"),
+        ("et6935", {"max_current_ma": 14}, "7.5"),
+    ],
+)
+async def test_the_last_dialog_tells_of_a_current_that_falls_short(
+    rig, model, form, real
+):
+    manual = {"model": model, "address": hex(rig.wire(model).address)}
+    result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual, form)
+    assert result["description"] == (real and "short_of_current")
+    assert (result["description_placeholders"] or {}).get("real") == real

@@ -14,6 +14,7 @@ from homeassistant.helpers.selector import SelectSelector
 from homeassistant.util.yaml import load_yaml_dict
 
 from .datasheets import DATASHEETS, DISPLAYS
+from .owner import SEGMENTS, DisplayOwner, Owner
 from .rig import DOMAIN
 from custom_components import i2c_led
 from custom_components.i2c_led.driver.errors import Cause
@@ -58,7 +59,7 @@ def check_fields(schema, texts):
                 if isinstance(option, str) or option["label"].isalpha()
             }
             translated = TEXTS["selector"][field.config["translation_key"]]["options"]
-            assert plain == translated.keys() or plain | {"fixed"} == translated.keys()
+            assert plain <= translated.keys()
 
 
 @pytest.mark.parametrize(
@@ -87,6 +88,31 @@ def test_errors_in_the_code_and_in_the_texts_match():
     assert raised == set(TEXTS["exceptions"]).union(*FORM_ERRORS)
 
 
+async def guide_forms(rig):
+    """Return the guide's forms for new chips, and then for their entries."""
+    bus, forms = rig.kernel.plug(2), []
+    lamp, display = rig.wire("et6038", bus), rig.wire("et6935", bus)
+    digits = {
+        bit + 8 * d: (d + 1, name)
+        for d in (0, 1)
+        for bit, name in enumerate(SEGMENTS, 1)
+    }
+    for flow, first in (("config", 1), ("guide", 4)):
+        # The first LED is the second on the board.
+        colours = [(place, c) for place in (2, 1) for c in ("red", "green", "blue")]
+        lamp.emulator.leds = leds = dict(enumerate(colours, first))
+        leds[first + 2], leds[first + 5] = leds[first + 5], leds[first + 2]
+        for owner in (
+            Owner(rig, lamp, leds),
+            DisplayOwner(rig, display, digits, SEGMENTS),
+        ):
+            result = await owner.walk(*await rig.guide(owner.chip))
+            owner.chip.entry = owner.chip.entry or result["result"]
+            forms += [(flow, form) for form in owner.forms]
+    rig.kernel.unplug(bus)
+    return forms
+
+
 async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     manual = {"bus": rig.bus.path}, {"device": "manual"}
     forms = [("config", await rig.flow(*manual[:count])) for count in range(3)]
@@ -102,6 +128,8 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
         forms += [(kind, await rig.subentry(chip, edited)) for edited in (None, light)]
     forms.append(("config", await rig.reconfigure(chip)))
     forms.append(("config", await rig.flow({"bus": "simulated"})))
+    forms += await guide_forms(rig)
+    forms.append(("light", await rig.subentry(rig.chips[1], name="Taker", outputs="1")))
     Path(rig.bus.path).unlink()
     forms.append(("config", await rig.flow()))
     rig.kernel.sysfs.rename(rig.kernel.sysfs.with_name("gone"))

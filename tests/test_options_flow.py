@@ -64,3 +64,61 @@ async def test_a_refused_form_changes_nothing(rig, model, minimum):
     assert result["errors"] == {"base": "budget_too_low"}
     assert result["description_placeholders"]["minimum"] == minimum
     assert chip.entry.options == before
+
+
+@pytest.mark.parametrize("first", ["RGB", "BRG"])
+@pytest.mark.parametrize(
+    ("layout", "order", "reds"),
+    [
+        ("rgb", "GRB", range(2, 37, 3)),
+        ("strip", "green blue red", range(3, 37, 3)),
+        ("rgbw", "GRB", range(2, 37, 4)),
+        ("rgbw", "WGRB", range(3, 37, 4)),
+    ],
+)
+async def test_one_step_changes_every_colour_order(rig, first, layout, order, reds):
+    chip = await rig.add(layout=layout, colour_order=first)
+    await rig.on(chip.lights, color_name="red")
+    entities = chip.entities()
+    assert (await rig.options(chip, colour_order="RGX"))["errors"] == {
+        "colour_order": "colour_order"
+    }
+    loads = []
+    chip.entry.async_on_state_change(lambda: loads.append(chip.entry.state.value))
+    await rig.options(chip, colour_order=order)
+    assert (chip.lit(), chip.entities(), loads.count("loaded")) == (
+        [*reds],
+        entities,
+        1,
+    )
+
+
+async def test_a_displays_layout_can_change(rig):
+    chip = await rig.add_lit("et6935")
+    light = chip.light
+    await rig.options(chip, layout="matrix", grids=16)
+    assert (chip.light, chip.grids()[-3:]) == (light, [0x0F, 0x08, 0x7F])
+    await rig.options(chip, layout="none")
+    assert "unavailable" not in map(rig.state, chip.entities())
+    await rig.options(chip, layout="digits", grids=4)
+    assert (chip.digits(), rig.state(chip.entity("text"))) == ("1234", "1234")
+
+
+async def test_a_current_that_falls_short_is_told(rig):
+    chip = await rig.add(layout="none")
+    await rig.options(chip, rext_ohm=64_000)
+    told = rig.hass.data["persistent_notification"]
+    [notification] = told.values()
+    assert "3.99 mA at most, not the 20 mA" in notification["message"]
+    await rig.options(chip, rext_ohm=6000)
+    assert not told
+
+
+async def test_a_range_error_gives_the_range(rig):
+    result = await rig.options(await rig.add(layout="none"), gamma=22)
+    assert result["errors"] == {"gamma": "out_of_range"}
+    assert result["description_placeholders"] == {
+        "value": "22",
+        "first": "1",
+        "last": "3",
+    }

@@ -134,6 +134,7 @@ async def test_a_kill_loses_at_most_fifteen_seconds_for_few_writes(rig):
 async def test_nothing_is_written_while_nothing_changes(rig):
     chip = await rig.add_lit("et6038")
     await rig.on(chip.light, effect="blink")
+    await rig.call("button.press", chip.entity("test_leds"))
     await rig.wait(15)
     rig.storage.clear()
     await rig.on(chip.light)

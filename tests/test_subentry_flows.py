@@ -13,6 +13,9 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
         ({"outputs": "0"}, {"outputs": "out_of_range"}, {"first": "1"}),
         ({"outputs": "4,5,4"}, {"outputs": "repeated"}, {"value": "4"}),
         ({"outputs": "4-1"}, {"outputs": "output_taken"}, {"value": "1"}),
+        ({"kind": "rgb", "colour_order": "RG"}, {"colour_order": "colour_order"}, {}),
+        ({"advanced": {"balance_red": 0}}, {"base": "out_of_range"}, {"last": "100 %"}),
+        ({"advanced": {"balance_red": "x"}}, {"base": "not_a_number"}, {}),
         ({"outputs": "1"}, {"outputs": "output_taken"}, {"owner": "Desk"}),
         ({"outputs": "two"}, {"outputs": "list_unreadable"}, {"value": "two"}),
         ({"outputs": " "}, {"outputs": "list_empty"}, {}),
@@ -91,3 +94,60 @@ async def test_another_kind_drops_what_it_cannot_show(rig, action, look):
     await rig.subentry(chip, chip.light, kind="single", outputs="1-4")
     assert chip.ma(1, 2, 3, 4, 5) == approx([19.96] * 4 + [0], abs=0.01)
     assert rig.attributes(chip.light)["effect"] == "off"
+
+
+def fields(result):
+    schema = result["data_schema"].schema
+    return {str(key) for key in (*schema, *schema["advanced"].schema.schema)}
+
+
+async def test_a_strip_takes_outputs_after_a_confirmation(rig):
+    chip, flows = await rig.add(layout="rgb"), rig.hass.config_entries.subentries
+    form = {"name": "Strip", "kind": "rgb", "outputs": "25-36", "colour_order": "grb"}
+    result = await rig.subentry(chip, **form | {"outputs": "34-36"})
+    assert result["description_placeholders"]["free"] == "none"
+    # It named one light, so it may not take from four.
+    result = await rig.answer(flows, result, form | {"take_outputs": True})
+    assert result["errors"] == {"outputs": "output_taken"}
+    assert result["description_placeholders"]["owner"].count("ET6038 0x3A OUT") == 4
+    assert (chip.lit(), len(chip.lights)) == ([*range(25, 37)], 12)
+    await rig.answer(flows, result, form | {"take_outputs": True})
+    assert (chip.lit(), len(chip.lights)) == ([], 9)
+    await rig.on("light.strip", color_name="red")
+    assert chip.lit() == [26, 29, 32, 35]
+
+
+async def test_a_strip_loses_only_the_pixels_that_are_taken(rig):
+    chip = await rig.add(layout="strip")
+    form = {"name": "Dot", "outputs": "5"}
+    result = await rig.subentry(chip, **form)
+    await rig.answer(
+        rig.hass.config_entries.subentries, result, form | {"take_outputs": True}
+    )
+    await rig.on("light.et6038_0x3a_out1_36")
+    assert set(range(1, 37)) - set(chip.lit()) == {4, 5, 6}
+    assert rig.attributes(chip.light)["friendly_name"] == "ET6038 0x3A OUT1-3,7-36"
+    assert (await rig.subentry(chip))["description_placeholders"]["free"] == "4, 6"
+
+
+async def test_outputs_blink_on_request_and_nothing_is_saved(rig):
+    chip = await rig.add(layout="none")
+    result = await rig.subentry(chip, name="Lamp", outputs="7", blink=True)
+    assert (result["errors"], chip.lit(), chip.lights) == ({}, [7], [])
+    rig.hass.config_entries.subentries.async_abort(result["flow_id"])
+    await rig.wait(0.01)
+    assert chip.lit() == []
+
+
+async def test_the_form_has_only_the_fields_of_its_kind(rig):
+    chip = await rig.add(layout="none")
+    single = fields(await rig.subentry(chip))
+    assert {key for key in single if "_" in key} == {
+        "balance_white",
+        "colour_order",
+        "min_brightness",
+        "on_start",
+    }
+    tunable = await rig.add_light(chip, kind="cct", outputs="1,2")
+    more = fields(await rig.subentry(chip, tunable)) - single
+    assert more == {"balance_warm", "warm_kelvin", "cold_kelvin"}

@@ -1,10 +1,11 @@
 """The I2C LED Drivers integration."""
 
+import asyncio
 from contextlib import suppress
 from datetime import datetime
 
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import CONF_MODEL, Platform
+from homeassistant.const import Platform
 from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
@@ -13,7 +14,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
-from .driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, FaultFindingChip
+from .driver.chips.base import FaultFindingChip
 from .driver.controller import Controller
 from .driver.delivery import deliver
 from .driver.display.panel import Face
@@ -23,6 +24,7 @@ from .runtime.buses import SIMULATED, async_get_buses
 from .runtime.errors import translate_bus_error
 from .runtime.follower import Follower, async_follow_renames
 from .runtime.notices import async_notice_heat, async_notice_outage, async_setup_notices
+from .runtime.words import async_load_words
 from .services import async_setup_services
 from .storage.config import ChipConfig, adapter_data, adapter_of
 from .storage.memory import Memory, async_forget, async_get_memory
@@ -42,6 +44,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bo
     """Set up a chip."""
     memory = await async_get_memory(hass, entry)
     memory.cancel_retry()
+    await async_load_words(hass)
     try:
         entry.runtime_data = coordinator = await _async_connect(hass, entry, memory)
     except ConfigEntryNotReady:
@@ -59,6 +62,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bo
     if config.panel:
         Follower(coordinator).async_start()
     return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
+    """Bring an entry up to 1.2, which only adds keys that may be absent."""
+    if entry.version == 1 and entry.minor_version < 2:
+        hass.config_entries.async_update_entry(entry, minor_version=2)
+    return entry.version == 1
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
@@ -92,17 +102,10 @@ async def _async_connect(
     hass.config_entries.async_update_entry(
         entry, data=entry.data | adapter_data(adapter)
     )
-    entry.async_on_unload(entry.add_update_listener(_async_reload))
+    _async_reload_on_change(entry)
 
     coordinator = I2cLedCoordinator(hass, entry, worker, memory)
-    if adapter == SIMULATED:
-        reference = entry.options.get(REXT_OHM, entry.options.get(FULL_SCALE_MA, 0))
-        buses.board.fit(
-            coordinator.config.address,
-            entry.data[CONF_MODEL],
-            reference,
-            is_active_low=entry.options.get(INVERTED, False),
-        )
+    buses.fit(adapter, entry.data, entry.options)
     await coordinator.async_config_entry_first_refresh()
     return coordinator
 
@@ -123,8 +126,20 @@ def _async_retry_soon(
     memory.cancel_retry = async_call_later(hass, pause, job)
 
 
-async def _async_reload(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
-    hass.config_entries.async_schedule_reload(entry.entry_id)
+@callback
+def _async_reload_on_change(entry: I2cLedConfigEntry) -> None:
+    """Reload once, after all that one form changes."""
+    is_due = False
+
+    async def reload(hass: HomeAssistant, _: I2cLedConfigEntry) -> None:
+        nonlocal is_due
+        if not is_due:
+            is_due = True
+            await asyncio.sleep(0)
+            if hass.config_entries.async_get_entry(entry.entry_id):
+                hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    entry.async_on_unload(entry.add_update_listener(reload))
 
 
 def _platforms(config: ChipConfig) -> set[Platform]:

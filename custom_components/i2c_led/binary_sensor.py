@@ -48,6 +48,11 @@ class FaultSensor(I2cLedEntity, BinarySensorEntity):
         return {
             "faulty_outputs": self._outputs_with(verdict=True),
             "unjudged_outputs": self._outputs_with(verdict=None),
+            "broken_leds": [
+                led
+                for led in self.coordinator.broken_leds
+                if led["output"] in self._outputs and led["fault"] in self._faults
+            ],
         }
 
     def _outputs_with(self, *, verdict: bool | None) -> list[int]:

@@ -7,10 +7,8 @@ import voluptuous as vol
 
 from homeassistant.config_entries import (
     ConfigEntry,
-    ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
-    ConfigSubentryData,
     ConfigSubentryFlow,
 )
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
@@ -20,12 +18,12 @@ from homeassistant.helpers.typing import VolDictType
 
 from .const import (
     CONF_BUS,
-    CONF_KIND,
+    CONF_COLOUR_ORDER,
+    CONF_GRIDS,
     CONF_LAYOUT,
-    CONF_ON_START,
-    CONF_OUTPUTS,
     DOMAIN,
-    ON_START_RESTORE,
+    LAYOUT_GUIDED,
+    SUBENTRY_GUIDE,
     SUBENTRY_INDICATOR,
     SUBENTRY_LIGHT,
 )
@@ -33,47 +31,55 @@ from .driver.bus.adapters import Adapter
 from .driver.bus.scan import Scan, scan
 from .driver.check import check_chip
 from .driver.chips import MODELS, SCANNED_ADDRESSES
-from .driver.display.panel import Face
+from .driver.chips.base import SCANNED_GRIDS
+from .driver.display.panel import Panel
 from .driver.errors import InputError
-from .driver.layouts import LAYOUTS, lay_out
-from .driver.parse import format_address, format_numbers, parse_address, parse_bus
-from .driver.render.fixture import Kind
+from .driver.guide.leds import Lights
+from .driver.layouts import NONE, lay_out
+from .driver.parse import format_address, parse_address
 from .flows.bus_fields import (
     MANUAL,
+    async_describe_neighbours,
     async_find_unmapped,
     async_list_buses,
-    bus_field,
-    describe_neighbours,
+    bus_fields,
     device_field,
+    read_bus,
 )
 from .flows.chip_fields import (
     default_options,
+    first_fields,
     read_options,
-    settings_section,
+    shortfall,
     step_for,
-    wiring_fields,
 )
 from .flows.feedback import BASE, Feedback
 from .flows.fields import choice
+from .flows.guide import GuideSteps, Wiring
+from .flows.light import LightFlow
 from .flows.options import I2cLedOptionsFlow
-from .flows.subentries import IndicatorFlow, LightFlow
+from .flows.rewiring import RewiringFlow
+from .flows.subentries import IndicatorFlow
 from .runtime.buses import async_get_buses
-from .storage.config import adapter_data, adapter_of, chip_label
+from .runtime.lamps import BareLamp
+from .runtime.words import async_load_words
+from .storage.config import adapter_data, adapter_of, chip_label, panel_options
+from .storage.edits import async_move_entry, async_taken_addresses, new_light
 
-CONF_COLOUR_ORDER = "colour_order"
 ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
-class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
+class I2cLedConfigFlow(GuideSteps, ConfigFlow, domain=DOMAIN):
     """Bus, then chip, then its LEDs."""
 
     VERSION = 1
-    MINOR_VERSION = 1
+    MINOR_VERSION = 2
 
     _adapter: Adapter
     _scan: Scan
     _data: dict[str, Any]
+    _options: dict[str, Any]
 
     @staticmethod
     @callback
@@ -88,8 +94,8 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
         if MODELS[config_entry.data[CONF_MODEL]].is_display:
-            return {SUBENTRY_INDICATOR: IndicatorFlow}
-        return {SUBENTRY_LIGHT: LightFlow}
+            return {SUBENTRY_INDICATOR: IndicatorFlow, SUBENTRY_GUIDE: RewiringFlow}
+        return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_GUIDE: RewiringFlow}
 
     @override
     async def async_step_user(
@@ -99,8 +105,10 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
         feedback = Feedback(url=ENABLE_I2C_URL, node_url=NODE_URL)
         if user_input is not None:
             with feedback.on(CONF_BUS):
-                await self._async_choose_bus(user_input[CONF_BUS])
-                addresses = SCANNED_ADDRESSES - self._configured_addresses()
+                await self._async_choose_bus(user_input)
+                addresses = SCANNED_ADDRESSES - async_taken_addresses(
+                    self.hass, self._adapter
+                )
                 async with async_get_buses(self.hass).borrow(self._adapter) as worker:
                     job = partial(scan, worker.transport, addresses)
                     self._scan = await worker.call(job)
@@ -110,7 +118,7 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
         step_id = "user" if buses else "no_bus"
         if not buses and (path := await async_find_unmapped(self.hass)):
             step_id, feedback.placeholders["path"] = "unmapped", path
-        return feedback.show(self, step_id, vol.Schema(bus_field(buses)), user_input)
+        return feedback.show(self, step_id, vol.Schema(bus_fields(buses)), user_input)
 
     async_step_no_bus = async_step_unmapped = async_step_user
 
@@ -119,8 +127,10 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Choose among the addresses that answered."""
         answering, busy, is_possible = self._scan
+        await async_load_words(self.hass)
         feedback = Feedback(
-            neighbours=describe_neighbours(answering),
+            found=", ".join(map(format_address, answering)),
+            neighbours=async_describe_neighbours(self.hass, answering),
             addresses=", ".join(map(format_address, busy)),
         )
         if user_input is not None:
@@ -167,30 +177,32 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Describe the LEDs. The step's id picks the texts that suit the chip."""
         model = MODELS[self._data[CONF_MODEL]]
-        defaults = default_options(model)
+        schema = vol.Schema(first_fields(model))
         feedback = Feedback(chip=chip_label(self._data))
-        if user_input is not None:
-            layout = user_input[CONF_LAYOUT]
-            options = read_options(model, layout, defaults, user_input, feedback)
+        if user_input is not None and feedback.accepts(schema, user_input):
+            is_guided = user_input[CONF_LAYOUT] == LAYOUT_GUIDED
+            layout = NONE if is_guided else user_input[CONF_LAYOUT]
+            defaults = default_options(model)
+            self._options = read_options(model, layout, defaults, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
                 order = user_input.get(CONF_COLOUR_ORDER, "")
                 lights = [] if model.is_display else lay_out(model, layout, order)
+            if not feedback.errors and not is_guided:
+                return self._create_entry(layout, lights)
             if not feedback.errors:
-                return self._create_entry(layout, options, lights)
-
-        fields: VolDictType
-        if model.is_display:
-            fields = {_layout_field(Face.DIGITS): choice("display_layout", Face)}
-        else:
-            fields = {
-                _layout_field(Kind.RGB): choice(CONF_LAYOUT, LAYOUTS),
-                vol.Optional(CONF_COLOUR_ORDER, default="RGB"): TextSelector(),
-            }
-        fields |= wiring_fields(model, defaults) | settings_section(model, defaults)
-        return feedback.show(self, step_for(model), vol.Schema(fields), user_input)
+                with feedback.on(BASE):
+                    return await self._async_guide()
+        return feedback.show(self, step_for(model), schema, user_input)
 
     async_step_unconfirmed_leds = async_step_pwm_leds = async_step_leds
     async_step_display = async_step_board = async_step_leds
+
+    @override
+    async def async_take_wiring(self, wiring: Wiring) -> ConfigFlowResult:
+        if isinstance(wiring, Panel):
+            self._options = panel_options(wiring, self._options)
+            return self._create_entry(wiring.face.value, [])
+        return self._create_entry(NONE, wiring)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
@@ -204,79 +216,51 @@ class I2cLedConfigFlow(ConfigFlow, domain=DOMAIN):
                 address = parse_address(
                     user_input[CONF_ADDRESS], MODELS[model].addresses
                 )
-                await self._async_choose_bus(user_input[CONF_BUS])
+                await self._async_choose_bus(user_input)
                 await self._async_choose_chip(model, address, entry)
-                return self._move_entry(entry)
+                async_move_entry(self.hass, entry, self._data)
+                return self.async_abort(reason="reconfigure_successful")
 
-        buses, known = await async_list_buses(self.hass), adapter_of(entry)
-        # Its number or its name may have changed since the entry was loaded.
-        path = next((bus.path for bus in buses if known.matches(bus)), known.path)
         shown = format_address(entry.data[CONF_ADDRESS])
-        fields = bus_field(buses, path)
+        fields = bus_fields(await async_list_buses(self.hass), adapter_of(entry))
         fields[vol.Required(CONF_ADDRESS, default=shown)] = TextSelector()
         return feedback.show(self, "reconfigure", vol.Schema(fields), user_input)
 
-    async def _async_choose_bus(self, text: str) -> None:
-        self._adapter = await async_get_buses(self.hass).async_describe(parse_bus(text))
+    async def _async_choose_bus(self, user_input: dict[str, Any]) -> None:
+        buses = async_get_buses(self.hass)
+        self._adapter = await buses.async_describe(read_bus(user_input))
 
     async def _async_choose_chip(
         self, model: str, address: int, moving: ConfigEntry | None = None
     ) -> None:
-        if address in self._configured_addresses(moving):
+        if address in async_taken_addresses(self.hass, self._adapter, moving):
             raise InputError("address_configured", value=format_address(address))
         async with async_get_buses(self.hass).borrow(self._adapter) as worker:
             await worker.call(partial(check_chip, worker, MODELS[model], address))
         self._data = {CONF_MODEL: model, CONF_ADDRESS: address}
         self._data |= adapter_data(self._adapter)
 
-    def _configured_addresses(self, but: ConfigEntry | None = None) -> set[int]:
-        # A chip has no identity beyond its place, so entries have no unique id.
-        return {
-            entry.data[CONF_ADDRESS]
-            for entry in self._async_current_entries(include_ignore=False)
-            if entry is not but
-            and (
-                adapter_of(entry).matches(self._adapter)
-                or self._adapter.matches(adapter_of(entry))
-            )
-        }
-
-    def _create_entry(
-        self, layout: str, options: dict[str, Any], lights: list[tuple[Kind, list[int]]]
-    ) -> ConfigFlowResult:
-        if self._data[CONF_ADDRESS] in self._configured_addresses():
-            return self.async_abort(reason="already_configured")
-        title = chip_label(self._data)
-        return self.async_create_entry(
-            title=title,
-            data=self._data | {CONF_LAYOUT: layout},
-            options=options,
-            subentries=[
-                ConfigSubentryData(
-                    data={
-                        CONF_KIND: kind.value,
-                        CONF_OUTPUTS: outputs,
-                        CONF_ON_START: ON_START_RESTORE,
-                    },
-                    subentry_type=SUBENTRY_LIGHT,
-                    title=f"{title} OUT{format_numbers(sorted(outputs), 2)}",
-                    unique_id=None,
-                )
-                for kind, outputs in lights
-            ],
+    async def _async_guide(self) -> ConfigFlowResult:
+        """Write for the first time, now that the model and the current are known."""
+        address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
+        chip = MODELS[self._data[CONF_MODEL]]({**self._options, SCANNED_GRIDS: width})
+        async_get_buses(self.hass).fit(self._adapter, self._data, self._options)
+        lamp = BareLamp(self.hass, self._adapter, address, chip)
+        result: ConfigFlowResult = await self.async_start_guide(
+            lamp, self._adapter, address, width
         )
-
-    def _move_entry(self, entry: ConfigEntry) -> ConfigFlowResult:
-        is_renamed = entry.title != chip_label(entry.data)
-        title = entry.title if is_renamed else chip_label(self._data)
-        result = self.async_update_and_abort(
-            entry, title=title, data_updates=self._data
-        )
-        # Only a loaded entry has the listener that reloads it.
-        if entry.state is not ConfigEntryState.LOADED:
-            self.hass.config_entries.async_schedule_reload(entry.entry_id)
         return result
 
-
-def _layout_field(default: str) -> vol.Required:
-    return vol.Required(CONF_LAYOUT, default=str(default))
+    def _create_entry(self, layout: str, lights: Lights) -> ConfigFlowResult:
+        if self._data[CONF_ADDRESS] in async_taken_addresses(self.hass, self._adapter):
+            return self.async_abort(reason="already_configured")
+        title = chip_label(self._data)
+        short = shortfall(MODELS[self._data[CONF_MODEL]], self._options)
+        return self.async_create_entry(
+            title=title,
+            description="short_of_current" if short else None,
+            description_placeholders=short,
+            data=self._data | {CONF_LAYOUT: layout},
+            options=self._options,
+            subentries=[new_light(title, kind, outputs) for kind, outputs in lights],
+        )

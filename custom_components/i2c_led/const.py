@@ -12,6 +12,8 @@ SCAN_INTERVAL = timedelta(seconds=10)
 CONF_ADAPTER: Final = "adapter"
 CONF_BUS: Final = "bus"
 CONF_LAYOUT: Final = "layout"
+# Never stored: it starts the wiring guide.
+LAYOUT_GUIDED: Final = "guided"
 
 # An entry's options, beside those that the chip declares
 BOARD_CUSTOM: Final = "custom"
@@ -36,9 +38,11 @@ CONF_SEGMENT_ORDER: Final = "segment_order"
 CONF_TRANSITION: Final = "transition"
 
 # Subentries
+SUBENTRY_GUIDE: Final = "guide"
 SUBENTRY_INDICATOR: Final = "indicator"
 SUBENTRY_LIGHT: Final = "light"
 CONF_COLD_KELVIN: Final = "cold_kelvin"
+CONF_COLOUR_ORDER: Final = "colour_order"
 CONF_GRID: Final = "grid"
 CONF_KIND: Final = "kind"
 CONF_MIN_BRIGHTNESS: Final = "min_brightness"

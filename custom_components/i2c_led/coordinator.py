@@ -22,9 +22,10 @@ from .driver.delivery import deliver
 from .driver.errors import BusError, Cause
 from .driver.faults import FaultFinder, Verdicts
 from .driver.stage import Change, Stage
+from .runtime.broken import BrokenLed, async_broken_leds
 from .runtime.buses import async_get_buses
 from .runtime.errors import translate_bus_error
-from .runtime.notices import async_notice_outage
+from .runtime.notices import async_notice_broken, async_notice_outage
 from .storage.config import ChipConfig, adapter_data, adapter_of, chip_label
 from .storage.memory import Memory
 
@@ -80,9 +81,10 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
         self._is_live = False
         memory.async_remember(layers)
 
+        self.broken_leds: list[BrokenLed] = []
         self._finder: FaultFinder | None = None
         # The chip has one detector, for a poll or the LED test.
-        self._detector = asyncio.Lock()
+        self.detector = asyncio.Lock()
         if isinstance(config.chip, FaultFindingChip):
             memory.faults.keep_only(config.used_outputs)
             self._finder = FaultFinder(
@@ -108,9 +110,9 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
         """Judge every used output, lit or not."""
         assert self._finder is not None
         with self._reporting_bus_errors():
-            async with self._detector, self.stage.lock:
+            async with self.detector, self.stage.lock:
                 await self._finder.test_all()
-        self.data = dict(self._memory.faults.verdicts)
+        self.data = self._async_publish_verdicts()
         self.async_update_listeners()
 
     @override
@@ -134,7 +136,7 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
     @override
     async def _async_update_data(self) -> Verdicts:
         with suppress(BusError):
-            async with self._detector:
+            async with self.detector:
                 await deliver(self.worker, self.controller, self.controller.refresh)
                 if self._finder:
                     await self._finder.read()
@@ -147,7 +149,16 @@ class I2cLedCoordinator(DataUpdateCoordinator[Verdicts]):
             self._take_sample()
         self._is_live = not self._shutdown_requested
         async_dispatcher_send(self.hass, self.picture_signal)
-        return dict(self._memory.faults.verdicts)
+        return self._async_publish_verdicts()
+
+    @callback
+    def _async_publish_verdicts(self) -> Verdicts:
+        verdicts = dict(self._memory.faults.verdicts)
+        if self._finder and self._is_live:
+            self.broken_leds = async_broken_leds(self.hass, self.config, verdicts)
+            async_notice_broken(self.hass, self.config_entry, self.broken_leds)
+            self._memory.async_remember(self.stage.layers)
+        return verdicts
 
     @callback
     def _async_follow_health(self) -> None:

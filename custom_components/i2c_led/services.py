@@ -18,13 +18,13 @@ from .coordinator import I2cLedConfigEntry
 from .driver.display import bitmap
 from .driver.errors import InputError
 from .driver.parse import parse_number, parse_numbers
-from .driver.render.blinker import Blinker
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
 from .runtime.buses import SIMULATED, async_get_buses
 from .runtime.colours import read_pixels
 from .runtime.display import Display
 from .runtime.errors import translate_input_errors
+from .runtime.lamps import blink
 from .storage.config import adapter_of
 
 ATTR_COLOURS = "colours"
@@ -39,8 +39,6 @@ ATTR_TEXT = "text"
 
 DIRECTIONS = ("forward", "reverse")
 _IDENTIFY_SECONDS = 3
-# Bright enough to spot, and gentle on an LED that nobody has described yet.
-_IDENTIFY_LEVEL = 0.25
 
 
 def _cells(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
@@ -181,13 +179,9 @@ async def _identify(call: ServiceCall) -> None:
         call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
     )
     chip = entry.runtime_data.config.chip
-    channels = chip.channels_of(parse_numbers(call.data[ATTR_OUTPUTS], chip.outputs))
-    lit = [max(_IDENTIFY_LEVEL, chip.dimmest)] * len(channels)
-    pictures = (lit, [0.0] * len(channels))
-    await entry.runtime_data.async_change(
-        LAYER_TEST,
-        lambda _, now: Blinker(channels, pictures, now, call.data[ATTR_DURATION]),
-    )
+    outputs = parse_numbers(call.data[ATTR_OUTPUTS], chip.outputs)
+    change = blink(chip, outputs, call.data[ATTR_DURATION])
+    await entry.runtime_data.async_change(LAYER_TEST, change)
 
 
 @translate_input_errors

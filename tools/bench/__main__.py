@@ -8,7 +8,7 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import cost, node, scale, speed
+from . import cost, node, pca9685, scale, speed
 from .setting import Row
 
 PARTS = {
@@ -20,6 +20,8 @@ PARTS = {
     "latency": speed.latency,
     "scale": scale.ten_times,
     "leak": scale.hour_of_effects,
+    "pca9685-bytes": pca9685.colour_change,
+    "pca9685": pca9685.frame_rate,
     "node": node.frame_rates,
     "node-calls": node.calls,
     "node-scale": node.ten_nodes,

@@ -1,8 +1,8 @@
 blueprint:
   name: Notify when an LED fails
   description: >-
-    Shows a notification when an ET6038 finds an open or shorted LED, and sends it to
-    any notify entities that you pick. A lasting fault is reported again after a restart.
+    Shows a notification that names each open or shorted LED that an ET6038 finds, and
+    sends it to any notify entities that you pick.
   domain: automation
   homeassistant:
     min_version: 2026.3.0
@@ -38,19 +38,24 @@ variables:
     {% set known = trigger.from_state.attributes.get('faulty_outputs', []) if trigger.from_state else [] %}
     {% set faulty = trigger.to_state.attributes.get('faulty_outputs', []) if trigger.to_state else [] %}
     {{ faulty | reject('in', known) | list }}
+  broken: >-
+    {{ (trigger.to_state.attributes.get('broken_leds', []) if trigger.to_state else [])
+       | map(attribute='description') | list }}
 conditions: "{{ failed | count > 0 }}"
 actions:
-  # The name goes in the title, which is not read as Markdown.
   - action: persistent_notification.create
     data:
       notification_id: "{{ trigger.entity_id }}"
       title: "{{ trigger.to_state.name }}"
-      message: &message >-
-        Check the LED at OUT{{ trigger.to_state.attributes.faulty_outputs | join(', OUT') }}.
+      # This is read as Markdown, and a light's name must stay text.
+      message: |-
+        {% for line in broken -%}
+        - {{ line | regex_replace('([][\\\\`*_()<>!#|~&:@.])', '\\\\\\1') }}
+        {% endfor %}
   - condition: "{{ notifiers | count > 0 }}"
   - action: notify.send_message
     target:
       entity_id: "{{ notifiers }}"
     data:
       title: "{{ trigger.to_state.name }}"
-      message: *message
+      message: "{{ broken | join('; ') }}"

@@ -10,8 +10,14 @@ def check_chip(worker: BusWorker, model: type[Chip], address: int) -> None:
     """Raise BusError if the model is surely not there. It runs on the worker."""
     port = worker.port(address)
     port.claim()
-    if model.is_safe_to_probe and address not in NEVER_PROBED:
-        found = scan(worker.transport, [address])
-        if found.is_possible and not found.answering:
-            raise BusError(Cause.NO_ANSWER)
+    if answers(worker, model, address) is False:
+        raise BusError(Cause.NO_ANSWER)
     model.identify(port)
+
+
+def answers(worker: BusWorker, model: type[Chip], address: int) -> bool | None:
+    """Return whether anything is at an address, or None if asking is not safe."""
+    if not model.is_safe_to_probe or address in NEVER_PROBED:
+        return None
+    found = scan(worker.transport, [address])
+    return bool(found.answering) if found.is_possible else None

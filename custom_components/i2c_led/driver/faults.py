@@ -15,9 +15,9 @@ type Verdicts = dict[tuple[Fault, int], bool]
 class FaultLog:
     """Whether each output has each fault, once two readings in a row agree."""
 
-    def __init__(self) -> None:
-        """Initialize the log with nothing known."""
-        self.verdicts: Verdicts = {}
+    def __init__(self, verdicts: Verdicts | None = None) -> None:
+        """Initialize the log with what an earlier run knew."""
+        self.verdicts = dict(verdicts or {})
         self._readings: Verdicts = {}
 
     def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
@@ -90,3 +90,11 @@ class FaultFinder:
     def _finish(self, fault: Fault, port: Port) -> tuple[set[int], set[int]]:
         faulty = self._chip.finish_detection(port, fault)
         return (set(), set()) if faulty is None else (self._judgeable(), faulty)
+
+
+async def find_open(controller: Controller, worker: BusWorker) -> list[int]:
+    """Return the outputs that seem to have no LED, if the chip can tell."""
+    chip, log = controller.chip, FaultLog()
+    if isinstance(chip, FaultFindingChip):
+        await FaultFinder(chip, controller, worker, log, chip.outputs).test_all()
+    return [output for output in chip.outputs if log.verdicts.get((Fault.OPEN, output))]

@@ -1,5 +1,6 @@
 """The lights that a chip starts with."""
 
+from collections.abc import Sequence
 from itertools import batched
 
 from .chips.base import Chip
@@ -28,3 +29,25 @@ def lay_out(
     used = [output for pixel in pixels for output in pixel]
     lights = [(kind, outputs) for outputs in ([used] if layout == STRIP else pixels)]
     return lights + [(Kind.SINGLE, [o]) for o in model.outputs if o not in used]
+
+
+def colour_letters(kind: Kind) -> str:
+    """Return the LEDs that a colour order can place. Two whites stay at the end."""
+    return "rgbw" if kind is Kind.RGBW else "rgb"
+
+
+def in_colour_order(kind: Kind, outputs: Sequence[int], order: str) -> list[int]:
+    """Return outputs with each pixel's red first, then its green, and so on."""
+    if not kind.has_colour:
+        return list(outputs)
+    places = parse_colour_order(order, colour_letters(kind))
+    places += range(len(places), len(kind.leds))
+    pixels = batched(outputs, len(kind.leds), strict=True)
+    return [pixel[place] for pixel in pixels for place in places]
+
+
+def spell_colour_order(text: str, colours: str) -> str:
+    """Return a typed order as letters. A white that comes last goes without saying."""
+    places = parse_colour_order(text, colours)
+    letters = sorted(colours, key=lambda colour: places[colours.index(colour)])
+    return "".join(letters).removesuffix("w").upper()

@@ -44,6 +44,15 @@ class Stage:
         if error := await asyncio.shield(self._commit):
             raise BusError(error.cause, **error.details) from error
 
+    async def clear(self, key: str) -> None:
+        """Empty a layer. If the chip is out, it returns without that layer."""
+        try:
+            await self.change(key, lambda *_: Layer())
+        except BusError:
+            async with self.lock:
+                self.layers = {**self.layers, key: Layer()}
+                self._controller.layers = tuple(self.layers.values())
+
     async def _commit_changes(self) -> BusError | None:
         async with self.lock:
             changes, self._changes, self._commit = self._changes, [], None

@@ -1,26 +1,31 @@
 """The fields that say where a chip is."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.const import CONF_DEVICE
-from homeassistant.core import HomeAssistant
+from homeassistant.const import CONF_DEVICE, CONF_PATH
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.selector import (
     SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
+    TextSelector,
 )
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_BUS
 from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
-from ..driver.bus.scan import neighbours
+from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
-from ..driver.parse import format_address
+from ..driver.parse import format_address, parse_bus
 from ..runtime.buses import SIMULATED
 from ..runtime.nodes import async_list_nodes
+from ..runtime.words import async_word
 
 MANUAL = "manual"
 
@@ -43,25 +48,45 @@ async def async_find_unmapped(hass: HomeAssistant) -> str | None:
     return next((a.path for a in adapters if not a.is_internal), None)
 
 
-def bus_field(buses: dict[Adapter, str], default: str | None = None) -> VolDictType:
-    """Return the choice of bus. Any other path can be typed."""
+class _BusSelector(SelectSelector):
+    """Takes any path, as the field once did. A list that says so shows no labels."""
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        return vol.Schema(str)(data)
+
+
+def bus_choice(buses: dict[Adapter, str]) -> SelectSelector:
+    """Return a list of buses."""
     options = [
-        SelectOptionDict(value=adapter.path, label=label)
-        for adapter, label in (buses | {SIMULATED: SIMULATED.path}).items()
+        SelectOptionDict(value=a.path, label=label) for a, label in buses.items()
     ]
-    paths = [option["value"] for option in options]
-    # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
-    default = default or next((p for p in paths if p.endswith("/i2c-1")), paths[0])
-    return {
-        vol.Required(CONF_BUS, default=default): SelectSelector(
-            SelectSelectorConfig(
-                options=options,
-                custom_value=True,
-                mode=SelectSelectorMode.DROPDOWN,
-                translation_key=CONF_BUS,
-            )
+    return _BusSelector(
+        SelectSelectorConfig(
+            options=options, mode=SelectSelectorMode.DROPDOWN, translation_key=CONF_BUS
         )
+    )
+
+
+def bus_fields(buses: dict[Adapter, str], known: Adapter | None = None) -> VolDictType:
+    """Return the choice of bus, and a box for any other."""
+    buses = buses | {SIMULATED: SIMULATED.path}
+    # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
+    default = next((a for a in buses if a.path.endswith("/i2c-1")), next(iter(buses)))
+    if known:
+        # Its number or its name may have changed since the entry was loaded.
+        default = next((bus for bus in buses if known.matches(bus)), known)
+        if default.path not in {bus.path for bus in buses}:
+            buses[default] = default.path
+    return {
+        vol.Required(CONF_BUS, default=default.path): bus_choice(buses),
+        vol.Optional(CONF_PATH): TextSelector(),
     }
+
+
+def read_bus(user_input: Mapping[str, Any]) -> str:
+    """Return the path that was typed, or else the one that was picked."""
+    return parse_bus(user_input.get(CONF_PATH, "").strip() or user_input[CONF_BUS])
 
 
 def device_field(addresses: Collection[int]) -> VolDictType:
@@ -88,13 +113,17 @@ def device_field(addresses: Collection[int]) -> VolDictType:
     }
 
 
-def describe_neighbours(addresses: Iterable[int]) -> str:
-    """Return a Markdown list of what else commonly lives at each address."""
-    return "\n".join(
-        f"- **{format_address(address)}**: {', '.join(neighbours(address))}"
-        for address in addresses
-        if neighbours(address)
-    )
+@callback
+def async_describe_neighbours(hass: HomeAssistant, addresses: Iterable[int]) -> str:
+    """Return a Markdown list of what else commonly lives at the addresses."""
+    found = [(PART_KINDS[n], n, a) for a in addresses for n in neighbours(a)]
+    lines = []
+    for kind, group in groupby(sorted(found), itemgetter(0)):
+        _, names, places = zip(*group, strict=True)
+        what, which = async_word(hass, f"part_{kind}"), ", ".join(dict.fromkeys(names))
+        where = ", ".join(map(format_address, sorted(set(places))))
+        lines.append(f"- {what} ({which}): {where}")
+    return "\n".join(lines)
 
 
 def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
@@ -110,5 +139,7 @@ def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
 
 def _models_at(address: int) -> dict[str, str]:
     return {
-        key: model.name for key, model in MODELS.items() if address in model.addresses
+        key: " / ".join([model.name, *model.other_names])
+        for key, model in MODELS.items()
+        if address in model.addresses
     }

@@ -8,7 +8,15 @@ import voluptuous as vol
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ..const import CONF_FOLLOWED_ENTITY, CONF_GAMMA, CONF_TRANSITION, MAX_TRANSITION
+from ..const import (
+    CONF_COLOUR_ORDER,
+    CONF_FOLLOWED_ENTITY,
+    CONF_GAMMA,
+    CONF_LAYOUT,
+    CONF_TRANSITION,
+    LAYOUT_GUIDED,
+    MAX_TRANSITION,
+)
 from ..driver.chips.base import (
     BUDGET_MA,
     DEFAULT_VOLTS,
@@ -24,16 +32,19 @@ from ..driver.chips.base import (
     Chip,
     Options,
 )
-from ..driver.display.panel import GRIDS
+from ..driver.display.panel import GRIDS, Face
 from ..driver.errors import InputError
+from ..driver.layouts import LAYOUTS, STRIP
+from ..driver.render.fixture import Kind
 from .display_fields import content_fields, display_defaults, panel_fields, read_panel
 from .feedback import BASE, Feedback
-from .fields import choice, collapsed, flatten, number
+from .fields import choice, collapsed, flatten, number, shown_for
 
 GAMMA = number(1, 3)
 
 # No chip runs on less, but 3.3 and 6 are what a schematic says in kΩ.
 _LOWEST_OHM = 100
+_ENOUGH = 0.85
 _DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4}
 _BUDGET = {BUDGET_MA: 900}
 _SELECTORS: dict[str, selector.Selector[Any]] = {
@@ -71,6 +82,25 @@ def step_for(model: type[Chip]) -> str:
     if not model.currents:
         return "pwm_leds"
     return "leds" if model.is_readable else "unconfirmed_leds"
+
+
+def first_fields(model: type[Chip]) -> VolDictType:
+    """Return the form that completes a new entry."""
+    fields: VolDictType
+    if model.is_display:
+        layouts = choice("display_layout", (LAYOUT_GUIDED, *Face))
+        fields = {vol.Required(CONF_LAYOUT, default=Face.DIGITS.value): layouts}
+    else:
+        layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, *LAYOUTS))
+        order = shown_for(
+            CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
+        )
+        fields = {
+            vol.Required(CONF_LAYOUT, default=Kind.RGB.value): layouts,
+            order: selector.TextSelector(),
+        }
+    defaults = default_options(model)
+    return fields | wiring_fields(model, defaults) | settings_section(model, defaults)
 
 
 def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
@@ -124,11 +154,8 @@ def read_options(
     if not DEFAULT_VOLTS.keys() & {*earlier, *user_input}:
         # They would dim an entry that was stored without them.
         options = {k: v for k, v in options.items() if k not in DEFAULT_VOLTS}
-    with feedback.on(BASE):
-        values = flatten(user_input)
-        options |= {
-            k: values[k] for k in (*options, CONF_FOLLOWED_ENTITY) if k in values
-        }
+    values = flatten(user_input)
+    options |= {k: values[k] for k in (*options, CONF_FOLLOWED_ENTITY) if k in values}
     with feedback.on(REXT_OHM):
         if (ohm := options.get(REXT_OHM, _LOWEST_OHM)) < _LOWEST_OHM:
             raise InputError("rext_in_kilohms", value=f"{ohm:g}", ohm=f"{ohm * 1000:g}")
@@ -137,6 +164,21 @@ def read_options(
     with feedback.on(BASE):
         model({**options, SCANNED_GRIDS: GRIDS})
     return options
+
+
+def shortfall(model: type[Chip], options: Options) -> dict[str, str] | None:
+    """Return what an LED is asked to get and will get, if that is well short."""
+    if MAX_CURRENT_MA not in options:
+        return None
+    asked, chip = options[MAX_CURRENT_MA], model({**options, SCANNED_GRIDS: 1})
+    # One LED, fully on. A display's last channel is its brightness.
+    levels = [1.0, *[0.0] * (chip.channels - 2), float(model.is_display)]
+    real = max(chip.milliamps(chip.encode(levels, chip.blank_image(), awake=True)))
+    return (
+        {"asked": f"{asked:g}", "real": f"{real:.3g}"}
+        if real < asked * _ENOUGH
+        else None
+    )
 
 
 def _fields(options: Options, *keys: str) -> VolDictType:

@@ -6,9 +6,10 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.data_entry_flow import FlowHandler, FlowResult
+from homeassistant.data_entry_flow import FlowHandler, FlowResult, section
 
 from ..driver.errors import BusError, InputError
+from .fields import check_number
 
 BASE = "base"
 
@@ -26,10 +27,28 @@ class Feedback:
         """Leave the block at the first error, and show that at a field."""
         try:
             yield
-        except InputError as error:
-            self._add(field, error.key, error.details)
-        except BusError as error:
-            self._add(BASE, error.cause, error.details)
+        except (BusError, InputError) as error:
+            self.add(field, error)
+
+    def add(self, field: str, error: BusError | InputError) -> None:
+        """Show an error. One at a time: two could differ in a placeholder's value."""
+        if not self.errors:
+            is_typed = isinstance(error, InputError)
+            self.errors[field if is_typed else BASE] = str(error)
+            self.placeholders |= error.details
+
+    def accepts(
+        self, schema: vol.Schema, typed: Mapping[str, Any], field: str = ""
+    ) -> bool:
+        """Return whether every number is within its range."""
+        for key, selector in schema.schema.items():
+            if key in typed and isinstance(selector, section):
+                # A form cannot show an error at a field within a section.
+                self.accepts(selector.schema, typed[key], BASE)
+            elif key in typed:
+                with self.on(field or str(key)):
+                    check_number(selector, typed[key])
+        return not self.errors
 
     def show[R: FlowResult[Any, Any]](
         self,
@@ -45,9 +64,3 @@ class Feedback:
             errors=self.errors,
             description_placeholders=self.placeholders,
         )
-
-    def _add(self, field: str, key: str, details: Mapping[str, str]) -> None:
-        # One at a time: two errors could need different values of one placeholder.
-        if not self.errors:
-            self.errors[field] = key
-            self.placeholders |= details

@@ -2,17 +2,41 @@
 
 from collections.abc import Iterable, Mapping
 import math
-from typing import Any
+from typing import Any, cast, override
 
 import voluptuous as vol
 
+from homeassistant import data_entry_flow
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ..driver.errors import InputError
+from ..driver.parse import parse_number
 
 ADVANCED = "advanced"
+
+
+class _Number(selector.NumberSelector):
+    """Leaves its range to `check_number`, whose error is translated and names it."""
+
+    @override
+    def __call__(self, data: Any) -> float:
+        return cast("float", vol.Schema(parse_number)(data))
+
+
+def check_number(field: object, value: object) -> None:
+    """Raise InputError if a box for a number does not take a value."""
+    if not isinstance(field, _Number):
+        return
+    low, high = field.config["min"], field.config["max"]
+    if not isinstance(value, int | float) or math.isnan(value):
+        raise InputError("not_a_number")
+    if not low <= value <= high:
+        last = f"{high:.10g} {field.config.get('unit_of_measurement', '')}".strip()
+        raise InputError(
+            "out_of_range", value=f"{value:.10g}", first=f"{low:g}", last=last
+        )
 
 
 def number(
@@ -27,16 +51,19 @@ def number(
     )
     if unit:
         config["unit_of_measurement"] = unit
-    return selector.NumberSelector(config)
+    return _Number(config)
 
 
-def choice(key: str, options: Iterable[str]) -> selector.SelectSelector:
-    """Return a list of translated options."""
+def choice(
+    key: str, options: Iterable[str], *, is_open: bool = False
+) -> selector.SelectSelector:
+    """Return a list of translated options, which drops down or stands open."""
+    modes = selector.SelectSelectorMode
     return selector.SelectSelector(
         selector.SelectSelectorConfig(
             options=[str(option) for option in options],
             translation_key=key,
-            mode=selector.SelectSelectorMode.DROPDOWN,
+            mode=modes.LIST if is_open else modes.DROPDOWN,
         )
     )
 
@@ -46,18 +73,29 @@ def clearable(key: str, value: object) -> vol.Optional:
     return vol.Optional(key, description={"suggested_value": value} if value else None)
 
 
-def collapsed(fields: VolDictType) -> VolDictType:
+def shown_for(
+    key: str, default: str, field: str, values: Iterable[str]
+) -> vol.Optional:
+    """Return a field that shows while another has some values, where forms can."""
+    if not hasattr(data_entry_flow, "Optional"):  # Before 2026.12.
+        return vol.Optional(key, default=default)
+    visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
+    return data_entry_flow.Optional(key, default=default, visible=visible)
+
+
+def collapsed(fields: VolDictType, extra: int = vol.PREVENT_EXTRA) -> VolDictType:
     """Return the section for what few people need, if there is any such thing."""
     if not fields:
         return {}
-    return {vol.Optional(ADVANCED): section(vol.Schema(fields), {"collapsed": True})}
+    return {
+        vol.Optional(ADVANCED): section(
+            vol.Schema(fields, extra=extra), {"collapsed": True}
+        )
+    }
 
 
 def flatten(user_input: Mapping[str, Any]) -> dict[str, Any]:
     """Return a form's values with those of its section among them."""
     values = {**user_input, **user_input.get(ADVANCED, {})}
     values.pop(ADVANCED, None)
-    # NaN passes a selector's range check.
-    if any(isinstance(value, float) and math.isnan(value) for value in values.values()):
-        raise InputError("not_a_number")
     return values

@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from functools import partial
 from weakref import WeakValueDictionary
 
+from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
@@ -20,6 +21,7 @@ from ..driver.bus.linux import LinuxTransport
 from ..driver.bus.node import NodeTransport
 from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
+from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
 from ..driver.parse import normalise
 from ..driver.render.downbeats import Downbeats
@@ -36,7 +38,7 @@ class Buses:
         """Initialize the buses."""
         self._hass = hass
         self.clock = Clock()
-        self.downbeats = Downbeats(self.clock.now())
+        self.downbeats = Downbeats()
         self.board = SimulatedBoard(self.clock.now)
         self._simulated = BusWorker(self.board, self.clock)
         # A hung thread keeps its worker alive, so its bus never gets a second one.
@@ -74,6 +76,16 @@ class Buses:
         return self._workers.setdefault(
             (adapter.key, adapter.serial), BusWorker(transport, self.clock)
         )
+
+    def fit(self, adapter: Adapter, data: Options, options: Options) -> None:
+        """Make a simulated chip the one that the user has described."""
+        if adapter == SIMULATED:
+            self.board.fit(
+                data[CONF_ADDRESS],
+                data[CONF_MODEL],
+                options.get(REXT_OHM, options.get(FULL_SCALE_MA, 0)),
+                is_active_low=options.get(INVERTED, False),
+            )
 
     @asynccontextmanager
     async def borrow(self, adapter: Adapter) -> AsyncIterator[BusWorker]:

@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from homeassistant.components import persistent_notification
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
     ConfigEntry,
@@ -17,12 +18,14 @@ from ..driver.chips import MODELS
 from ..driver.errors import Cause, excerpt
 from ..driver.health import Health
 from ..storage.config import ChipConfig, adapter_of, chip_label
+from .broken import BrokenLed
 from .errors import escape_markdown
+from .words import async_word
 
 # These may pass by themselves, so their notice waits. The rest need the user.
 _PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
 _LASTING_SECONDS = 30
-_FIXABLE = ("can_overheat",)
+_FIXABLE = ("can_overheat", Cause.BUS_GONE)
 
 
 class Notice(StrEnum):
@@ -30,6 +33,7 @@ class Notice(StrEnum):
 
     OUTAGE = ""
     HEAT = "_heat"
+    BROKEN = "_broken"
     SHARED_ADDRESS = "_shared_address"
 
 
@@ -91,6 +95,33 @@ def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
             _async_raise(hass, entry, Notice.SHARED_ADDRESS, "shared_address", texts)
         else:
             _async_clear(hass, entry, Notice.SHARED_ADDRESS)
+
+
+@callback
+def async_notice_broken(
+    hass: HomeAssistant, entry: ConfigEntry, leds: list[BrokenLed]
+) -> None:
+    """Name a chip's broken LEDs in one notice, or take it back."""
+    if not leds:
+        _async_clear(hass, entry, Notice.BROKEN)
+        return
+    lines = "\n".join(f"- {escape_markdown(led['description'])}" for led in leds)
+    _async_raise(hass, entry, Notice.BROKEN, "broken_leds", {"leds": lines})
+
+
+@callback
+def async_tell_shortfall(
+    hass: HomeAssistant, entry: ConfigEntry, figures: dict[str, str] | None
+) -> None:
+    """Say what LEDs will really get. The options' last dialog takes no text of ours."""
+    notification_id = f"{DOMAIN}_{entry.entry_id}_current"
+    if figures:
+        message = async_word(hass, "short_of_current", **figures)
+        persistent_notification.async_create(
+            hass, message, chip_label(entry.data), notification_id
+        )
+    else:
+        persistent_notification.async_dismiss(hass, notification_id)
 
 
 @callback

@@ -16,6 +16,7 @@ from ..const import (
     CONF_COLD_KELVIN,
     CONF_COLON_GRID,
     CONF_COLON_SEGMENT,
+    CONF_COLOUR_ORDER,
     CONF_COMMON_ANODE,
     CONF_DECIMAL_POINTS,
     CONF_DIGIT_ORDER,
@@ -46,6 +47,7 @@ from ..driver.chips.base import (
     Options,
 )
 from ..driver.display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
+from ..driver.layouts import in_colour_order
 from ..driver.parse import format_address
 from ..driver.render.fixture import Fixture, Kind
 
@@ -72,6 +74,12 @@ def chip_label(data: Mapping[str, Any]) -> str:
     return f"{MODELS[data[CONF_MODEL]].name} {format_address(data[CONF_ADDRESS])}"
 
 
+def outputs_of(light: Options) -> list[int]:
+    """Return a light's outputs in the order of its kind's LEDs."""
+    order = light.get(CONF_COLOUR_ORDER, "")
+    return in_colour_order(Kind(light[CONF_KIND]), light[CONF_OUTPUTS], order)
+
+
 def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
     """Return the display that options describe: a board that is sold, or any other."""
     face, board = Face(layout), model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
@@ -94,11 +102,28 @@ def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
     return replace(board, flip=options[CONF_FLIP], half_turn=options[CONF_HALF_TURN])
 
 
+def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:
+    """Return options in which a panel, as it is seen, replaces the earlier wiring."""
+    wiring = {
+        CONF_BOARD: BOARD_CUSTOM,
+        CONF_COMMON_ANODE: panel.common_anode,
+        CONF_DIGIT_ORDER: list(panel.digit_order),
+        CONF_FLIP: False,
+        CONF_FOURTEEN_SEGMENTS: panel.fourteen_segments,
+        CONF_GRIDS: panel.width,
+        CONF_HALF_TURN: False,
+        CONF_SEGMENT_ORDER: list(panel.segment_order),
+    }
+    known = {key: value for key, value in wiring.items() if key in earlier}
+    return {**earlier, **known, CONF_DECIMAL_POINTS: panel.has_points}
+
+
 class ChipConfig:
     """An entry as it was at set-up. Any change reloads it."""
 
     def __init__(self, entry: ConfigEntry) -> None:
         """Read the entry."""
+        self.entry_id = entry.entry_id
         self.adapter = adapter_of(entry)
         self.address: int = entry.data[CONF_ADDRESS]
         self.options = entry.options
@@ -122,7 +147,7 @@ class ChipConfig:
         else:
             self.chip = model(self.options)
             for key, light in lights.items():
-                self._add(key, self.chip.channels_of(light[CONF_OUTPUTS]), light)
+                self._add(key, self.chip.channels_of(outputs_of(light)), light)
 
     @property
     def used_outputs(self) -> list[int]:

@@ -26,7 +26,7 @@ from ..runtime.buses import async_get_buses
 from ..runtime.commands import carry_out
 from ..runtime.content import make_content
 from .config import ChipConfig
-from .states import States, StateStore
+from .states import FINDINGS, Findings, States, StateStore
 
 _MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
 
@@ -34,10 +34,17 @@ _MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
 class Memory:
     """What outlives a reload. The states in it also outlive Home Assistant."""
 
-    def __init__(self, hass: HomeAssistant, store: StateStore, states: States) -> None:
+    def __init__(
+        self, hass: HomeAssistant, store: StateStore, states: States, epoch: float
+    ) -> None:
         """Initialize the memory with the states to start from."""
         self.store = store
-        self.faults = FaultLog()
+        # When restored effects count as begun: the same for all chips, so in step.
+        self.epoch = epoch
+        findings = states.get(FINDINGS)
+        self.faults = FaultLog(
+            findings.verdicts if isinstance(findings, Findings) else {}
+        )
         self.health = Health()
         # Calls off the next try of a set-up that failed.
         self.cancel_retry: CALLBACK_TYPE = lambda: None
@@ -59,7 +66,9 @@ class Memory:
             for key, layer in layers.items()
             if isinstance(layer, Light | Content)
         }
-        self.store.async_save(self._states)
+        verdicts = self.faults.verdicts
+        findings = {FINDINGS: Findings.of(verdicts)} if verdicts else {}
+        self.store.async_save({**self._states, **findings})
 
     def recall(self, config: ChipConfig, now: float) -> dict[str, Layer]:
         """Return the layers for a configuration, from the bottom up."""
@@ -90,7 +99,7 @@ class Memory:
             state = LightState(is_on=key == LAYER_DISPLAY)
         if isinstance(light, Light):
             return Light(fixture, state, light.effect_start)
-        return Light(fixture, state, async_get_buses(self._hass).downbeats.epoch)
+        return Light(fixture, state, self.epoch)
 
 
 async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
@@ -104,7 +113,9 @@ async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
             on_start = subentry.data[CONF_ON_START]
             if on_start != ON_START_RESTORE and isinstance(state, LightState):
                 states[key], _ = carry_out({"is_on": on_start == STATE_ON}, state)
-        memories[entry.entry_id] = Memory(hass, store, states)
+        now = async_get_buses(hass).clock.now()
+        epoch = min([now, *(memory.epoch for memory in memories.values())])
+        memories[entry.entry_id] = Memory(hass, store, states, epoch)
     return memories[entry.entry_id]
 
 

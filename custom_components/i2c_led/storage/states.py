@@ -1,7 +1,7 @@
 """Keep what each light and display was told to show on disk."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,52 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LAYER_CONTENT, LOGGER
+from ..driver.chips.base import Fault
 from ..driver.display.reel import ContentState, Mode
 from ..driver.display.text import MAX_LENGTH
+from ..driver.faults import Verdicts
 from ..driver.render.fixture import LightState
 
-type States = Mapping[str, LightState | ContentState]
 
+@dataclass(frozen=True)
+class Findings:
+    """The outputs that were last judged faulty, and sound, for each fault."""
+
+    faulty: Mapping[str, list[int]]
+    sound: Mapping[str, list[int]]
+
+    @classmethod
+    def of(cls, verdicts: Verdicts) -> Findings:
+        """Return verdicts in the form that is stored."""
+        faulty, sound = (
+            {
+                fault.value: sorted(
+                    o for (f, o), v in verdicts.items() if (f, v) == (fault, verdict)
+                )
+                for fault in Fault
+            }
+            for verdict in (True, False)
+        )
+        return cls(faulty, sound)
+
+    @property
+    def verdicts(self) -> Verdicts:
+        """Return them as the log holds them."""
+        return {
+            (Fault(fault), output): verdict
+            for verdict, lists in ((True, self.faulty), (False, self.sound))
+            for fault, outputs in lists.items()
+            for output in outputs
+        }
+
+
+type Record = LightState | ContentState | Findings
+type States = Mapping[str, Record]
+
+FINDINGS = "findings"
 STORAGE_VERSION = 1
+# Store opens any minor version as it is. 1.2 only adds keys that may be absent.
+STORAGE_MINOR_VERSION = 2
 # A killed process loses no more than this, and an SD card is written no more often.
 _SAVE_DELAY = 13
 
@@ -49,6 +88,8 @@ _CONTENT = vol.Schema(
     required=True,
     extra=vol.REMOVE_EXTRA,
 )
+_OUTPUTS = {vol.In([fault.value for fault in Fault]): [_BYTE]}
+_FINDINGS = vol.Schema({"faulty": _OUTPUTS, "sound": _OUTPUTS}, required=True)
 
 
 class StateStore:
@@ -57,7 +98,11 @@ class StateStore:
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         """Initialize the store."""
         self._store = Store[dict[str, Any]](
-            hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True
+            hass,
+            STORAGE_VERSION,
+            f"{DOMAIN}.{entry_id}",
+            atomic_writes=True,
+            minor_version=STORAGE_MINOR_VERSION,
         )
         self._states: States = {}
         self._is_save_due = False
@@ -123,7 +168,9 @@ def _remove_copies(file: Path) -> None:
         copy.unlink(missing_ok=True)
 
 
-def _read(key: str, record: object) -> LightState | ContentState:
+def _read(key: str, record: object) -> Record:
+    if key == FINDINGS:
+        return Findings(**_FINDINGS(record))
     if key == LAYER_CONTENT:
         return ContentState(**_CONTENT(record))
     return LightState(**_LIGHT(record))

@@ -1,6 +1,6 @@
 """Find who answers on a bus, without sending anyone a data byte."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ..errors import BusError, Cause
@@ -10,30 +10,32 @@ from .transport import Transport
 # EEPROMs live here, and even an empty write can damage what some of them hold.
 NEVER_PROBED = range(0x50, 0x60)
 
-_NEIGHBOURS = {
-    "PCF8574": range(0x20, 0x28),
-    "MCP23017": range(0x20, 0x28),
-    "BH1750": (0x23,),
-    "PCF8574A": range(0x38, 0x40),
-    "AHT20": (0x38,),
-    "TSL2561": (0x39,),
-    "APDS9960": (0x39,),
-    "SSD1306": (0x3C, 0x3D),
-    "HTU21D": (0x40,),
-    "Si7021": (0x40,),
-    "HDC1080": (0x40,),
-    "INA219": range(0x40, 0x50),
-    "INA226": range(0x40, 0x50),
-    "SHT3x": (0x44, 0x45),
-    "ADS1115": range(0x48, 0x4C),
-    "24Cxx EEPROM": NEVER_PROBED,
-    "SCD4x": (0x62,),
-    "DS3231": (0x68,),
-    "MPU6050": (0x68,),
-    "PCA9685 (all-call)": (0x70,),
-    "TCA9548A": range(0x70, 0x78),
-    "BME280": (0x76, 0x77),
+# What each part is, and where it can be.
+_NEIGHBOURS: dict[str, tuple[str, Container[int]]] = {
+    "PCF8574": ("relays", range(0x20, 0x28)),
+    "MCP23017": ("relays", range(0x20, 0x28)),
+    "BH1750": ("light_sensor", (0x23,)),
+    "PCF8574A": ("relays", range(0x38, 0x40)),
+    "AHT20": ("climate_sensor", (0x38,)),
+    "TSL2561": ("light_sensor", (0x39,)),
+    "APDS9960": ("light_sensor", (0x39,)),
+    "SSD1306": ("screen", (0x3C, 0x3D)),
+    "HTU21D": ("climate_sensor", (0x40,)),
+    "Si7021": ("climate_sensor", (0x40,)),
+    "HDC1080": ("climate_sensor", (0x40,)),
+    "INA219": ("meter", range(0x40, 0x50)),
+    "INA226": ("meter", range(0x40, 0x50)),
+    "SHT3x": ("climate_sensor", (0x44, 0x45)),
+    "ADS1115": ("meter", range(0x48, 0x4C)),
+    "24Cxx EEPROM": ("memory", NEVER_PROBED),
+    "SCD4x": ("climate_sensor", (0x62,)),
+    "DS3231": ("clock", (0x68,)),
+    "MPU6050": ("motion_sensor", (0x68,)),
+    "PCA9685 (all-call)": ("pwm_board", (0x70,)),
+    "TCA9548A": ("multiplexer", range(0x70, 0x78)),
+    "BME280": ("climate_sensor", (0x76, 0x77)),
 }
+PART_KINDS = {name: kind for name, (kind, _) in _NEIGHBOURS.items()}
 
 
 class Scan(NamedTuple):
@@ -65,4 +67,4 @@ def scan(transport: Transport, addresses: Iterable[int]) -> Scan:
 
 def neighbours(address: int) -> list[str]:
     """Return the other parts that commonly live at an address."""
-    return [name for name, addresses in _NEIGHBOURS.items() if address in addresses]
+    return [name for name, (_, places) in _NEIGHBOURS.items() if address in places]

@@ -54,6 +54,8 @@ class Chip(ABC):
     """
 
     name: ClassVar[str]
+    # What it is also sold as.
+    other_names: ClassVar[tuple[str, ...]] = ()
     manufacturer: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
     # Where every such chip also answers, from power-on until we have started it.

@@ -1,6 +1,7 @@
 """ET6935: 16 grids of 8 LEDs, each on or off, at one current for all."""
 
 from collections.abc import Iterable
+from itertools import compress
 from operator import and_, or_
 from typing import override
 
@@ -63,9 +64,10 @@ class Et6935(Chip):
         if not awake:
             return self.blank_image()
         image = bytearray(self.blank_image())
-        for led in range(self._grids * SEGMENTS):
-            if levels[led]:
-                image[led // SEGMENTS] |= 1 << led % SEGMENTS
+        for led in compress(range(BRIGHTNESS_CHANNEL), levels):
+            image[led // SEGMENTS] |= 1 << led % SEGMENTS
+            # Only the wiring guide lights grids that are not known to be wired.
+            image[_SCAN] = max(image[_SCAN], led // SEGMENTS)
         step = min(self._wanted_step(levels), self._affordable_step(image))
         image[_CURRENT] = max(step - 1, 0)
         image[_STATE] = _SHOWING
@@ -104,7 +106,7 @@ class Et6935(Chip):
 
     @override
     def milliamps(self, image: bytes) -> list[float]:
-        led_ma = (image[_CURRENT] + 1) * _STEP_MA / self._grids
+        led_ma = (image[_CURRENT] + 1) * _STEP_MA / (image[_SCAN] + 1)
         return [image[grid].bit_count() * led_ma for grid in _DATA]
 
     def _wanted_step(self, levels: list[float]) -> int:

@@ -44,6 +44,7 @@ class Ht16k33(Chip):
     """Its RAM is random at power-on, so all of it is written before any light."""
 
     name = "HT16K33"
+    other_names = ("VK16K33",)
     manufacturer = "Holtek"
     addresses = tuple(range(0x70, 0x78))
     outputs = range(1, 9)

@@ -127,6 +127,7 @@ class Is31fl3236(Is31fl32xx):
     """IS31FL3236, IS31FL3236A and SN3236."""
 
     name = "IS31FL3236"
+    other_names: ClassVar[tuple[str, ...]] = ("IS31FL3236A", "SN3236")
     outputs = range(1, 37)
     currents = {REXT_OHM: 3300, MAX_CURRENT_MA: 20}
     settings = (_OPTIONAL_FREQUENCY,)
@@ -139,6 +140,7 @@ class Aip33236(Is31fl3236):
     """AiP33236, which has the IS31FL3236A's registers."""
 
     name = "AiP33236"
+    other_names = ()
     manufacturer = "Wuxi I-CORE"
     power_rating = PowerRating(milliwatts=1200, own_ma=20)
     settings = (_PWM_FREQUENCY,)
@@ -148,6 +150,7 @@ class Is31fl3235(Is31fl32xx):
     """IS31FL3235 and IS31FL3235A."""
 
     name = "IS31FL3235"
+    other_names = ("IS31FL3235A",)
     outputs = range(1, 29)
     # What the reference circuit's 3.3 kΩ gives.
     currents = {FULL_SCALE_MA: 23, MAX_CURRENT_MA: 20}
@@ -161,6 +164,7 @@ class Is31fl3218(Is31fl32xx):
     """IS31FL3218 and SN3218, as on the PiGlow."""
 
     name = "IS31FL3218"
+    other_names = ("SN3218", "PiGlow")
     addresses = (0x54,)
     # An EEPROM could be at this address, and even a probe may damage its data.
     is_safe_to_probe = False

@@ -1,9 +1,11 @@
 """Draw an emulated chip's LEDs: each pixel, with its outputs and their mA or duty."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import batched
 
-from ..render.fixture import Fixture
+from ..render.fixture import Fixture, Kind
+from ..render.slides import INTERVAL
 from ..sim.emulator import Emulator
 from .svg import DARK_LED, document, label, to_eye
 
@@ -29,7 +31,7 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
     milliamps = emulator.milliamps()
     shapes = []
     row = column = 0
-    for pixel in _pixels(emulator.outputs, fixtures):
+    for pixel in _board_pixels(emulator) or _pixels(emulator.outputs, fixtures):
         if column + len(pixel) > _CELLS_A_ROW:
             row, column = row + 1, 0
         x, y = _MARGIN + column * _CELL, _MARGIN + row * _ROW
@@ -54,6 +56,41 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
     return document(width, height, shapes)
 
 
+def draw_slides(emulator: Emulator, slides: Sequence[Sequence[int]]) -> bytes:
+    """Return the bare board as a user sees it, while channels light in turn."""
+    outputs = emulator.outputs
+    pixels = _board_pixels(emulator) or [
+        dict(zip(group, Kind.RGB.leds, strict=False))
+        for group in batched(outputs, 3, strict=False)
+    ]
+    shapes = []
+    for place, pixel in enumerate(pixels):
+        x = _MARGIN + (place + 0.5) * _CELL
+        colours = [
+            _colour([(led, 1) for o, led in pixel.items() if outputs.index(o) in slide])
+            for slide in slides
+        ]
+        fills = [DARK_LED if colour == "#000000" else colour for colour in colours]
+        animation = (
+            f'<animate attributeName="fill" values="{";".join(fills)}" '
+            f'dur="{len(fills) * INTERVAL:.1f}s" calcMode="discrete" '
+            'repeatCount="indefinite"/>'
+        )
+        circle = (
+            f'<circle cx="{x}" cy="26" r="16" fill="{fills[0]}">{animation}</circle>'
+        )
+        shapes += [circle, label(x, 58, str(place + 1), 12)]
+    return document(2 * _MARGIN + len(pixels) * _CELL, 68, shapes)
+
+
+def _board_pixels(emulator: Emulator) -> list[Pixel]:
+    """Return the pixels of a board whose wiring is fixed, whatever was set up."""
+    places = defaultdict[int, Pixel](dict)
+    for output, (place, colour) in (emulator.leds or {}).items():
+        places[place][output] = colour
+    return [places[place] for place in sorted(places)]
+
+
 def _pixels(outputs: range, fixtures: Iterable[Fixture]) -> Iterator[Pixel]:
     pixel_at = {output: {output: "white"} for output in outputs}
     for fixture in fixtures:
@@ -64,10 +101,14 @@ def _pixels(outputs: range, fixtures: Iterable[Fixture]) -> Iterator[Pixel]:
     return (pixel for output, pixel in pixel_at.items() if output == min(pixel))
 
 
+def _light(lit: list[tuple[str, float]]) -> list[float]:
+    return [sum(_TINTS[led][c] * share for led, share in lit) for c in range(3)]
+
+
+def _colour(lit: list[tuple[str, float]]) -> str:
+    peak = max(light := _light(lit)) or 1
+    return "#" + bytes(round(255 * (c / peak) ** (1 / 2.2)) for c in light).hex()
+
+
 def _glow(lit: list[tuple[str, float]]) -> str:
-    light = [sum(_TINTS[led][c] * share for led, share in lit) for c in range(3)]
-    peak = max(light)
-    colour = "".join(
-        f"{round(255 * (c / (peak or 1)) ** (1 / 2.2)):02x}" for c in light
-    )
-    return f'fill="#{colour}" opacity="{to_eye(peak)}"'
+    return f'fill="{_colour(lit)}" opacity="{to_eye(max(_light(lit)))}"'

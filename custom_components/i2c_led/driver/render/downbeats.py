@@ -7,9 +7,8 @@ _TOGETHER = 0.25
 class Downbeats:
     """Says when an effect counts as begun."""
 
-    def __init__(self, now: float) -> None:
-        """Initialize it. The effects that come back at a start all began now."""
-        self.epoch = now
+    def __init__(self) -> None:
+        """Initialize it with no effect begun."""
         self._latest: dict[str, tuple[float, float]] = {}
 
     def join(self, effect: str, own_start: float, now: float) -> float:

@@ -25,6 +25,17 @@ EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
     "ht16k33": (Ht16k33Emulator, (0x70, 0x71, 0x72)),
 }
 
+# One more ET6038, for the wiring guide: the red, green and blue output of each LED.
+SCRAMBLED_ADDRESS = 0x39
+_SCRAMBLED = (
+    (9, 2, 17),
+    (1, 20, 6),
+    (14, 13, 3),
+    (22, 5, 10),
+    (7, 18, 24),
+    (16, 11, 21),
+)
+
 MISHAPS = (OPEN, SHORT, "power_cut", "unplug", "clear")
 
 
@@ -54,6 +65,12 @@ class SimulatedBoard:
             address: emulator(now)
             for emulator, addresses in EMULATORS.values()
             for address in addresses
+        }
+        self.chips[SCRAMBLED_ADDRESS] = scrambled = Et6038Emulator(now)
+        scrambled.leds = {
+            output: (place, colour)
+            for place, outputs in enumerate(_SCRAMBLED, 1)
+            for output, colour in zip(outputs, ("red", "green", "blue"), strict=True)
         }
 
     def fit(

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 OPEN = "open"
@@ -19,6 +19,8 @@ class Emulator(ABC):
     sets_current: ClassVar[bool] = True
     # Whether the board's loads light while a pin is low, if the chip drives both ways.
     is_active_low = False
+    # The place and the colour of each output's LED, on a board whose wiring is fixed.
+    leds: Mapping[int, tuple[int, str]] | None = None
 
     def __init__(self, now: Callable[[], float]) -> None:
         """Initialize a healthy chip that has just got power."""
@@ -57,10 +59,15 @@ class Emulator(ABC):
     def drive(self) -> list[tuple[float, float]]:
         """Return the peak mA and the duty of each output."""
 
+    def fault_at(self, output: int) -> str | None:
+        """Return what is wrong at an output. One without an LED is open."""
+        is_bare = self.leds is not None and output not in self.leds
+        return OPEN if is_bare else self.faults.get(output)
+
     def milliamps(self) -> dict[int, float]:
         """Return the average current through each LED; a broken one has none."""
         return {
-            output: 0 if output in self.faults else peak * duty
+            output: 0 if self.fault_at(output) else peak * duty
             for output, (peak, duty) in zip(self.outputs, self.drive(), strict=True)
         }
 

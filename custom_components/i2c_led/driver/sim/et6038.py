@@ -66,7 +66,7 @@ class Et6038Emulator(Emulator):
         is_settled = self.now() - self._detector_set_at >= 0.010
         status = 0
         for index, (peak, duty) in enumerate(self.drive()):
-            is_faulty = self.faults.get(index + 1) == sought
+            is_faulty = self.fault_at(index + 1) == sought
             # Where we assume that a reading does not hold, it is wrong on purpose.
             holds = is_settled and peak > 0 and duty >= 0.25
             status |= (is_faulty == holds) << index
