@@ -61,7 +61,7 @@ rules:
   diagnostics: done
   discovery-update-info:
     status: exempt
-    comment: There is no network address. A renumbered USB adapter is found again.
+    comment: A node's address is the ESPHome integration's to follow. A renumbered USB adapter is found again.
   discovery:
     status: exempt
     comment: I2C parts do not announce themselves, and unasked probing could disturb others.
@@ -77,9 +77,7 @@ rules:
     comment: An entry is one chip, and only the user adds its lights.
   entity-category: done
   entity-device-class: done
-  entity-disabled-by-default:
-    status: exempt
-    comment: None writes a state for each frame, and only the simulated picture does so each second.
+  entity-disabled-by-default: done
   entity-translations: done
   exception-translations: done
   icon-translations: done
