@@ -247,6 +247,5 @@ class Rig:
         return next(issue for issue in issues if issue.translation_key == key)
 
     def issues(self):
-        return [
-            issue.translation_key for issue in ir.async_get(self.hass).issues.values()
-        ]
+        issues = ir.async_get(self.hass).issues.values()
+        return [issue.translation_key for issue in issues if issue.domain == DOMAIN]

@@ -139,7 +139,7 @@ async def test_its_all_call_address_is_no_chip(rig):
     rig.wire("pca9685")
     result = await rig.flow({"bus": rig.bus.path})
     assert list(choices(result, "device")) == ["0x40:pca9685", "manual"]
-    assert "**0x70**: PCA9685" in result["description_placeholders"]["neighbours"]
+    assert "(PCA9685): 0x70" in result["description_placeholders"]["neighbours"]
     typed = {"model": "pca9685", "address": "0x70"}
     result = await rig.flow({"bus": rig.bus.path}, MANUAL, typed)
     addresses = result["description_placeholders"]["addresses"]

@@ -21,6 +21,8 @@ _CHIPS = {
     "0x23:et6037y": {"layout": "cct"},
     "0x25:et6034a": {"layout": "rgb"},
     "0x42:et6935": {"layout": "digits", "grids": 5},
+    "0x40:pca9685": {"layout": "rgb"},
+    "0x71:ht16k33": {"layout": "digits", "board": "adafruit_7segment"},
 }
 _LOOKS = {
     "et6038_0x3a_out1_3": {"rgb_color": [255, 120, 0]},
@@ -30,6 +32,7 @@ _LOOKS = {
     "aip33236_0x3c_out1_4": {"rgbw_color": [0, 255, 80, 60]},
     "et6037y_0x23_out0_1": {"color_temp_kelvin": 2700},
     "et6034a_0x25_out0_2": {"rgb_color": [150, 60, 255]},
+    "pca9685_0x40_out0_2": {"rgb_color": [255, 200, 0]},
 }
 
 
@@ -52,6 +55,9 @@ def furnish(home: LiveHomeAssistant) -> None:
     home.call("text.set_value", entity_id="text.et6935_0x42_text", value="HELLO")
     home.call(
         "select.select_option", entity_id="select.et6935_0x42_content", option="entity"
+    )
+    home.call(
+        "select.select_option", entity_id="select.ht16k33_0x71_content", option="clock"
     )
     for light, look in _LOOKS.items():
         home.call("light.turn_on", entity_id=f"light.{light}", **look)

@@ -1,6 +1,7 @@
 """A new Home Assistant and a new browser for each test."""
 
 import os
+from pathlib import Path
 import shutil
 
 from playwright.sync_api import sync_playwright
@@ -9,6 +10,7 @@ import pytest
 from .frontend import SCREENSHOTS, Frontend
 from checks.log import complaints
 from tools.demo import create_home
+from tools.live import PROJECT
 
 _OFFLINE = [
     "--disable-background-networking",
@@ -23,8 +25,13 @@ _OFFLINE = [
 @pytest.fixture
 def home(tmp_path):
     home = create_home(tmp_path)
+    (tmp_path / "custom_components/fake_bus").symlink_to(
+        Path(__file__).with_name("fake_bus")
+    )
+    with (tmp_path / "configuration.yaml").open("a") as configuration:
+        configuration.write("\nfake_bus:\n")
     try:
-        home.start()
+        home.start({"PYTHONPATH": str(PROJECT)})
         yield home
     finally:
         home.stop()
@@ -43,7 +50,7 @@ def user(home, request):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
         page = browser.new_page(viewport={"width": 1400, "height": 920}, locale="en-GB")
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(30_000)
         user = Frontend(page, home)
         user.log_in()
         yield user

@@ -1,6 +1,8 @@
 """Home Assistant's frontend, as a user handles it."""
 
+from functools import reduce
 import json
+from operator import getitem
 import re
 
 from playwright.sync_api import expect
@@ -30,6 +32,7 @@ class Frontend:
     def __init__(self, page, home):
         self.page = page
         self.home = home
+        self.suffix = ""
         self.dialog = page.locator("dialog-data-entry-flow")
         self.footer = self.dialog.locator("ha-dialog-footer")
 
@@ -39,6 +42,27 @@ class Frontend:
         self.page.locator("input[name=password]").fill(self.home.password)
         self.page.keyboard.press("Enter")
         self.page.locator("ha-sidebar").wait_for()
+
+    def switch_to(self, language, width):
+        """Use a language in the browser and in Home Assistant, at a screen's width."""
+        self.texts = json.loads(
+            (INTEGRATION / f"translations/{language}.json").read_text()
+        )
+        self.suffix = "" if language == "en" else f"_{language}"
+        self.page.set_viewport_size({"width": width, "height": 920})
+        self.page.evaluate(
+            """async (language) => {
+                localStorage.selectedLanguage = JSON.stringify(language);
+                const hass = document.querySelector("home-assistant").hass;
+                await hass.callWS({type: "config/core/update", language});
+            }""",
+            language,
+        )
+
+    def text(self, path):
+        """Return one of our texts, or its longest part without a placeholder."""
+        text = reduce(getitem, path.split("."), self.texts)
+        return max(re.split(r"\{\w+\}", text), key=len).strip()
 
     def open(self, path):
         self.page.goto(self.home.url + path)
@@ -79,7 +103,7 @@ class Frontend:
         """Take a screenshot, and fail on any text that was not translated."""
         # Dialogs slide in, and translations arrive after them.
         self.page.wait_for_timeout(1000)
-        (part or self.page).screenshot(path=SCREENSHOTS / f"{name}.png")
+        (part or self.page).screenshot(path=SCREENSHOTS / f"{name}{self.suffix}.png")
         texts = (part or self.page.locator("body")).aria_snapshot()
         raw = _RAW.search(re.sub(r"/(url|placeholder): .*", "", texts))
         assert not raw, f"{name} shows {raw[0]}"
@@ -87,7 +111,12 @@ class Frontend:
     def look_at_form(self, name):
         for section in self.dialog.locator("ha-form-expandable #summary").all():
             section.click()
+        self.page.wait_for_timeout(500)
         size = self.page.viewport_size
-        self.page.set_viewport_size(size | {"height": 1900})
+        # On a phone, a dialog fills the screen.
+        height = self.dialog.locator(
+            "step-flow-form, step-flow-abort, step-flow-create-entry"
+        ).bounding_box()["height"]
+        self.page.set_viewport_size(size | {"height": round(height) + 260})
         self.look(name, self.dialog.get_by_role("dialog").first)
         self.page.set_viewport_size(size)

@@ -160,7 +160,7 @@ def test_a_display(user, home):
     user.open(INTEGRATION_PAGE)
     user.press("Add indicator")
     user.type("Name", "Alarm")
-    user.type("GRID pin", "5")
+    user.type("GRID or COM pin", "5")
     user.look_at_form("form_indicator")
     user.finish()
     wait_for(lambda: home.state("light.alarm") == "off")
@@ -169,10 +169,10 @@ def test_a_display(user, home):
     user.look_at_form("form_display_options")
 
 
-def test_the_demo_and_its_actions_in_both_languages(user, home):
+def test_the_demo_and_its_actions(user, home):
     furnish(home)
     user.open(f"/{DASHBOARD}")
-    expect(user.page.locator("hui-image img")).to_have_count(6, timeout=60_000)
+    expect(user.page.locator("hui-image img")).to_have_count(8, timeout=60_000)
     expect(user.page.locator("hui-warning, hui-error-card")).to_have_count(0)
     user.look("dashboard")
     [actions] = (s for s in home.api("services") if s["domain"] == "i2c_led")
@@ -184,13 +184,3 @@ def test_the_demo_and_its_actions_in_both_languages(user, home):
         user.page.get_by_text("YAML mode").first.click()
         user.page.get_by_text("UI mode").first.click()
         user.look(f"action_{action}")
-
-    user.page.evaluate("""localStorage.selectedLanguage = '"zh-Hans"'""")
-    user.open(INTEGRATION_PAGE)
-    user.press("添加设备")
-    user.see("未找到 I2C 总线")
-    user.look_at_form("form_no_bus_chinese")
-    user.submit("选择芯片")
-    user.dialog.get_by_text("0x3E: IS31FL3235").click()
-    user.submit("无法确认型号")
-    user.look_at_form("form_leds_chinese")

@@ -118,7 +118,10 @@ class MoveBusFlow(RepairsFlow):
                 for entry in async_entries_on(self.hass, adapter_of(self._entry)):
                     async_move_entry(self.hass, entry, adapter_data(adapter))
                 return self.async_create_entry(data={})
-        schema = vol.Schema({vol.Required(CONF_BUS): bus_choice(self._buses)})
+        # Where there is a choice, a guess could start writing to the wrong part.
+        first, *others = self._buses
+        field = vol.Required(CONF_BUS, default=vol.UNDEFINED if others else first.path)
+        schema = vol.Schema({field: bus_choice(self._buses)})
         return feedback.show(self, "bus", schema, user_input)
 
     def _texts(self) -> dict[str, str]:

@@ -50,13 +50,12 @@ async def colour_change() -> Rows:
         driver = await asyncio.to_thread(_adafruit, chip)
         for output, duty in enumerate((0x9600, 0xFFFF, 0xB900)):
             driver.channels[output].duty_cycle = duty
+    their_size, their_transfers = _traffic(chip)
     yield Row(
-        "PCA9685: one RGB change",
-        f"{size} bytes in {transfers}",
-        "14 in 1",
-        size <= 14 and transfers == 1,
-        "{} in {}, Adafruit's".format(*_traffic(chip)),
-        "12 in 1",
+        "RGB change", f"{size} bytes", "14 at most", size <= 14, f"{their_size} bytes"
+    )
+    yield Row(
+        "RGB change", f"{transfers} transfer", "1", transfers == 1, str(their_transfers)
     )
 
 
@@ -80,10 +79,10 @@ async def frame_rate() -> Rows:
         theirs = await asyncio.to_thread(_adafruit_rate, chip)
     rate, limit = 1 / mean(gaps), _HERTZ / (2 + 9 * (2 + 64))
     yield Row(
-        "PCA9685: 16 lights fading, 100 kHz",
+        "16 lights fading, 100 kHz",
         f"{rate:.1f} frames/s",
         "60.0",
         rate >= 60,
-        f"{theirs:.1f}, Adafruit's, with no rest",
+        f"{theirs:.1f}",
         f"{limit * _SHARE:.1f}",
     )

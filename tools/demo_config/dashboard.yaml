@@ -76,6 +76,34 @@ views:
       - type: grid
         cards:
           - type: heading
+            heading: PCA9685 with RGB lights
+          - type: picture-entity
+            entity: image.pca9685_0x40_simulated_leds
+            show_name: false
+            show_state: false
+          - type: tile
+            entity: light.pca9685_0x40_out0_2
+            name: OUT0-2
+            features: [type: light-brightness]
+          - type: tile
+            entity: light.pca9685_0x40_out3_5
+            name: OUT3-5
+            features: [type: light-brightness]
+      - type: grid
+        cards:
+          - type: heading
+            heading: HT16K33 clock
+          - type: picture-entity
+            entity: image.ht16k33_0x71_preview
+            show_name: false
+            show_state: false
+          - type: entities
+            entities:
+              - {entity: select.ht16k33_0x71_content, name: Content}
+              - {entity: text.ht16k33_0x71_text, name: Text}
+      - type: grid
+        cards:
+          - type: heading
             heading: AiP33236 with RGBW lights
           - type: picture-entity
             entity: image.aip33236_0x3c_simulated_leds
@@ -121,3 +149,12 @@ views:
             entity: light.et6034a_0x25_out6
             name: OUT6
             features: [type: light-brightness]
+      - type: grid
+        cards:
+          - type: heading
+            heading: Unknown wiring
+          - type: markdown
+            content: >-
+              The simulated ET6038 at 0x39 has six RGB LEDs on scrambled outputs.
+              [Add it](/_my_redirect/config_flow_start?domain=i2c_led), and choose
+              **guide me** for its lights.

@@ -77,10 +77,12 @@ def shown_for(
     key: str, default: str, field: str, values: Iterable[str]
 ) -> vol.Optional:
     """Return a field that shows while another has some values, where forms can."""
-    if not hasattr(data_entry_flow, "Optional"):  # Before 2026.12.
-        return vol.Optional(key, default=default)
     visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
-    return data_entry_flow.Optional(key, default=default, visible=visible)
+    return (
+        data_entry_flow.Optional(key, default=default, visible=visible)
+        if hasattr(data_entry_flow, "Optional")  # From 2026.12.
+        else vol.Optional(key, default=default)
+    )
 
 
 def collapsed(fields: VolDictType, extra: int = vol.PREVENT_EXTRA) -> VolDictType:

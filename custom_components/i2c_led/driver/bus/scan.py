@@ -31,7 +31,7 @@ _NEIGHBOURS: dict[str, tuple[str, Container[int]]] = {
     "SCD4x": ("climate_sensor", (0x62,)),
     "DS3231": ("clock", (0x68,)),
     "MPU6050": ("motion_sensor", (0x68,)),
-    "PCA9685 (all-call)": ("pwm_board", (0x70,)),
+    "PCA9685": ("pwm_board", (0x70,)),
     "TCA9548A": ("multiplexer", range(0x70, 0x78)),
     "BME280": ("climate_sensor", (0x76, 0x77)),
 }
