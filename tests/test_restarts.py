@@ -208,7 +208,7 @@ async def test_removal_works_without_the_bus(rig):
 
 
 async def open_fixture(rig, name):
-    """A fixture is never edited. A new format gets a new one beside it."""
+    """Open a fixture. None is ever edited: a new format gets a new one."""
     stored = json.loads((FIXTURES / f"{name}.json").read_text())
     chips = {}
     for fields in stored["entries"]:

@@ -126,7 +126,7 @@ async def test_a_strip_loses_only_the_pixels_that_are_taken(rig):
     )
     await rig.on("light.et6038_0x3a_out1_36")
     assert set(range(1, 37)) - set(chip.lit()) == {4, 5, 6}
-    assert rig.attributes(chip.light)["friendly_name"] == "ET6038 0x3A OUT1-3,7-36"
+    assert rig.attributes(chip.light)["friendly_name"] == "ET6038 0x3A OUT1-3, 7-36"
     assert (await rig.subentry(chip))["description_placeholders"]["free"] == "4, 6"
 
 

@@ -30,8 +30,11 @@ def home(tmp_path):
     )
     with (tmp_path / "configuration.yaml").open("a") as configuration:
         configuration.write("\nfake_bus:\n")
+    # Not the whole project, whose custom_components would hide this one.
+    (imports := tmp_path / "imports").mkdir()
+    (imports / "tests").symlink_to(PROJECT / "tests")
     try:
-        home.start({"PYTHONPATH": str(PROJECT)})
+        home.start({"PYTHONPATH": str(imports)})
         yield home
     finally:
         home.stop()

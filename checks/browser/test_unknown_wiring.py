@@ -62,6 +62,9 @@ def answer_truthfully(user, step):
     if step == "guide_chase":
         in_order = [first, *others] == [*({place: "all"} for place in range(1, 7)), {}]
         answer = "lights" if in_order else "wrong"
+    elif step == "guide_pixel":
+        answer = "one_led" if [*first.values()] == ["all"] else "wrong"
+        user.dialog.get_by_role("spinbutton").fill(str(min(first)))
     elif step == "guide_output":
         user.dialog.get_by_role("spinbutton").fill(str(*first))
     label = user.text(f"selector.guide.options.{answer}")
@@ -124,7 +127,8 @@ def take_an_output(user):
 
 def open_notice(user, key):
     user.open("/config/repairs")
-    user.page.get_by_text(user.text(f"issues.{key}.title")).first.click()
+    title = user.text(f"issues.{key}.title")
+    user.page.locator("ha-list-item-button", has_text=title).first.click()
 
 
 def read_of_a_broken_led(user):

@@ -9,7 +9,8 @@ from tests.fakes.kernel import Kernel
 
 
 def setup(hass, config):
-    kernel = Kernel(Path(hass.config.path("linux")), Clock())
+    (root := Path(hass.config.path("linux"))).mkdir()
+    kernel = Kernel(root, Clock())
     hass.data["fake_bus"] = patches = ExitStack()
     patches.enter_context(kernel.running())
     buses = []

@@ -17,10 +17,10 @@ from ..driver.chips.base import Chip
 from ..driver.controller import Controller
 from ..driver.errors import BusError, Cause, InputError
 from ..driver.faults import find_open
+from ..driver.guide.question import SLIDE_SECONDS
 from ..driver.parse import format_address
 from ..driver.render.blinker import Blinker
 from ..driver.render.layer import Layer
-from ..driver.render.slides import Slides
 from ..driver.stage import Change, Stage
 from ..storage.config import ChipConfig
 from ..storage.edits import async_taken_addresses
@@ -47,9 +47,12 @@ class Lamp(ABC):
         self.chip = chip
 
     async def async_show(self, slides: Sequence[Sequence[int]]) -> None:
-        """Light channels gently, slide after slide."""
-        level = max(_GENTLE, self.chip.dimmest)
-        await self.async_change(lambda _, now: Slides(slides, level, now, _PATIENCE))
+        """Light channels gently, slide after slide, with all others dark."""
+        level, every = max(_GENTLE, self.chip.dimmest), tuple(range(self.chip.channels))
+        pictures = [[level * (c in slide) for c in every] for slide in slides]
+        await self.async_change(
+            lambda _, now: Blinker(every, pictures, now, _PATIENCE, SLIDE_SECONDS)
+        )
 
     @abstractmethod
     async def async_change(self, change: Change[Layer]) -> None:

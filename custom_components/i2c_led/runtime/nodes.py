@@ -106,8 +106,9 @@ def _action(hass: HomeAssistant, entry: ConfigEntry) -> str:
     """Name a node's action, which after a rename keeps its old name until a reload."""
     if connection := getattr(entry, "runtime_data", None):
         for name, action in hass.services.async_services_for_domain(ESPHOME).items():
-            bound = getattr(_handler(action), "args", ())
-            if name.endswith(_ACTION) and any(arg is connection for arg in bound):
+            if name.endswith(_ACTION) and any(
+                arg is connection for arg in getattr(_handler(action), "args", ())
+            ):
                 return name
     return f"{entry.data['device_name'].replace('-', '_')}{_ACTION}"
 

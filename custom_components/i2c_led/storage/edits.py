@@ -197,8 +197,9 @@ def _async_rewire(
 
 
 def _generated_name(chip: str, outputs: list[int]) -> str:
-    return f"{chip} OUT{format_numbers(sorted(outputs), 2)}"
+    # Without the spaces, 2,9,17 would become 2917 in an entity's ID.
+    return f"{chip} OUT{format_numbers(sorted(outputs), 2).replace(',', ', ')}"
 
 
 def _is_generated(light: ConfigSubentry, chip: str) -> bool:
-    return bool(re.fullmatch(rf"{re.escape(chip)} OUT[\d,-]+", light.title))
+    return bool(re.fullmatch(rf"{re.escape(chip)} OUT[\d, -]+", light.title))

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import batched
 
+from ..guide.question import SLIDE_SECONDS
 from ..render.fixture import Fixture, Kind
-from ..render.slides import INTERVAL
 from ..sim.emulator import Emulator
 from .svg import DARK_LED, document, label, to_eye
 
@@ -73,7 +73,7 @@ def draw_slides(emulator: Emulator, slides: Sequence[Sequence[int]]) -> bytes:
         fills = [DARK_LED if colour == "#000000" else colour for colour in colours]
         animation = (
             f'<animate attributeName="fill" values="{";".join(fills)}" '
-            f'dur="{len(fills) * INTERVAL:.1f}s" calcMode="discrete" '
+            f'dur="{len(fills) * SLIDE_SECONDS:.1f}s" calcMode="discrete" '
             'repeatCount="indefinite"/>'
         )
         circle = (

@@ -1,6 +1,6 @@
 """Find which LED, and which colour, each output drives."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from itertools import batched
 
@@ -16,8 +16,8 @@ _RGB_WARM = (*Kind.RGB.leds, "warm")
 _MIXED = "mixed"
 _ONE_LED = "one_led"
 _STRIP = "strip"
-# A group, its halves and three of its quarters: no pattern is worth more questions.
-_MOST_MIXED = 5
+# With a fault in more than one of so many LEDs, asking for each output is quicker.
+_LEDS_A_FAULT = 6
 
 
 class LedGuide:
@@ -107,21 +107,26 @@ class LedGuide:
             (colour or next(unseen), g) for colour, g in zip(seen, groups, strict=True)
         ]
         for expected, group in sorted(guess, key=lambda pair: COLOURS.index(pair[0])):
-            queue, mixed = deque([group]), 0
-            while queue:
-                if not set(part := queue.popleft()) - known.keys():
-                    continue
-                choices = (*COLOURS, _MIXED, NOTHING)
-                answer = yield Question(
-                    "group", [self._channels(part)], choices, expected
-                )
-                if answer.choice != _MIXED:
-                    known.update({o: answer.choice for o in part if o not in known})
-                    continue
-                mixed += 1
-                if not may_split or mixed > _MOST_MIXED or len(part) == 1:
-                    return False
-                queue += part[: len(part) // 2], part[len(part) // 2 :]
+            parts, bearable = [group], max(1, len(group) // _LEDS_A_FAULT) * may_split
+            while parts:
+                mixed = []
+                for part in parts:
+                    if not (yield from self._is_one_colour(part, expected)):
+                        mixed.append(part)
+                        if len(mixed) > bearable or len(part) == 1:
+                            return False
+                parts = [h for p in mixed for h in (p[: len(p) // 2], p[len(p) // 2 :])]
+        return True
+
+    def _is_one_colour(self, outputs: list[int], expected: str) -> Guide[bool]:
+        if unknown := [output for output in outputs if output not in self._colours]:
+            choices = (*COLOURS, _MIXED, NOTHING)
+            seen, _ = yield Question(
+                "group", [self._channels(outputs)], choices, expected
+            )
+            if seen == _MIXED:
+                return False
+            self._colours |= dict.fromkeys(unknown, seen)
         return True
 
     def _locate(

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
+SLIDE_SECONDS = 0.7
 NOTHING = "nothing"
 WRONG = "wrong"
 

@@ -1,22 +1,22 @@
 """Blink some channels for a while, over whatever they show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 import math
 from typing import override
 
 from .layer import Layer, beat, next_beat
 
-_INTERVAL = 0.25
-
 
 @dataclass(frozen=True)
 class Blinker(Layer):
-    """Alternates between two pictures, then uncovers the one below."""
+    """Shows its pictures in turn for a while, then uncovers the one below."""
 
     channels: tuple[int, ...]
-    pictures: tuple[list[float], list[float]]
+    pictures: Sequence[list[float]]
     start: float
     duration: float
+    interval: float = 0.25
 
     @property
     @override
@@ -26,7 +26,8 @@ class Blinker(Layer):
     @override
     def paint(self, levels: list[float], now: float) -> None:
         if now < self.ends_at:
-            picture = self.pictures[beat(now, self.start, _INTERVAL) % 2]
+            turn = beat(now, self.start, self.interval)
+            picture = self.pictures[turn % len(self.pictures)]
             for channel, level in zip(self.channels, picture, strict=True):
                 levels[channel] = level
 
@@ -38,7 +39,7 @@ class Blinker(Layer):
     def next_frame(self, now: float) -> float:
         if now >= self.ends_at:
             return math.inf
-        return min(self.ends_at, next_beat(now, self.start, _INTERVAL))
+        return min(self.ends_at, next_beat(now, self.start, self.interval))
 
     @override
     def settled(self) -> Layer:
