@@ -117,6 +117,6 @@ class Frontend:
         height = self.dialog.locator(
             "step-flow-form, step-flow-abort, step-flow-create-entry"
         ).bounding_box()["height"]
-        self.page.set_viewport_size(size | {"height": round(height) + 260})
+        self.page.set_viewport_size(size | {"height": max(round(height) + 260, 600)})
         self.look(name, self.dialog.get_by_role("dialog").first)
         self.page.set_viewport_size(size)

@@ -155,5 +155,5 @@ def _taken(outputs: list[int], owners: list[ConfigSubentry]) -> InputError:
     return InputError(
         "output_taken",
         value=format_numbers(sorted(owned.intersection(outputs)), 2),
-        owner=", ".join(excerpt(light.title) for light in owners),
+        owner="; ".join(excerpt(light.title) for light in owners),
     )
