@@ -15,6 +15,7 @@ from .render.layer import Layer, paint
 
 # At once, for noise. After these, each attempt waits its turn among other chips.
 ATTEMPTS = 4
+# A longer silence is no noise, and trying again at once would hold up other chips.
 _NOISE = FRAME / 2
 
 

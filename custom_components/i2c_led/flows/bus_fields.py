@@ -49,7 +49,7 @@ async def async_find_unmapped(hass: HomeAssistant) -> str | None:
 
 
 class _BusSelector(SelectSelector):
-    """Takes any path, as the field once did. A list that says so shows no labels."""
+    """Takes any path, without `custom_value`, which would hide the labels."""
 
     @override
     def __call__(self, data: Any) -> Any:

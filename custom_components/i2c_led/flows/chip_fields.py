@@ -44,6 +44,7 @@ GAMMA = number(1, 3)
 
 # No chip runs on less, but 3.3 and 6 are what a schematic says in kΩ.
 _LOWEST_OHM = 100
+# LEDs that get this share of the asked current are not worth a warning.
 _ENOUGH = 0.85
 _DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4}
 _BUDGET = {BUDGET_MA: 900}

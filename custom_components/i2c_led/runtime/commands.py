@@ -58,7 +58,7 @@ def carry_out(command: Command, state: LightState) -> tuple[LightState, Part]:
         changes["colour"] = ()  # White, in whichever way the light makes it.
     named = Part(0)
     for key in changes:
-        named |= _PARTS.get(key, named)
+        named |= _PARTS.get(key, Part(0))
     return replace(state, **changes), named
 
 

@@ -32,10 +32,14 @@ _GENTLE = 0.25
 _PATIENCE = 600
 
 
+def _gentle_level(chip: Chip) -> float:
+    return max(_GENTLE, chip.dimmest)
+
+
 def blink(chip: Chip, outputs: Sequence[int], seconds: float) -> Change[Layer]:
     """Return the change that blinks outputs over the picture."""
     channels = chip.channels_of(outputs)
-    pictures = [max(_GENTLE, chip.dimmest)] * len(channels), [0.0] * len(channels)
+    pictures = [_gentle_level(chip)] * len(channels), [0.0] * len(channels)
     return lambda _, now: Blinker(channels, pictures, now, seconds)
 
 
@@ -48,7 +52,7 @@ class Lamp(ABC):
 
     async def async_show(self, slides: Sequence[Sequence[int]]) -> None:
         """Light channels gently, slide after slide, with all others dark."""
-        level, every = max(_GENTLE, self.chip.dimmest), tuple(range(self.chip.channels))
+        level, every = _gentle_level(self.chip), tuple(range(self.chip.channels))
         pictures = [[level * (c in slide) for c in every] for slide in slides]
         await self.async_change(
             lambda _, now: Blinker(every, pictures, now, _PATIENCE, SLIDE_SECONDS)

@@ -42,16 +42,15 @@ def async_setup_notices(hass: HomeAssistant) -> None:
     """Clear the notices of an entry that is disabled or removed, loaded or not."""
 
     @callback
-    def clear(change: ConfigEntryChange, entry: ConfigEntry) -> None:
-        if entry.domain == DOMAIN and (
-            entry.disabled_by or change is ConfigEntryChange.REMOVED
-        ):
+    def update(change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain != DOMAIN:
+            return
+        if entry.disabled_by or change is ConfigEntryChange.REMOVED:
             for notice in Notice:
                 _async_clear(hass, entry, notice)
-        if entry.domain == DOMAIN:
-            _async_notice_shared_addresses(hass)
+        _async_notice_shared_addresses(hass)
 
-    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, clear)
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, update)
 
 
 @callback

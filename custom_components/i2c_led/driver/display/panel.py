@@ -114,7 +114,7 @@ class Panel:
         bits = self.segment_order or range(1, self.cell_size + 1)
         if self.flip != self.half_turn:
             pins = pins[::-1]
-        cells = [tuple(self._channel(pin, bit) for bit in bits) for pin in pins]
+        cells = [tuple(self.channel(pin, bit) for bit in bits) for pin in pins]
         if self.face is not Face.DIGITS:
             return tuple(cell[::-1] if self.half_turn else cell for cell in cells)
         size = len(self._turned)
@@ -133,7 +133,8 @@ class Panel:
     def _turned(self) -> tuple[int, ...]:
         return _FOURTEEN_TURNED if self.fourteen_segments else _SEVEN_TURNED
 
-    def _channel(self, cell: int, bit: int) -> int:
+    def channel(self, cell: int, bit: int) -> int:
+        """Return the LED between the pin of a cell and the pin of a bit."""
         # Segment pins source current, so they take the digits' anodes.
         grid, segment = (bit, cell) if self.common_anode else (cell, bit)
         return led_channel(grid, segment, self.leds_per_grid)

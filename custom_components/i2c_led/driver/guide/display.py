@@ -42,18 +42,20 @@ def find_panel(model: type[Chip], width: int) -> Guide[Panel | None]:
         leds_per_grid=per_grid,
         fourteen_segments=bits is _FOURTEEN,
     )
-
-    def led(cell: int, bit: int) -> int:
-        return led_channel(*((bit, cell) if common_anode else (cell, bit)), per_grid)
-
     # Only boards that are sold leave gaps between the pins that they use.
     cell_pins = range(1, (panel.cell_pins if model.boards else width) + 1)
     bit_pins = range(1, (panel.bit_pins if model.boards else len(bits)) + 1)
     cells, _ = yield from _find_order(
-        "digit", cell_pins, width, lambda cell: [led(cell, bit) for bit in bit_pins]
+        "digit",
+        cell_pins,
+        width,
+        lambda cell: [panel.channel(cell, bit) for bit in bit_pins],
     )
     segments, found = yield from _find_order(
-        "segment", bit_pins, bits, lambda bit: [led(cell, bit) for cell in cells]
+        "segment",
+        bit_pins,
+        bits,
+        lambda bit: [panel.channel(cell, bit) for cell in cells],
     )
     has_points = kind is not Face.DIGITS or len(bits) in found
     return replace(
@@ -92,6 +94,5 @@ def _find_order(
         if len(found) == count:
             break
     spare = (pin for pin in pins if pin not in found.values())
-    return [found.get(place) or next(spare) for place in range(1, count + 1)], set(
-        found
-    )
+    order = [found.get(place) or next(spare) for place in range(1, count + 1)]
+    return order, set(found)
