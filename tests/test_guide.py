@@ -227,6 +227,20 @@ async def test_lights_that_would_go_are_named_first(rig):
     await check_that_red_is_red(rig, chip, owner)
 
 
+async def test_lights_of_one_name_each_have_their_line(rig):
+    chip = await rig.add(layout="none")
+    await rig.add_light(chip, "Desk", outputs="36")
+    await rig.add_light(chip, "Desk", kind="rgb", outputs="1,2,30")
+    chip.emulator.leds = leds = regular(outputs=range(1, 7))
+    flows, result = await rig.guide(chip)
+    result = await Owner(rig, chip, leds).walk(flows, result, 7)
+    assert result["description_placeholders"]["lights"].splitlines() == [
+        "- Desk: is removed",
+        "- Desk: gets other outputs",
+    ]
+    flows.async_abort(result["flow_id"])
+
+
 @pytest.mark.parametrize(("address", "fills"), [(0x39, [1, 6]), (0x3A, [0, 12])])
 async def test_the_dialog_draws_a_simulated_board(rig, address, fills):
     answers = {"bus": "simulated"}, {"device": f"{address:#x}:et6038"}

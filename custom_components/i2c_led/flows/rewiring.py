@@ -52,17 +52,16 @@ class RewiringFlow(GuideSteps, ConfigSubentryFlow):
         """Ask before a light goes, or comes to drive other LEDs."""
         entry, lights = self._get_entry(), self._lights
         matches = match_lights(entry, lights)
-        fates = {
-            light.title: async_word(
-                self.hass, "rewired" if key in matches else "removed"
-            )
+        fates = [
+            (light.title, "rewired" if key in matches else "removed")
             for key, light in entry.subentries.items()
             if key not in matches
             or set(lights[matches[key]][1]) != set(light.data[CONF_OUTPUTS])
-        }
+        ]
         if fates and user_input is None:
             lines = (
-                f"- {escape_markdown(name)}: {fate}" for name, fate in fates.items()
+                f"- {escape_markdown(name)}: {async_word(self.hass, fate)}"
+                for name, fate in fates
             )
             feedback = Feedback(lights="\n".join(lines))
             return feedback.show(self, "guide_replace", vol.Schema({}), None)
