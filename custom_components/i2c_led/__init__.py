@@ -12,22 +12,21 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.typing import ConfigType
 
+from .buses.workers import SIMULATED, async_get_buses
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.controller import Controller
 from .driver.delivery import deliver
 from .driver.display.panel import Face
 from .driver.errors import BusError
 from .entity import async_register_devices
-from .runtime.buses import SIMULATED, async_get_buses
-from .runtime.errors import translate_bus_error
-from .runtime.follower import Follower, async_follow_renames
-from .runtime.notices import async_notice_heat, async_notice_outage, async_setup_notices
-from .runtime.words import async_load_words
+from .memory import Memory, async_forget, async_get_memory
+from .notices.issues import async_notice_heat, async_notice_outage, async_setup_notices
+from .notices.texts import async_load_words, translate_bus_error
 from .services import async_setup_services
 from .storage.config import ChipConfig, adapter_data, adapter_of
-from .storage.memory import Memory, async_forget, async_get_memory
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 

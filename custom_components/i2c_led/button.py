@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .displays.display import Display
 from .driver.chips.base import Chip, FaultFindingChip
 from .entity import I2cLedEntity
-from .runtime.display import Display
 
 PARALLEL_UPDATES = 1
 

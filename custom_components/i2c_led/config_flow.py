@@ -16,6 +16,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
+from .buses.workers import async_get_buses
 from .const import (
     CONF_BUS,
     CONF_COLOUR_ORDER,
@@ -53,18 +54,23 @@ from .flows.chip_fields import (
     shortfall,
     step_for,
 )
+from .flows.edits import async_move_entry, new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import choice
 from .flows.guide import GuideSteps, Wiring
+from .flows.lamps import BareLamp
 from .flows.light import LightFlow
 from .flows.options import I2cLedOptionsFlow
 from .flows.rewiring import RewiringFlow
 from .flows.subentries import IndicatorFlow
-from .runtime.buses import async_get_buses
-from .runtime.lamps import BareLamp
-from .runtime.words import async_load_words
-from .storage.config import adapter_data, adapter_of, chip_label, panel_options
-from .storage.edits import async_move_entry, async_taken_addresses, new_light
+from .notices.texts import async_load_words
+from .storage.config import (
+    adapter_data,
+    adapter_of,
+    async_taken_addresses,
+    chip_label,
+    panel_options,
+)
 
 ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"

@@ -14,6 +14,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util.signal_type import SignalType
 
+from .buses.workers import async_get_buses
 from .const import DOMAIN, LOGGER, SCAN_INTERVAL
 from .driver.bus.worker import BusWorker
 from .driver.chips.base import FaultFindingChip
@@ -22,12 +23,11 @@ from .driver.delivery import deliver
 from .driver.errors import BusError, Cause
 from .driver.faults import FaultFinder, Verdicts
 from .driver.stage import Change, Stage
-from .runtime.broken import BrokenLed, async_broken_leds
-from .runtime.buses import async_get_buses
-from .runtime.errors import translate_bus_error
-from .runtime.notices import async_notice_broken, async_notice_outage
+from .memory import Memory
+from .notices.broken import BrokenLed, async_broken_leds
+from .notices.issues import async_notice_broken, async_notice_outage
+from .notices.texts import translate_bus_error
 from .storage.config import ChipConfig, adapter_data, adapter_of, chip_label
-from .storage.memory import Memory
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
 

@@ -11,12 +11,12 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
+from .buses.workers import SIMULATED, async_get_buses
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import MAX_CURRENT_MA
 from .driver.drawing.display import draw_display, draw_display_pins
 from .driver.drawing.leds import draw_leds
 from .entity import PictureEntity
-from .runtime.buses import SIMULATED, async_get_buses
 
 PARALLEL_UPDATES = 0
 

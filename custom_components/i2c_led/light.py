@@ -21,15 +21,15 @@ from homeassistant.components.light import (
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .buses.workers import async_get_buses
 from .const import CONF_TRANSITION, LAYER_DISPLAY
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
 from .entity import I2cLedEntity
-from .runtime.buses import async_get_buses
-from .runtime.commands import NO_SHAPE, Command, carry_out, describe_effect, read_effect
-from .runtime.errors import translate_input_errors
+from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read_effect
+from .notices.texts import translate_input_errors
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
 PARALLEL_UPDATES = 0

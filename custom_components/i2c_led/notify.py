@@ -7,9 +7,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import I2cLedConfigEntry
+from .displays.display import Display
 from .entity import I2cLedEntity
-from .runtime.display import Display
-from .runtime.errors import translate_input_errors
+from .notices.texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 

@@ -11,6 +11,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant
 
+from .buses.workers import async_get_buses
 from .const import CONF_BUS
 from .driver.bus.adapters import Adapter
 from .driver.check import answers, check_chip
@@ -19,12 +20,17 @@ from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS
 from .driver.errors import BusError, InputError, excerpt
 from .flows.bus_fields import async_list_buses, bus_choice
 from .flows.chip_fields import volts_fields
+from .flows.edits import async_move_entry
 from .flows.feedback import Feedback
-from .runtime.buses import async_get_buses
-from .runtime.errors import escape_markdown
-from .runtime.notices import Notice
-from .storage.config import adapter_data, adapter_of, chip_label
-from .storage.edits import async_entries_on, async_move_entry, async_taken_addresses
+from .notices.issues import Notice
+from .notices.texts import escape_markdown
+from .storage.config import (
+    adapter_data,
+    adapter_of,
+    async_entries_on,
+    async_taken_addresses,
+    chip_label,
+)
 
 if TYPE_CHECKING:  # Older releases lack it.
     from homeassistant.components.repairs import RepairsFlowResult

@@ -13,18 +13,18 @@ from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import VolDictType
 
+from .buses.workers import SIMULATED, async_get_buses
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .coordinator import I2cLedConfigEntry
+from .displays.display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError
 from .driver.parse import parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
-from .runtime.buses import SIMULATED, async_get_buses
-from .runtime.colours import read_pixels
-from .runtime.display import Display
-from .runtime.errors import translate_input_errors
-from .runtime.lamps import blink
+from .lights.colours import read_pixels
+from .lights.identify import blink
+from .notices.texts import translate_input_errors
 from .storage.config import adapter_of
 
 ATTR_COLOURS = "colours"

@@ -12,12 +12,12 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry
+from .displays.display import Display
 from .driver.display.bitmap import to_code
 from .driver.display.panel import Face
 from .driver.display.text import MAX_LENGTH
 from .entity import PictureEntity
-from .runtime.display import Display
-from .runtime.errors import translate_input_errors
+from .notices.texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 

@@ -63,7 +63,7 @@ class VirtualClock(Clock):
             patch.object(loop, "time", self.now),
             patch.object(loop, "run_in_executor", run_and_track),
             patch.object(loop._selector, "select", select_or_jump),
-            patch("custom_components.i2c_led.runtime.buses.Clock", return_value=self),
+            patch("custom_components.i2c_led.buses.workers.Clock", return_value=self),
         ):
             yield self
 

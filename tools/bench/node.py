@@ -66,7 +66,7 @@ async def frame_rates() -> Rows:
     for round_trip, jitter, target in ((10, 0, 55), (30, 10, 24)):
         delays = round_trip / 1000, jitter / 1000
         rate, late = await _rainbow_rate(*delays)
-        transport = "custom_components.i2c_led.runtime.buses.NodeTransport"
+        transport = "custom_components.i2c_led.buses.workers.NodeTransport"
         with patch(transport, _CallForEachWrite):
             theirs, theirs_late = await _rainbow_rate(*delays)
         work = f"{round_trip} ± {jitter} ms" if jitter else f"{round_trip} ms"

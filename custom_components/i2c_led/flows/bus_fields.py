@@ -18,14 +18,14 @@ from homeassistant.helpers.selector import (
 )
 from homeassistant.helpers.typing import VolDictType
 
+from ..buses.nodes import async_list_nodes
+from ..buses.workers import SIMULATED
 from ..const import CONF_BUS
 from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
 from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
 from ..driver.parse import format_address, parse_bus
-from ..runtime.buses import SIMULATED
-from ..runtime.nodes import async_list_nodes
-from ..runtime.words import async_word
+from ..notices.texts import async_word
 
 MANUAL = "manual"
 

@@ -11,6 +11,7 @@ from homeassistant.data_entry_flow import FlowHandler
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
+from ..buses.workers import SIMULATED, async_get_buses
 from ..driver.bus.adapters import Adapter
 from ..driver.display.panel import Panel
 from ..driver.drawing.leds import draw_slides
@@ -19,11 +20,10 @@ from ..driver.guide.display import find_panel
 from ..driver.guide.leds import LedGuide, Lights
 from ..driver.guide.question import Answer, Guide, Question
 from ..driver.parse import format_numbers, normalise, parse_numbers
-from ..runtime.buses import SIMULATED, async_get_buses
-from ..runtime.lamps import Lamp
-from ..runtime.words import async_word
+from ..notices.texts import async_word
 from .feedback import BASE, Feedback
 from .fields import choice, clearable, number
+from .lamps import Lamp
 
 CONF_ANSWER = "answer"
 CONF_NUMBER = "number"

@@ -25,12 +25,13 @@ from ..driver.errors import InputError, excerpt
 from ..driver.layouts import colour_letters, spell_colour_order
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
-from ..runtime.lamps import EntryLamp, blink
-from ..runtime.words import async_word
-from ..storage.edits import async_take_outputs
+from ..lights.identify import blink
+from ..notices.texts import async_word
 from .chip_fields import GAMMA
+from .edits import async_take_outputs
 from .feedback import Feedback
 from .fields import ADVANCED, choice, clearable, collapsed, number, shown_for
+from .lamps import EntryLamp
 from .subentries import NamedLedsFlow, required
 
 CONF_BLINK = "blink"

@@ -15,8 +15,7 @@ from ..driver.chips import MODELS
 from ..driver.display.panel import Face
 from ..driver.layouts import spell_colour_order
 from ..driver.parse import normalise
-from ..runtime.notices import async_tell_shortfall
-from ..storage.edits import async_set_colour_order, async_set_display, colour_lights
+from ..notices.issues import async_tell_shortfall
 from .chip_fields import (
     behaviour_fields,
     read_options,
@@ -25,6 +24,7 @@ from .chip_fields import (
     step_for,
     wiring_fields,
 )
+from .edits import async_set_colour_order, async_set_display, colour_lights
 from .feedback import Feedback
 from .fields import choice
 

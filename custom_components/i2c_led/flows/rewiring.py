@@ -9,13 +9,12 @@ from homeassistant.config_entries import ConfigSubentryFlow, SubentryFlowResult
 from ..const import CONF_OUTPUTS
 from ..driver.display.panel import Panel
 from ..driver.guide.leds import Lights
-from ..runtime.errors import escape_markdown
-from ..runtime.lamps import EntryLamp
-from ..runtime.words import async_word
+from ..notices.texts import async_word, escape_markdown
 from ..storage.config import ChipConfig, panel_options
-from ..storage.edits import async_replace_lights, async_set_display, match_lights
+from .edits import async_replace_lights, async_set_display, match_lights
 from .feedback import BASE, Feedback
 from .guide import GuideSteps, Wiring
+from .lamps import EntryLamp
 
 
 class RewiringFlow(GuideSteps, ConfigSubentryFlow):

@@ -1,1 +1,1 @@
-"""What an entry stores, and what outlives a reload or a restart."""
+"""The formats of what an entry stores, and of what outlives a restart."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+from homeassistant.core import HomeAssistant, callback
 
 from ..const import (
     BOARD_CUSTOM,
@@ -35,6 +36,7 @@ from ..const import (
     CONF_WARM_KELVIN,
     DEFAULT_COLD_KELVIN,
     DEFAULT_WARM_KELVIN,
+    DOMAIN,
     LAYER_DISPLAY,
 )
 from ..driver.bus.adapters import Adapter
@@ -67,6 +69,25 @@ def adapter_data(adapter: Adapter) -> dict[str, Any]:
             "serial": adapter.serial,
         },
     }
+
+
+@callback
+def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]:
+    """Return the entries of a bus."""
+    return [
+        entry
+        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+        if adapter_of(entry).matches(adapter) or adapter.matches(adapter_of(entry))
+    ]
+
+
+@callback
+def async_taken_addresses(
+    hass: HomeAssistant, adapter: Adapter, but: ConfigEntry | None = None
+) -> set[int]:
+    """Return the addresses that have entries. A chip has no identity but its place."""
+    entries = async_entries_on(hass, adapter)
+    return {entry.data[CONF_ADDRESS] for entry in entries if entry is not but}
 
 
 def chip_label(data: Mapping[str, Any]) -> str:

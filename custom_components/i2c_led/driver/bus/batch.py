@@ -2,12 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from ..errors import BusError
-
-if TYPE_CHECKING:
-    from .port import Pacer
+from .pacer import Pacer
 
 type Receipt = Callable[[BusError | None], object]
 

@@ -11,7 +11,7 @@ from ..errors import BusError, Cause
 from ..parse import format_address
 from .batch import Batch
 from .node_protocol import DONE, LONGEST_BATCH, NOT_ALLOWED, Reply, Transfer, read_reply
-from .port import Pacer
+from .pacer import Pacer
 
 # From a batch in hex to the node's reply. It may raise BusError.
 type Call = Callable[[str], Awaitable[object]]

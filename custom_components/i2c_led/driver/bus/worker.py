@@ -15,7 +15,8 @@ from typing import Any, NamedTuple, Protocol
 from ..clock import FRAME, Clock
 from ..errors import BusError, Cause
 from .batch import Batch
-from .port import Pacer, Port
+from .pacer import Pacer
+from .port import Port
 from .transport import Transport
 
 _LOGGER = logging.getLogger(__name__)

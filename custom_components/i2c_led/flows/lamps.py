@@ -10,6 +10,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ..buses.workers import async_get_buses
 from ..const import LAYER_TEST
 from ..coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from ..driver.bus.adapters import Adapter
@@ -22,25 +23,11 @@ from ..driver.parse import format_address
 from ..driver.render.blinker import Blinker
 from ..driver.render.layer import Layer
 from ..driver.stage import Change, Stage
-from ..storage.config import ChipConfig
-from ..storage.edits import async_taken_addresses
-from .buses import async_get_buses
+from ..lights.identify import gentle_level
+from ..storage.config import ChipConfig, async_taken_addresses
 
-# Bright enough to spot, and gentle on an LED that nobody has described yet.
-_GENTLE = 0.25
 # A browser that is closed does not end its flow.
 _PATIENCE = 600
-
-
-def _gentle_level(chip: Chip) -> float:
-    return max(_GENTLE, chip.dimmest)
-
-
-def blink(chip: Chip, outputs: Sequence[int], seconds: float) -> Change[Layer]:
-    """Return the change that blinks outputs over the picture."""
-    channels = chip.channels_of(outputs)
-    pictures = [_gentle_level(chip)] * len(channels), [0.0] * len(channels)
-    return lambda _, now: Blinker(channels, pictures, now, seconds)
 
 
 class Lamp(ABC):
@@ -52,7 +39,7 @@ class Lamp(ABC):
 
     async def async_show(self, slides: Sequence[Sequence[int]]) -> None:
         """Light channels gently, slide after slide, with all others dark."""
-        level, every = _gentle_level(self.chip), tuple(range(self.chip.channels))
+        level, every = gentle_level(self.chip), tuple(range(self.chip.channels))
         pictures = [[level * (c in slide) for c in every] for slide in slides]
         await self.async_change(
             lambda _, now: Blinker(every, pictures, now, _PATIENCE, SLIDE_SECONDS)

@@ -9,7 +9,7 @@ from ..driver.chips.base import Fault
 from ..driver.faults import Verdicts
 from ..driver.render.fixture import Kind
 from ..storage.config import ChipConfig, outputs_of
-from .words import async_word
+from .texts import async_word
 
 
 class BrokenLed(TypedDict):

@@ -12,7 +12,7 @@ from homeassistant.config_entries import (
     ConfigSubentry,
     ConfigSubentryData,
 )
-from homeassistant.const import CONF_ADDRESS, Platform
+from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
@@ -22,35 +22,14 @@ from ..const import (
     CONF_LAYOUT,
     CONF_ON_START,
     CONF_OUTPUTS,
-    DOMAIN,
     ON_START_RESTORE,
     SUBENTRY_LIGHT,
 )
-from ..driver.bus.adapters import Adapter
 from ..driver.display.panel import Face
 from ..driver.guide.leds import Lights
 from ..driver.parse import format_numbers
 from ..driver.render.fixture import Kind
-from .config import adapter_of, chip_label, outputs_of
-
-
-@callback
-def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]:
-    """Return the entries of a bus."""
-    return [
-        entry
-        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-        if adapter_of(entry).matches(adapter) or adapter.matches(adapter_of(entry))
-    ]
-
-
-@callback
-def async_taken_addresses(
-    hass: HomeAssistant, adapter: Adapter, but: ConfigEntry | None = None
-) -> set[int]:
-    """Return the addresses that have entries. A chip has no identity but its place."""
-    entries = async_entries_on(hass, adapter)
-    return {entry.data[CONF_ADDRESS] for entry in entries if entry is not but}
+from ..storage.config import chip_label, outputs_of
 
 
 def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:

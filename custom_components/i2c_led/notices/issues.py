@@ -19,8 +19,7 @@ from ..driver.errors import Cause, excerpt
 from ..driver.health import Health
 from ..storage.config import ChipConfig, adapter_of, chip_label
 from .broken import BrokenLed
-from .errors import escape_markdown
-from .words import async_word
+from .texts import async_word, escape_markdown
 
 # These may pass by themselves, so their notice waits. The rest need the user.
 _PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)

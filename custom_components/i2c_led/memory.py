@@ -7,7 +7,8 @@ from homeassistant.const import STATE_ON
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import (
+from .buses.workers import async_get_buses
+from .const import (
     CONF_ON_START,
     DOMAIN,
     LAYER_CONTENT,
@@ -16,17 +17,16 @@ from ..const import (
     LAYER_TEST,
     ON_START_RESTORE,
 )
-from ..driver.display.reel import Content, ContentState, Reel
-from ..driver.faults import FaultLog
-from ..driver.health import Health
-from ..driver.render.fixture import LightState
-from ..driver.render.layer import Layer
-from ..driver.render.light import Light
-from ..runtime.buses import async_get_buses
-from ..runtime.commands import carry_out
-from ..runtime.content import make_content
-from .config import ChipConfig
-from .states import FINDINGS, Findings, States, StateStore
+from .displays.content import make_content
+from .driver.display.reel import Content, ContentState, Reel
+from .driver.faults import FaultLog
+from .driver.health import Health
+from .driver.render.fixture import LightState
+from .driver.render.layer import Layer
+from .driver.render.light import Light
+from .lights.commands import carry_out
+from .storage.config import ChipConfig
+from .storage.states import FINDINGS, Findings, States, StateStore
 
 _MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
 

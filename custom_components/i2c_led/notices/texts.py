@@ -1,4 +1,4 @@
-"""Tell users what went wrong, in their language."""
+"""Put errors, and the lists that we make ourselves, into the user's language."""
 
 from collections.abc import Awaitable, Callable, Coroutine
 from functools import wraps
@@ -6,7 +6,12 @@ import re
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.translation import (
+    async_get_cached_translations,
+    async_get_translations,
+)
 
 from ..const import CONF_BUS, DOMAIN
 from ..driver.errors import BusError, InputError, excerpt
@@ -50,3 +55,19 @@ def translate_bus_error[E: HomeAssistantError](
 def escape_markdown(text: str) -> str:
     """Return text that Markdown shows as it is."""
     return re.sub(r"[\\`*_\[\]()<>!#|~&:@]|(?<=www)\.", r"\\\g<0>", text)
+
+
+@callback
+def async_word(hass: HomeAssistant, key: str, **values: object) -> str:
+    """Return a text in Home Assistant's language, which may not be the viewer's."""
+    path = f"component.{DOMAIN}.common.{key}"
+    for language in (hass.config.language, "en"):
+        texts = async_get_cached_translations(hass, language, "common", DOMAIN)
+        if path in texts:
+            return texts[path].format(**values)
+    return key
+
+
+async def async_load_words(hass: HomeAssistant) -> None:
+    """Load the words of the present language."""
+    await async_get_translations(hass, hass.config.language, "common", [DOMAIN])

@@ -1,0 +1,1 @@
+"""Find local, simulated and remote buses, and give each its worker."""

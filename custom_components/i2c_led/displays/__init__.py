@@ -1,0 +1,1 @@
+"""Decide what a display shows: a text, the time or an entity's state."""

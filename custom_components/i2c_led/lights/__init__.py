@@ -1,0 +1,1 @@
+"""Turn what is asked of a light into its next state."""

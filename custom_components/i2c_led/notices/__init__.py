@@ -1,0 +1,1 @@
+"""What we tell users: errors, repair notices and notifications."""

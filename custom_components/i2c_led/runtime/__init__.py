@@ -1,1 +1,0 @@
-"""What entities and actions work with: buses, display content and errors."""
