@@ -93,10 +93,9 @@ async def _async_connect(
     """Find the bus and draw the picture, or raise ConfigEntryNotReady."""
     buses = async_get_buses(hass)
     try:
-        adapter = await buses.async_follow(adapter_of(entry))
-        worker = await buses.async_get_worker(adapter)
+        adapter, worker = await buses.async_find(adapter_of(entry))
     except BusError as error:
-        memory.health.fail(error, buses.clock.now(), is_final=True)
+        memory.health.fail(error, buses.clock.now())
         raise translate_bus_error(ConfigEntryNotReady, entry, error) from error
     hass.config_entries.async_update_entry(
         entry, data=entry.data | adapter_data(adapter)

@@ -23,6 +23,7 @@ from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
+from ..driver.errors import BusError, NoWorkerError
 from ..driver.parse import normalise
 from ..driver.render.downbeats import Downbeats
 from ..driver.sim.board import SimulatedBoard
@@ -76,6 +77,14 @@ class Buses:
         return self._workers.setdefault(
             (adapter.key, adapter.serial), BusWorker(transport, self.clock)
         )
+
+    async def async_find(self, known: Adapter) -> tuple[Adapter, BusWorker]:
+        """Return a stored adapter where it is now, and its worker."""
+        try:
+            adapter = await self.async_follow(known)
+            return adapter, await self.async_get_worker(adapter)
+        except BusError as error:
+            raise NoWorkerError(error.cause, **error.details) from error
 
     def fit(self, adapter: Adapter, data: Options, options: Options) -> None:
         """Make a simulated chip the one that the user has described."""

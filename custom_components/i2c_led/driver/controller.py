@@ -10,7 +10,7 @@ from .bus.port import Port
 from .chips.base import Chip
 from .clock import FRAME, Clock
 from .errors import BusError
-from .health import GRACE, Health
+from .health import Health
 from .render.layer import Layer, paint
 
 # At once, for noise. After these, each attempt waits its turn among other chips.
@@ -82,10 +82,7 @@ class Controller:
         # Nobody knows how much of the burst arrived, or if the power held.
         self._chip_holds_image, self._needs_start = False, True
         now, health, started = self._clock.now(), self.health, error.started or started
-        # Attempts that hang would stretch the grace.
-        health.fail(
-            error, started, is_final=is_final or health.silence(now) > 2 * GRACE
-        )
+        health.fail(error, started, now, is_final=is_final)
         self.due = max(started + health.pause(started), now + FRAME)
         if health.error:
             self.on_error(error)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from .bus.worker import BusWorker
 from .clock import FRAME
 from .controller import Controller
-from .errors import BusError, Cause
+from .errors import BusError, NoWorkerError
 
 
 async def deliver[T](
@@ -21,9 +21,9 @@ async def deliver[T](
         try:
             return await worker.call(job, is_command=is_command)
         except BusError as error:
-            if error.cause is Cause.BUS_STUCK or not worker.is_running:
-                # The worker cannot tell the controller of these.
-                controller.fail(error, started, is_final=True)
+            if isinstance(error, NoWorkerError):
+                # The job never ended, so the controller has not heard of it.
+                controller.fail(error, started)
             if controller.health.error:
                 raise
         # Here rather than on the worker, which the other chips need.

@@ -34,6 +34,10 @@ class BusError(Exception):
         self.details = details
 
 
+class NoWorkerError(BusError):
+    """No worker runs the bus: it is hung, closed or not to be found."""
+
+
 class InputError(ValueError):
     """Something that a user gave cannot be used."""
 

@@ -1,7 +1,7 @@
 """Tell a dropout from an outage, and say when to try again."""
 
 from .clock import FRAME
-from .errors import BusError
+from .errors import BusError, NoWorkerError
 
 # A silence up to this long is a dropout: commands wait, and nothing is reported.
 GRACE = 2.0
@@ -27,14 +27,24 @@ class Health:
         since = self._silent_since
         return 0 if since is None else now - since
 
-    def fail(self, error: BusError, started: float, *, is_final: bool) -> None:
-        """Take a failed attempt. Only one begun after the grace proves an outage."""
+    def fail(
+        self,
+        error: BusError,
+        started: float,
+        ended: float | None = None,
+        *,
+        is_final: bool = False,
+    ) -> None:
+        """Take a failed attempt, and decide whether the chip is now out.
+
+        `is_final` skips the grace. It serves outside callers; ours never pass it.
+        """
         # All that shared a batch report the same error.
         self.retries += error is not self._latest
         self._latest = error
         if self._silent_since is None:
             self._silent_since = started
-        if is_final or self.error or self.silence(started) > GRACE:
+        if is_final or self.error or self._proves_outage(error, started, ended):
             self.outages += self.error is None
             self.error = error
 
@@ -48,3 +58,14 @@ class Health:
         if self.error is None:
             return FRAME
         return min(max(self.silence(now), GRACE) * _BACKOFF, _LONGEST_PAUSE)
+
+    def _proves_outage(
+        self, error: BusError, started: float, ended: float | None
+    ) -> bool:
+        return (
+            # Nothing would try again during a grace.
+            isinstance(error, NoWorkerError)
+            or self.silence(started) > GRACE
+            # Attempts that hang must not stretch the grace.
+            or self.silence(ended or started) > 2 * GRACE
+        )

@@ -13,7 +13,7 @@ from threading import Event, Lock, Thread
 from typing import Any, NamedTuple, Protocol
 
 from ..clock import FRAME, Clock
-from ..errors import BusError, Cause
+from ..errors import BusError, Cause, NoWorkerError
 from .batch import Batch
 from .pacer import Pacer
 from .port import Port
@@ -119,13 +119,15 @@ class BusWorker:
 
     async def call[T](self, job: Callable[[], T], *, is_command: bool = False) -> T:
         """Run a job and return its result. A job that waited too long never runs."""
+        if not self.is_running:
+            raise NoWorkerError(Cause.BUS_GONE)
         try:
             async with asyncio.timeout(JOB_TIMEOUT):
                 return await asyncio.wrap_future(
                     self.submit(job, is_command=is_command)
                 )
         except TimeoutError as error:
-            raise BusError(Cause.BUS_STUCK) from error
+            raise NoWorkerError(Cause.BUS_STUCK) from error
 
     def _run(self) -> None:
         while True:
@@ -139,7 +141,7 @@ class BusWorker:
                     while self._jobs:
                         future = self._jobs.pop().future
                         if future.set_running_or_notify_cancel():
-                            future.set_exception(BusError(Cause.BUS_GONE))
+                            future.set_exception(NoWorkerError(Cause.BUS_GONE))
                     self._thread = None
                     return
 
