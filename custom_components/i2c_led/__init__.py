@@ -17,10 +17,9 @@ from .const import DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
-from .driver.controller import Controller
-from .driver.delivery import deliver
 from .driver.display.panel import Face
 from .driver.errors import BusError
+from .driver.owner import ChipOwner
 from .entity import async_register_devices
 from .memory import Memory, async_forget, async_get_memory
 from .notices.issues import async_notice_heat, async_notice_outage, async_setup_notices
@@ -81,10 +80,12 @@ async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> N
     await async_forget(hass, entry)
     config = ChipConfig(entry)
     with suppress(BusError):
-        async with async_get_buses(hass).borrow(config.adapter) as worker:
-            port = worker.port(config.address)
-            dark = Controller(config.chip, port, worker.clock, is_new=True)
-            await deliver(worker, dark, dark.refresh)
+        worker = await async_get_buses(hass).async_get_worker(config.adapter)
+        owner = ChipOwner(config.chip, worker, config.address, {})
+        try:
+            await owner.poll()
+        finally:
+            await owner.close()
 
 
 async def _async_connect(

@@ -32,11 +32,13 @@ async def async_get_config_entry_diagnostics(
 
 async def _async_describe(coordinator: I2cLedCoordinator) -> dict[str, Any]:
     chip, image = coordinator.config.chip, coordinator.controller.image
-    port = coordinator.worker.port(coordinator.config.address)
+    port = coordinator.owner.worker.port(coordinator.config.address)
     read: dict[str, str] | str | None = None
     if chip.is_readable:
         try:
-            read = _in_hex(await coordinator.worker.call(partial(chip.dump, port)))
+            read = _in_hex(
+                await coordinator.owner.worker.call(partial(chip.dump, port))
+            )
         except BusError as error:
             read = error.cause
     return {

@@ -72,12 +72,12 @@ class Preview(Drawing):
         return draw_display(
             coordinator.config.panel,
             list(coordinator.stage.layers.values()),
-            coordinator.worker.clock.now(),
+            coordinator.clock.now(),
         )
 
     @override
     def _subject(self) -> object:
-        now = self.coordinator.worker.clock.now()
+        now = self.coordinator.clock.now()
         layers = self.coordinator.stage.layers.values()
         return [(layer, layer.ends_at > now) for layer in layers]
 

@@ -87,7 +87,7 @@ def _cpu_microseconds(frame: Callable[[int], object]) -> float:
 
 def _time_frames(chip: Chip) -> tuple[float, float]:
     coordinator = chip.entry.runtime_data
-    clock = coordinator.worker.clock
+    clock = coordinator.clock
     times = [clock.now() + number * FRAME for number in range(_FRAMES)]
     now = times[0]
 
@@ -110,7 +110,7 @@ async def frame_cpu() -> Rows:
                 chip = await rig.add(model, layout, **COOL[model])
                 await rig.on(chip.lights)
                 await rig.on(chip.lights, **look)
-                worker = chip.entry.runtime_data.worker
+                worker = chip.entry.runtime_data.owner.worker
                 ours, theirs = await worker.call(partial(_time_frames, chip))
             figure, baseline = f"{ours:.0f} µs", f"{theirs:.0f} µs"
             yield Row(f"{work}, {chip.name}", figure, "Under 150", ours < 150, baseline)

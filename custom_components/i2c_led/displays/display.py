@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
+from ..canvas import Canvas
 from ..const import (
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
@@ -12,7 +13,6 @@ from ..const import (
     LAYER_MESSAGE,
     LAYER_TEST,
 )
-from ..coordinator import I2cLedCoordinator
 from ..driver.display.bitmap import from_code
 from ..driver.display.panel import Cells
 from ..driver.display.reel import Content, Mode, Reel, scroll, wiring_test
@@ -27,7 +27,7 @@ _SHORTEST_NOTICE = 5
 class Display:
     """A view of a coordinator whose chip is a display. It keeps no state."""
 
-    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+    def __init__(self, coordinator: Canvas) -> None:
         """Initialize the view."""
         assert coordinator.config.panel is not None
         self.panel = coordinator.config.panel

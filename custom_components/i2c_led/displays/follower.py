@@ -15,8 +15,8 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.util import dt as dt_util
 
+from ..canvas import Canvas
 from ..const import CONF_FOLLOWED_ENTITY, DOMAIN, LAYER_CONTENT
-from ..coordinator import I2cLedCoordinator
 from ..driver.display.reel import Mode
 from .content import followed_state
 from .display import Display
@@ -31,7 +31,7 @@ class Follower:
 
     _cancel_tick: CALLBACK_TYPE | None = None
 
-    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+    def __init__(self, coordinator: Canvas) -> None:
         """Initialize the follower."""
         self._coordinator = coordinator
         self._display = Display(coordinator)

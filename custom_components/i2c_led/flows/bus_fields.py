@@ -128,7 +128,8 @@ def async_describe_neighbours(hass: HomeAssistant, addresses: Iterable[int]) -> 
 
 def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
     """Return whether a chip at another address may be the one that answers here."""
-    # Not one among the siblings of what else could be here: those are likelier.
+    # A neighbour at 0x71 is more likely a second HT16K33 than a PCA9685, so the
+    # addresses of the models that could be here do not count.
     siblings = {a for key in _models_at(address) for a in MODELS[key].addresses}
     return any(
         model.group_address == address and other in model.addresses

@@ -12,17 +12,16 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..buses.workers import async_get_buses
 from ..const import LAYER_TEST
-from ..coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from ..coordinator import I2cLedConfigEntry
 from ..driver.bus.adapters import Adapter
 from ..driver.chips.base import Chip
-from ..driver.controller import Controller
 from ..driver.errors import BusError, Cause, InputError
-from ..driver.faults import find_open
 from ..driver.guide.question import SLIDE_SECONDS
+from ..driver.owner import ChipOwner
 from ..driver.parse import format_address
 from ..driver.render.blinker import Blinker
 from ..driver.render.layer import Layer
-from ..driver.stage import Change, Stage
+from ..driver.stage import Change
 from ..lights.identify import gentle_level
 from ..storage.config import ChipConfig, async_taken_addresses
 
@@ -45,17 +44,21 @@ class Lamp(ABC):
             lambda _, now: Blinker(every, pictures, now, _PATIENCE, SLIDE_SECONDS)
         )
 
-    @abstractmethod
     async def async_change(self, change: Change[Layer]) -> None:
         """Change the layer above all others."""
+        await (await self._async_get_owner()).stage.change(LAYER_TEST, change)
 
-    @abstractmethod
     async def async_find_open(self) -> list[int]:
         """Return the outputs that seem to have no LED."""
+        return await (await self._async_get_owner()).find_open()
 
     @abstractmethod
     async def async_close(self) -> None:
         """Give the chip its own picture back."""
+
+    @abstractmethod
+    async def _async_get_owner(self) -> ChipOwner:
+        """Return the chip's owner."""
 
 
 class EntryLamp(Lamp):
@@ -66,26 +69,16 @@ class EntryLamp(Lamp):
         super().__init__(ChipConfig(entry).chip)
         self._entry = entry
 
-    @property
-    def _coordinator(self) -> I2cLedCoordinator:
-        if self._entry.state is not ConfigEntryState.LOADED:
-            raise BusError(Cause.NO_ANSWER)
-        return self._entry.runtime_data
-
-    @override
-    async def async_change(self, change: Change[Layer]) -> None:
-        await self._coordinator.stage.change(LAYER_TEST, change)
-
-    @override
-    async def async_find_open(self) -> list[int]:
-        coordinator = self._coordinator
-        async with coordinator.detector, coordinator.stage.lock:
-            return await find_open(coordinator.controller, coordinator.worker)
-
     @override
     async def async_close(self) -> None:
         with suppress(BusError):
-            await self._coordinator.stage.clear(LAYER_TEST)
+            await (await self._async_get_owner()).stage.clear(LAYER_TEST)
+
+    @override
+    async def _async_get_owner(self) -> ChipOwner:
+        if self._entry.state is not ConfigEntryState.LOADED:
+            raise BusError(Cause.NO_ANSWER)
+        return self._entry.runtime_data.owner
 
 
 class BareLamp(Lamp):
@@ -98,38 +91,26 @@ class BareLamp(Lamp):
         super().__init__(chip)
         self._hass, self._adapter, self._address = hass, adapter, address
         self._exits = AsyncExitStack()
-        self._stage: Stage | None = None
-
-    @override
-    async def async_change(self, change: Change[Layer]) -> None:
-        await (await self._async_open()).change(LAYER_TEST, change)
-
-    @override
-    async def async_find_open(self) -> list[int]:
-        await self._async_open()
-        return await find_open(self._controller, self._worker)
+        self._owner: ChipOwner | None = None
 
     @override
     async def async_close(self, _: Event | None = None) -> None:
-        if stage := self._stage:
-            self._stage = None
+        if owner := self._owner:
+            self._owner = None
             async with self._exits:
                 if not self._is_taken():
-                    await stage.clear(LAYER_TEST)
+                    await owner.stage.clear(LAYER_TEST)
 
-    async def _async_open(self) -> Stage:
+    @override
+    async def _async_get_owner(self) -> ChipOwner:
         if self._is_taken():
             await self.async_close()
             raise InputError("address_configured", value=format_address(self._address))
-        if self._stage is None:
-            borrowed = async_get_buses(self._hass).borrow(self._adapter)
-            self._worker = worker = await self._exits.enter_async_context(borrowed)
-            port = worker.port(self._address)
-            self._controller = Controller(self.chip, port, worker.clock, is_new=True)
+        if self._owner is None:
+            worker = await async_get_buses(self._hass).async_get_worker(self._adapter)
             layers = {LAYER_TEST: Layer()}
-            self._stage = Stage(self._controller, worker, layers, lambda: None)
-            worker.add(self._controller)
-            self._exits.callback(worker.remove, self._controller)
+            self._owner = ChipOwner(self.chip, worker, self._address, layers)
+            self._exits.push_async_callback(self._owner.close)
             self._exits.callback(
                 async_dispatcher_connect(
                     self._hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_yield
@@ -138,7 +119,7 @@ class BareLamp(Lamp):
             self._exits.callback(
                 self._hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_close)
             )
-        return self._stage
+        return self._owner
 
     async def _async_yield(self, *_: object) -> None:
         """Let go of a chip that another flow has set up."""
