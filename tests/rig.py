@@ -20,6 +20,7 @@ from custom_components.i2c_led.driver.sim.board import EMULATORS
 DOMAIN = "i2c_led"
 # The interval, and the second within which Home Assistant spreads its polls.
 POLL = 11
+MANUAL = {"device": "manual"}
 
 
 def complaints(caplog):

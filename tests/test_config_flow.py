@@ -10,9 +10,7 @@ from homeassistant.config_entries import ConfigEntryState
 from .datasheets import DATASHEETS
 from .fakes.adapters import PROFILES, Profile
 from .fakes.bus import Neighbour
-from .rig import DOMAIN, choices
-
-MANUAL = {"device": "manual"}
+from .rig import DOMAIN, MANUAL, choices
 
 
 def lights_of(entry):

@@ -2,13 +2,7 @@
 
 import json
 
-from pytest_homeassistant_custom_component.components.diagnostics import (
-    get_diagnostics_for_config_entry,
-)
-
-
-async def download(rig, hass_client, chip):
-    return await get_diagnostics_for_config_entry(rig.hass, hass_client, chip.entry)
+from .frontend import download
 
 
 async def test_registers_are_read_from_a_chip_that_allows_it(rig, hass_client):

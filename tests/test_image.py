@@ -1,20 +1,14 @@
 """The simulated board, and the pictures."""
 
-from xml.etree import ElementTree as ET
-
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from homeassistant.components.image import async_get_image
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .datasheets import CURRENT_MODELS, DATASHEETS
+from .frontend import picture
 from .rig import POLL
-
-
-async def picture(rig, entity_id):
-    return ET.fromstring((await async_get_image(rig.hass, entity_id)).content)  # noqa: S314
 
 
 async def labels(rig, chip):

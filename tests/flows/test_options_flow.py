@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from .rig import POLL
+from ..rig import POLL
 
 
 @pytest.mark.parametrize(

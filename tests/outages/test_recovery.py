@@ -9,9 +9,9 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
-from .datasheets import DATASHEETS
-from .fakes.bus import Neighbour
-from .rig import POLL, complaints
+from ..datasheets import DATASHEETS
+from ..fakes.bus import Neighbour
+from ..rig import POLL, complaints
 
 every_model = pytest.mark.parametrize("model", DATASHEETS)
 

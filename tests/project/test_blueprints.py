@@ -14,9 +14,9 @@ from homeassistant.core import CoreState
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
-from .rig import POLL
+from ..rig import POLL
 
-BLUEPRINTS = Path(__file__).parents[1] / "blueprints"
+BLUEPRINTS = Path(__file__).parents[2] / "blueprints"
 
 
 @pytest.fixture

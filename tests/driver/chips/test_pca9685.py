@@ -3,11 +3,9 @@
 import pytest
 from pytest import approx
 
-from .fakes.bus import Neighbour
-from .rig import POLL
-from .test_config_flow import MANUAL, choices
-from .test_diagnostics import download
-from .test_image import picture
+from ...fakes.bus import Neighbour
+from ...frontend import download, picture
+from ...rig import MANUAL, POLL, choices
 
 LOADS = [
     ({}, 0x04),

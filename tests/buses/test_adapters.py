@@ -6,11 +6,11 @@ import pytest
 
 from homeassistant.config_entries import ConfigEntryState
 
-from .datasheets import COOL, DATASHEETS, DISPLAYS
-from .fakes.adapters import PROFILES
-from .fakes.bus import Neighbour
-from .fakes.clock import workers
-from .rig import POLL
+from ..datasheets import COOL, DATASHEETS, DISPLAYS
+from ..fakes.adapters import PROFILES
+from ..fakes.bus import Neighbour
+from ..fakes.clock import workers
+from ..rig import POLL
 
 
 @pytest.mark.parametrize("profile", PROFILES)

@@ -13,9 +13,9 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.selector import SelectSelector
 from homeassistant.util.yaml import load_yaml_dict
 
-from .datasheets import DATASHEETS, DISPLAYS
-from .owner import SEGMENTS, DisplayOwner, Owner
-from .rig import DOMAIN
+from ..datasheets import DATASHEETS, DISPLAYS
+from ..owner import SEGMENTS, DisplayOwner, Owner
+from ..rig import DOMAIN
 from custom_components import i2c_led
 from custom_components.i2c_led.driver.errors import Cause
 

@@ -5,7 +5,7 @@ import pytest
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from .rig import POLL
+from ..rig import POLL
 
 DURATION = {"device_class": "duration"}
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from homeassistant.setup import async_setup_component
 
-from .datasheets import COOL, DATASHEETS, DISPLAYS
+from ..datasheets import COOL, DATASHEETS, DISPLAYS
 
 WIDE_CHIPS = [("et6038", a) for a in range(0x38, 0x3C)] + [
     ("aip33236", a) for a in range(0x3C, 0x40)

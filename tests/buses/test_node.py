@@ -11,8 +11,8 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_CALL_SERVICE, EVENT_STATE_CHANGED
 from homeassistant.core import SupportsResponse
 
-from .datasheets import DATASHEETS
-from .rig import POLL, choices
+from ..datasheets import DATASHEETS
+from ..rig import POLL, choices
 
 
 def addresses(batch):

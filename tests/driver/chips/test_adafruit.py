@@ -8,9 +8,9 @@ from adafruit_pca9685 import PCA9685
 import pytest
 from pytest import approx
 
-from .fakes.adapters import PROFILES
-from .fakes.bus import Bus
-from .fakes.circuitpython import I2C
+from ...fakes.adapters import PROFILES
+from ...fakes.bus import Bus
+from ...fakes.circuitpython import I2C
 from custom_components.i2c_led.driver.clock import Clock
 from custom_components.i2c_led.driver.sim.ht16k33 import Ht16k33Emulator
 from custom_components.i2c_led.driver.sim.pca9685 import Pca9685Emulator

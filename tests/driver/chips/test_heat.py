@@ -5,7 +5,7 @@ import random
 import pytest
 from pytest import approx
 
-from .rig import POLL, limited_by
+from ...rig import POLL, limited_by
 
 
 async def light_all(rig, chip):

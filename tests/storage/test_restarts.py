@@ -11,12 +11,12 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
-from .datasheets import DATASHEETS
-from .fakes.clock import workers
-from .rig import DOMAIN, complaints
+from ..datasheets import DATASHEETS
+from ..fakes.clock import workers
+from ..rig import DOMAIN, complaints
 
 every_model = pytest.mark.parametrize("model", DATASHEETS)
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def saved(rig, chip):

@@ -9,7 +9,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import EVENT_STATE_CHANGED
 
-from .datasheets import DATASHEETS, LED_MODELS
+from ...datasheets import DATASHEETS, LED_MODELS
 
 FULL = DATASHEETS["et6038"].full_ma
 

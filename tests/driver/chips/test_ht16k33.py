@@ -5,8 +5,8 @@ import string
 
 import pytest
 
-from .rig import POLL
-from .test_image import picture
+from ...frontend import picture
+from ...rig import POLL
 
 
 def words(chip):

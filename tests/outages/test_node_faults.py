@@ -8,8 +8,8 @@ from pytest import approx
 
 from homeassistant.exceptions import HomeAssistantError
 
-from .fakes.node import NONSENSE
-from .rig import POLL, complaints
+from ..fakes.node import NONSENSE
+from ..rig import POLL, complaints
 
 
 @pytest.mark.parametrize("model", ["et6038", "et6935"])

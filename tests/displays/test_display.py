@@ -8,9 +8,9 @@ from pytest import approx
 
 from homeassistant.exceptions import ServiceValidationError
 
-from .chip import read_digits
-from .datasheets import SEVEN_SEGMENTS
-from .rig import POLL
+from ..chip import read_digits
+from ..datasheets import SEVEN_SEGMENTS
+from ..rig import POLL
 
 LIGHT = "light.et6935_0x42"
 TEXT = "text.et6935_0x42_text"

@@ -7,9 +7,9 @@ import re
 
 import pytest
 
-from .datasheets import DATASHEETS, SEVEN_SEGMENTS
-from .fakes.clock import workers
-from .owner import SEGMENTS, DisplayOwner, Owner
+from ..datasheets import DATASHEETS, SEVEN_SEGMENTS
+from ..fakes.clock import workers
+from ..owner import SEGMENTS, DisplayOwner, Owner
 
 RGB = ("red", "green", "blue")
 

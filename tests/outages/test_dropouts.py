@@ -14,8 +14,8 @@ from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 
-from .datasheets import DATASHEETS
-from .rig import DOMAIN, POLL, complaints
+from ..datasheets import DATASHEETS
+from ..rig import DOMAIN, POLL, complaints
 
 every_model = pytest.mark.parametrize("model", DATASHEETS)
 

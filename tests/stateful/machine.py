@@ -1,19 +1,17 @@
-"""Seeded runs that mix everything that can happen to a chip."""
+"""Random commands and mishaps. Each feature adds its own steps in a mixin."""
 
 from contextlib import suppress
 import random
 
-import pytest
 from pytest import approx
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 
-from .datasheets import CURRENT_MODELS, DATASHEETS, DISPLAYS
-from .fakes.node import NONSENSE
-from .rig import POLL
+from ..datasheets import CURRENT_MODELS, DATASHEETS, DISPLAYS
+from ..fakes.node import NONSENSE
+from ..rig import POLL
 
-RUNS = 4
 STEPS = 2600
 STEPS_BETWEEN_CHECKS = 100
 # Currents and resistors at which a careless byte would pass a rating.
@@ -64,8 +62,9 @@ class Machine:
         if address == 0x42 and max(self.rig.bus.parts[address].drive())[0] > 30:
             self.rig.breaches.append("the display is above its LEDs' current")
 
-    async def step(self):
-        steps = {
+    def steps(self):
+        """Return each step with its weight. A step is given a random chip."""
+        return {
             self.command: 50,
             self.write: 6,
             self.pass_time: 25,
@@ -78,6 +77,9 @@ class Machine:
             self.reload: 1,
             self.test_or_identify: 2,
         }
+
+    async def step(self):
+        steps = self.steps()
         self.is_quiet = False
         [step] = self.dice.choices(list(steps), list(steps.values()))
         with suppress(HomeAssistantError):
@@ -199,25 +201,8 @@ class Machine:
         assert any(shown) == any(self.rig.state(x) == "on" for x in chip.lights)
 
 
-async def run(machine):
-    for step in range(1, STEPS + 1):
+async def run(machine, steps=STEPS):
+    for step in range(1, steps + 1):
         await machine.step()
         if step % STEPS_BETWEEN_CHECKS == 0:
             await machine.check_after_one_quiet_poll()
-
-
-@pytest.mark.parametrize("seed", range(RUNS))
-async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
-    machine = Machine(rig, seed)
-    await machine.build()
-    # With wire time, steps also fall within transfers and polls.
-    rig.bus.hertz = 400_000 if seed % 2 else None
-    await run(machine)
-
-
-@pytest.mark.parametrize("seed", range(RUNS // 2))
-async def test_the_same_holds_over_a_node(rig, node, seed):
-    machine = Machine(rig, seed, node)
-    await machine.build()
-    node.round_trip, node.jitter, node.hertz = 0.02, 0.01, 400_000
-    await run(machine)

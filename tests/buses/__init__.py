@@ -1,0 +1,1 @@
+"""Local adapters and nodes."""

@@ -1,0 +1,1 @@
+"""Fades and effects."""

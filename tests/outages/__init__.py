@@ -1,0 +1,1 @@
+"""Dropouts, power cuts, hung buses and lost nodes."""

@@ -1,0 +1,1 @@
+"""The manual, the texts, the blueprints and the layout."""

@@ -1,0 +1,1 @@
+"""Seeded runs that mix everything that can happen."""
