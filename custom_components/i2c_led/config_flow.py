@@ -64,13 +64,8 @@ from .flows.options import I2cLedOptionsFlow
 from .flows.rewiring import RewiringFlow
 from .flows.subentries import IndicatorFlow
 from .notices.texts import async_load_words
-from .storage.config import (
-    adapter_data,
-    adapter_of,
-    async_taken_addresses,
-    chip_label,
-    panel_options,
-)
+from .storage.config import adapter_data, adapter_of, async_taken_addresses, chip_label
+from .storage.panels import panel_options
 
 ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"

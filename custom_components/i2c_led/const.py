@@ -35,6 +35,9 @@ CONF_GRIDS: Final = "grids"
 CONF_HALF_TURN: Final = "half_turn"
 CONF_SCROLL_SPEED: Final = "scroll_speed"
 CONF_SEGMENT_ORDER: Final = "segment_order"
+CONF_SUPPLY_OFF_DELAY: Final = "supply_off_delay"
+CONF_SUPPLY_ON_DELAY: Final = "supply_on_delay"
+CONF_SUPPLY_SWITCH: Final = "supply_switch"
 CONF_TRANSITION: Final = "transition"
 
 # Subentries
@@ -45,11 +48,13 @@ CONF_COLD_KELVIN: Final = "cold_kelvin"
 CONF_COLOUR_ORDER: Final = "colour_order"
 CONF_GRID: Final = "grid"
 CONF_KIND: Final = "kind"
+CONF_MAX_OUTPUT: Final = "max_output"
 CONF_MIN_BRIGHTNESS: Final = "min_brightness"
 CONF_ON_START: Final = "on_start"
 CONF_OUTPUTS: Final = "outputs"
 CONF_SEGMENT: Final = "segment"
 CONF_WARM_KELVIN: Final = "warm_kelvin"
+CONF_WHITE_KELVIN: Final = "white_kelvin"
 DEFAULT_COLD_KELVIN: Final = 6500
 DEFAULT_WARM_KELVIN: Final = 2700
 ON_START_RESTORE: Final = "restore"

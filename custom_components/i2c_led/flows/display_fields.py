@@ -39,7 +39,7 @@ from ..driver.parse import (
     parse_pins,
     parse_segment_order,
 )
-from ..storage.config import panel_of
+from ..storage.panels import panel_of
 from .feedback import Feedback
 from .fields import choice, clearable, number
 

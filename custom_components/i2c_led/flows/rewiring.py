@@ -10,7 +10,8 @@ from ..const import CONF_OUTPUTS
 from ..driver.display.panel import Panel
 from ..driver.guide.leds import Lights
 from ..notices.texts import async_word, escape_markdown
-from ..storage.config import ChipConfig, panel_options
+from ..storage.config import ChipConfig
+from ..storage.panels import panel_options
 from .edits import async_replace_lights, async_set_display, match_lights
 from .feedback import BASE, Feedback
 from .guide import GuideSteps, Wiring

@@ -8,7 +8,8 @@ from homeassistant.helpers import device_registry as dr
 from ..driver.chips.base import Fault
 from ..driver.faults import Verdicts
 from ..driver.render.fixture import Kind
-from ..storage.config import ChipConfig, outputs_of
+from ..storage.config import ChipConfig
+from ..storage.lights import outputs_of
 from .texts import async_word
 
 

@@ -1,0 +1,38 @@
+"""A light, as its subentry stores it."""
+
+from ..const import (
+    CONF_COLD_KELVIN,
+    CONF_COLOUR_ORDER,
+    CONF_GAMMA,
+    CONF_KIND,
+    CONF_MIN_BRIGHTNESS,
+    CONF_OUTPUTS,
+    CONF_WARM_KELVIN,
+    DEFAULT_COLD_KELVIN,
+    DEFAULT_WARM_KELVIN,
+)
+from ..driver.chips.base import Options
+from ..driver.layouts import in_colour_order
+from ..driver.render.fixture import Fixture, Kind
+
+
+def outputs_of(light: Options) -> list[int]:
+    """Return a light's outputs in the order of its kind's LEDs."""
+    order = light.get(CONF_COLOUR_ORDER, "")
+    return in_colour_order(Kind(light[CONF_KIND]), light[CONF_OUTPUTS], order)
+
+
+def fixture_of(
+    light: Options, channels: tuple[int, ...], dimmest: float, gamma: float
+) -> Fixture:
+    """Return a light's LEDs, given its chip's dimmest level and default gamma."""
+    kind = Kind(light.get(CONF_KIND, Kind.SINGLE))
+    return Fixture(
+        kind=kind,
+        channels=channels,
+        dimmest=max(dimmest, light.get(CONF_MIN_BRIGHTNESS, 0) / 100),
+        gamma=light.get(CONF_GAMMA, gamma),
+        balance=tuple(light.get(f"balance_{led}", 100) / 100 for led in kind.leds),
+        warm_kelvin=round(light.get(CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN)),
+        cold_kelvin=round(light.get(CONF_COLD_KELVIN, DEFAULT_COLD_KELVIN)),
+    )

@@ -1,0 +1,59 @@
+"""A display's wiring, as options store it."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..const import (
+    BOARD_CUSTOM,
+    CONF_BOARD,
+    CONF_COLON_GRID,
+    CONF_COLON_SEGMENT,
+    CONF_COMMON_ANODE,
+    CONF_DECIMAL_POINTS,
+    CONF_DIGIT_ORDER,
+    CONF_FLIP,
+    CONF_FOURTEEN_SEGMENTS,
+    CONF_GRIDS,
+    CONF_HALF_TURN,
+    CONF_SEGMENT_ORDER,
+)
+from ..driver.chips.base import Chip, Options
+from ..driver.display.panel import Face, Panel
+
+
+def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
+    """Return the display that options describe: a board that is sold, or any other."""
+    face, board = Face(layout), model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
+    if board is None or face is Face.NONE:
+        is_digits = face is Face.DIGITS
+        has_colon = is_digits and CONF_COLON_GRID in options
+        board = Panel(
+            face=face,
+            width=options[CONF_GRIDS],
+            digit_order=options[CONF_DIGIT_ORDER],
+            segment_order=options[CONF_SEGMENT_ORDER],
+            common_anode=options[CONF_COMMON_ANODE],
+            leds_per_grid=model.leds_per_grid,
+            fourteen_segments=is_digits and options.get(CONF_FOURTEEN_SEGMENTS, False),
+            has_points=not is_digits or options.get(CONF_DECIMAL_POINTS, True),
+            colon=(options[CONF_COLON_GRID], options[CONF_COLON_SEGMENT])
+            if has_colon
+            else None,
+        )
+    return replace(board, flip=options[CONF_FLIP], half_turn=options[CONF_HALF_TURN])
+
+
+def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:
+    """Return options in which a panel, as it is seen, replaces the earlier wiring."""
+    wiring = {
+        CONF_BOARD: BOARD_CUSTOM,
+        CONF_COMMON_ANODE: panel.common_anode,
+        CONF_DIGIT_ORDER: list(panel.digit_order),
+        CONF_FLIP: False,
+        CONF_FOURTEEN_SEGMENTS: panel.fourteen_segments,
+        CONF_GRIDS: panel.width,
+        CONF_HALF_TURN: False,
+        CONF_SEGMENT_ORDER: list(panel.segment_order),
+    }
+    known = {key: value for key, value in wiring.items() if key in earlier}
+    return {**earlier, **known, CONF_DECIMAL_POINTS: panel.has_points}
