@@ -218,6 +218,13 @@ async def test_layouts(rig, model, layout, order, first, last, count):
     assert used == list(DATASHEETS[model].outputs)
 
 
+async def test_a_single_strip_has_a_pixel_for_each_output(rig):
+    chip = await rig.add("pca9685", "single_strip")
+    assert lights_of(chip.entry) == [("single", [*range(16)])]
+    await rig.call("show_level", chip.light, level=25)
+    assert chip.lit() == [0, 1, 2, 3]
+
+
 async def test_colour_layouts_follow_the_chips_own_groups(rig):
     chip = await rig.add("et6034a", "rgb")
     assert lights_of(chip.entry) == [

@@ -8,8 +8,11 @@ from .parse import parse_colour_order
 from .render.fixture import Kind
 
 STRIP = "strip"
+SINGLE_STRIP = "single_strip"
 NONE = "none"
-LAYOUTS = (Kind.SINGLE, Kind.CCT, Kind.RGB, Kind.RGBW, STRIP, NONE)
+LAYOUTS = (Kind.SINGLE, Kind.CCT, Kind.RGB, Kind.RGBW, SINGLE_STRIP, STRIP, NONE)
+
+_STRIPS = {STRIP: Kind.RGB, SINGLE_STRIP: Kind.SINGLE}
 
 
 def lay_out(
@@ -18,7 +21,7 @@ def lay_out(
     """Return the kind and outputs of each light. Leftovers become single lights."""
     if layout == NONE:
         return []
-    kind = Kind.RGB if layout == STRIP else Kind(layout)
+    kind = _STRIPS.get(layout) or Kind(layout)
     size = len(kind.leds)
     order = parse_colour_order(colour_order, kind) if kind.has_colour else range(size)
     groups = [
@@ -27,7 +30,7 @@ def lay_out(
     starts = model.rgb_groups if kind is Kind.RGB and model.rgb_groups else groups
     pixels = [[start + offset for offset in order] for start in starts]
     used = [output for pixel in pixels for output in pixel]
-    lights = [(kind, outputs) for outputs in ([used] if layout == STRIP else pixels)]
+    lights = [(kind, outputs) for outputs in ([used] if layout in _STRIPS else pixels)]
     return lights + [(Kind.SINGLE, [o]) for o in model.outputs if o not in used]
 
 
