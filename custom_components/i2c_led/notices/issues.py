@@ -8,16 +8,21 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryChange,
 )
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import CONF_BUS, DOMAIN
-from ..driver.chips import MODELS
 from ..driver.errors import Cause, excerpt
 from ..driver.health import Health
-from ..storage.config import ChipConfig, adapter_of, chip_label
+from ..storage.config import (
+    ChipConfig,
+    adapter_of,
+    async_chip_entries,
+    async_listeners_at,
+    chip_label,
+)
 from .broken import BrokenLed
 from .texts import async_word, escape_markdown
 
@@ -82,14 +87,11 @@ def async_notice_heat(
 @callback
 def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
     """Warn of each chip at an address where another one listens after power-on."""
-    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    listeners = {
-        (adapter_of(e).key, MODELS[e.data[CONF_MODEL]].group_address): e
-        for e in entries
-    }
-    for entry in entries:
-        if other := listeners.get((adapter_of(entry).key, entry.data[CONF_ADDRESS])):
-            texts = {"other": chip_label(other.data)}
+    for entry in async_chip_entries(hass):
+        if others := async_listeners_at(
+            hass, adapter_of(entry), entry.data[CONF_ADDRESS]
+        ):
+            texts = {"other": chip_label(others[0].data)}
             _async_raise(hass, entry, Notice.SHARED_ADDRESS, "shared_address", texts)
         else:
             _async_clear(hass, entry, Notice.SHARED_ADDRESS)

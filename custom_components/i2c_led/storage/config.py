@@ -46,12 +46,24 @@ def adapter_data(adapter: Adapter) -> dict[str, Any]:
     }
 
 
+def is_chip(entry: ConfigEntry) -> bool:
+    """Return whether an entry is for a chip that this release knows."""
+    return entry.data.get(CONF_MODEL) in MODELS
+
+
+@callback
+def async_chip_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the entries of known chips, loaded or not."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    return [entry for entry in entries if is_chip(entry)]
+
+
 @callback
 def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]:
     """Return the entries of a bus."""
     return [
         entry
-        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+        for entry in async_chip_entries(hass)
         if adapter_of(entry).matches(adapter) or adapter.matches(adapter_of(entry))
     ]
 
@@ -63,6 +75,18 @@ def async_taken_addresses(
     """Return the addresses that have entries. A chip has no identity but its place."""
     entries = async_entries_on(hass, adapter)
     return {entry.data[CONF_ADDRESS] for entry in entries if entry is not but}
+
+
+@callback
+def async_listeners_at(
+    hass: HomeAssistant, adapter: Adapter, address: int
+) -> list[ConfigEntry]:
+    """Return the entries whose chips also take an address's bytes after power-on."""
+    return [
+        entry
+        for entry in async_entries_on(hass, adapter)
+        if MODELS[entry.data[CONF_MODEL]].group_address == address
+    ]
 
 
 def chip_label(data: Mapping[str, Any]) -> str:
