@@ -1,5 +1,7 @@
 """Errors that name their cause by a key, so that callers can translate them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 
 
@@ -18,6 +20,11 @@ class Cause(StrEnum):
     NO_ANSWER = "no_answer"
     NO_PERMISSION = "no_permission"
     NOT_A_BUS = "not_a_bus"
+    OLD_SMBUS2 = "old_smbus2"
+    SUPPLY_FAILED = "supply_failed"
+    SUPPLY_LOOP = "supply_loop"
+    SUPPLY_UNAVAILABLE = "supply_unavailable"
+    UNEXPECTED = "unexpected"
     WRONG_CHIP = "wrong_chip"
 
 
@@ -36,6 +43,17 @@ class BusError(Exception):
 
 class NoWorkerError(BusError):
     """No worker runs the bus: it is hung, closed or not to be found."""
+
+
+@contextmanager
+def as_bus_errors() -> Iterator[None]:
+    """Make any other error a BusError, so that it backs off as an outage does."""
+    try:
+        yield
+    except BusError:
+        raise
+    except Exception as error:
+        raise BusError(Cause.UNEXPECTED, error=type(error).__name__) from error
 
 
 class InputError(ValueError):
