@@ -54,6 +54,7 @@ from .flows.chip_fields import (
     shortfall,
     step_for,
 )
+from .flows.discovery import DiscoverySteps
 from .flows.edits import async_move_entry, new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import choice
@@ -71,7 +72,7 @@ ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
-class I2cLedConfigFlow(GuideSteps, ConfigFlow, domain=DOMAIN):
+class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
     """Bus, then chip, then its LEDs."""
 
     VERSION = 1

@@ -75,6 +75,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
                 vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
             },
         ),
+        "stop_fade": ("async_stop_fade", {}),
         "show_text": (
             _show_text,
             {

@@ -37,6 +37,9 @@ show_level:
           options: [forward, reverse]
     transition: *transition
 
+stop_fade:
+  target: *lights
+
 show_text:
   target: *lights
   fields:
