@@ -142,7 +142,7 @@ def _async_reload_on_change(entry: I2cLedConfigEntry) -> None:
 
 
 def _platforms(config: ChipConfig) -> set[Platform]:
-    platforms = {Platform.LIGHT, Platform.SENSOR}
+    platforms = {Platform.LIGHT, Platform.NUMBER, Platform.SENSOR}
     if isinstance(config.chip, FaultFindingChip):
         platforms |= {Platform.BINARY_SENSOR, Platform.BUTTON}
     if config.adapter == SIMULATED:

@@ -81,9 +81,11 @@ class I2cLedCoordinator(Canvas):
         )
 
     @override
-    async def async_change(self, key: str, change: Change[Any]) -> None:
+    async def async_change(
+        self, key: str, change: Change[Any], *, is_command: bool = True
+    ) -> None:
         with self._reporting_bus_errors():
-            await self.stage.change(key, change)
+            await self.stage.change(key, change, is_command=is_command)
 
     async def async_test_leds(self) -> None:
         """Judge every used output, lit or not."""

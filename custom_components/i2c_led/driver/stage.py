@@ -1,17 +1,30 @@
 """Commit changes to a chip's layers: together, and only once the chip has them."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from .bus.worker import BusWorker
 from .controller import Controller
 from .delivery import deliver
 from .errors import BusError
+from .power import Power
+from .render.dialog import without_dialogs
 from .render.layer import Layer
 
-# From the present layer and the time to the next layer. It must not fail.
+# From the present layer and the time to the next layer. It must not fail, and it
+# may be tried out before the call that counts.
 type Change[T] = Callable[[T, float], Layer]
+
+
+@dataclass
+class _Request:
+    key: str
+    change: Change[Any]
+    is_command: bool
+    error: BusError | None = None
 
 
 class Stage:
@@ -23,6 +36,7 @@ class Stage:
         worker: BusWorker,
         layers: Mapping[str, Layer],
         on_commit: Callable[[], None],
+        power: Power | None = None,
     ) -> None:
         """Initialize the stage without drawing."""
         self.layers = layers
@@ -31,45 +45,104 @@ class Stage:
         self._controller = controller
         self._worker = worker
         self._on_commit = on_commit
-        self._changes: list[tuple[str, Change[Any]]] = []
-        self._commit: asyncio.Task[BusError | None] | None = None
+        self._power = power
+        self._requests: list[_Request] = []
+        self._commit: asyncio.Task[None] | None = None
         controller.layers = tuple(layers.values())
 
-    async def change(self, key: str, change: Change[Any]) -> None:
-        """Change one layer, or raise BusError and leave all as they were."""
-        self._changes.append((key, change))
+    async def change(
+        self, key: str, change: Change[Any], *, is_command: bool = True
+    ) -> None:
+        """Change one layer, or raise BusError and leave all as they were.
+
+        A command also ends what a dialog shows.
+        """
+        if self._power:
+            self._power.refuse_loop()
+        self._requests.append(request := _Request(key, change, is_command))
         if self._commit is None:
             # It starts after the tasks that are ready, so a scene makes one frame.
-            self._commit = asyncio.create_task(self._commit_changes())
-        if error := await asyncio.shield(self._commit):
+            self._commit = asyncio.create_task(self._commit_requests())
+        await asyncio.shield(self._commit)
+        if error := request.error:
             raise BusError(error.cause, **error.details) from error
 
-    async def clear(self, key: str) -> None:
-        """Empty a layer. If the chip is out, it returns without that layer."""
+    async def force(self, key: str, change: Change[Any]) -> None:
+        """Change a layer even if the chip is out. It catches up when it returns."""
         try:
-            await self.change(key, lambda *_: Layer())
+            await self.change(key, change, is_command=False)
         except BusError:
             async with self.lock:
-                self.layers = {**self.layers, key: Layer()}
+                layer = change(self.layers[key], self._worker.clock.now())
+                self.layers = {**self.layers, key: layer}
                 self._controller.layers = tuple(self.layers.values())
+                self._on_commit()
 
-    async def _commit_changes(self) -> BusError | None:
-        async with self.lock:
-            changes, self._changes, self._commit = self._changes, [], None
-            layers, now = dict(self.layers), self._worker.clock.now()
-            for key, change in changes:
-                layers[key] = change(layers[key], now)
-            controller = self._controller
-            controller.layers = tuple(layers.values())
-            try:
-                await deliver(
-                    self._worker, controller, controller.show, is_command=True
-                )
-            except BusError as error:
+    async def clear(self, key: str) -> None:
+        """Empty a layer, even if the chip is out."""
+        await self.force(key, lambda *_: Layer())
+
+    @asynccontextmanager
+    async def powered(self) -> AsyncIterator[None]:
+        """Keep a switched supply on for a block, or raise BusError."""
+        if self._power is None:
+            yield
+            return
+        with self._power.hold():
+            if await self._power.async_switch_on():
+                # The supply may feed the chip too, which then has just started.
+                await deliver(self._worker, self._controller, self._controller.refresh)
+            yield
+
+    async def _commit_requests(self) -> None:
+        async with self.lock, AsyncExitStack() as stack:
+            refusal = None
+            if self._power and self._try_out(self._requests):
+                try:
+                    await stack.enter_async_context(self.powered())
+                except BusError as error:
+                    refusal = error
+            # Only now, so that those that came during the wait share the first frame.
+            requests, self._requests, self._commit = self._requests, [], None
+            if refusal:
+                self._try_out(requests, refusal)
+            requests = [request for request in requests if not request.error]
+            if requests and (failure := await self._show(requests)):
+                for request in requests:
+                    request.error = failure
+
+    def _try_out(
+        self, requests: list[_Request], refusal: BusError | None = None
+    ) -> bool:
+        """Return whether any request needs light. Those that do get the refusal."""
+        layers, now, needs_light = dict(self.layers), self._worker.clock.now(), False
+        for request in requests:
+            old = layers[request.key]
+            new = request.change(old, now)
+            # A light that only fades out can do without.
+            if (new.settled() if old.is_active(now) else new).is_active(now):
+                needs_light, request.error = True, refusal
+            if not request.error:
+                layers[request.key] = new
+        return needs_light
+
+    async def _show(self, requests: list[_Request]) -> BusError | None:
+        layers, now = dict(self.layers), self._worker.clock.now()
+        for request in requests:
+            if request.is_command:
+                layers = without_dialogs(layers)
+            layers[request.key] = request.change(layers[request.key], now)
+        controller = self._controller
+        controller.layers = tuple(layers.values())
+        try:
+            await deliver(self._worker, controller, controller.show, is_command=True)
+        except BusError as error:
+            # A chip without its supply gets the layers when that comes on.
+            if not self._power or controller.health.outage:
                 controller.layers = tuple(self.layers.values())
                 # A transfer that hung may yet get through, with the failed change.
                 self._worker.submit(controller.animate)
                 return error
-            self.layers = layers
-            self._on_commit()
-            return None
+        self.layers = layers
+        self._on_commit()
+        return None
