@@ -5,11 +5,17 @@ from typing import Any
 
 import voluptuous as vol
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components.light import ATTR_TRANSITION, VALID_TRANSITION
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, Platform
 from homeassistant.core import HomeAssistant, ServiceCall, callback
-from homeassistant.helpers import config_validation as cv, service
+from homeassistant.exceptions import Unauthorized, UnknownUser
+from homeassistant.helpers import (
+    config_validation as cv,
+    entity_registry as er,
+    service,
+)
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import VolDictType
 
@@ -19,8 +25,9 @@ from .coordinator import I2cLedConfigEntry
 from .displays.display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError
-from .driver.parse import parse_number, parse_numbers
+from .driver.parse import MAX_LENGTH, parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
+from .driver.typed import check_size
 from .light import I2cLedLight
 from .lights.colours import read_pixels
 from .lights.identify import blink
@@ -42,17 +49,25 @@ _IDENTIFY_SECONDS = 3
 
 
 def _cells(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
-    items = split(value) if isinstance(value, str) else cv.ensure_list(value)
+    check_size(value, bitmap.MAX_LENGTH)
+    items = split(value) if isinstance(value, str) else _as_list(value)
     # YAML reads all from a bare # onwards as a comment.
     if value is None or None in items:
         raise InputError("needs_quotes", example='"#..#"')
     return [item if isinstance(item, int) else str(item) for item in items]
 
 
-def _list_as_text(value: Any) -> str:
-    return ",".join(map(cv.string, cv.ensure_list(value)))
+def _outputs(value: Any, allowed: range, first_pin: str = "") -> list[int]:
+    check_size(value, MAX_LENGTH)
+    return parse_numbers(",".join(map(str, _as_list(value))), allowed, first_pin)
 
 
+def _as_list(value: Any) -> list[Any]:
+    # A template makes a tuple of 60, 66.
+    return [*value] if isinstance(value, tuple) else cv.ensure_list(value)
+
+
+_TRANSITION = vol.All(parse_number, VALID_TRANSITION)
 _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 
 
@@ -64,7 +79,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
             _set_pixels,
             {
                 vol.Required(ATTR_COLOURS): cv.match_all,
-                vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
+                vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
         "show_level": (
@@ -72,7 +87,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
             {
                 vol.Required(ATTR_LEVEL): parse_number,
                 vol.Optional(ATTR_DIRECTION, default="forward"): vol.In(DIRECTIONS),
-                vol.Optional(ATTR_TRANSITION): VALID_TRANSITION,
+                vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
         "stop_fade": ("async_stop_fade", {}),
@@ -109,7 +124,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         _identify,
         for_chip.extend(
             {
-                vol.Required(ATTR_OUTPUTS): _list_as_text,
+                vol.Required(ATTR_OUTPUTS): cv.match_all,
                 vol.Optional(ATTR_DURATION, default=_IDENTIFY_SECONDS): _DURATION,
             }
         ),
@@ -121,7 +136,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         for_chip.extend(
             {
                 vol.Required(ATTR_FAULT): vol.In(MISHAPS),
-                vol.Optional(ATTR_OUTPUTS): _list_as_text,
+                vol.Optional(ATTR_OUTPUTS): cv.match_all,
             }
         ),
     )
@@ -179,8 +194,10 @@ async def _identify(call: ServiceCall) -> None:
     entry: I2cLedConfigEntry = service.async_get_config_entry(
         call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
     )
+    await _async_check_rights(call, entry)
     chip = entry.runtime_data.config.chip
-    outputs = parse_numbers(call.data[ATTR_OUTPUTS], chip.outputs)
+    first_grid = chip.led_name(1, 1).split()[0] if chip.is_display else ""
+    outputs = _outputs(call.data[ATTR_OUTPUTS], chip.outputs, first_grid)
     change = blink(chip, outputs, call.data[ATTR_DURATION])
     await entry.runtime_data.async_change(LAYER_TEST, change)
 
@@ -195,12 +212,31 @@ async def _simulate_fault(call: ServiceCall) -> None:
     chip = async_get_buses(call.hass).board.chips.get(entry.data[CONF_ADDRESS])
     if chip is None:
         raise InputError("not_simulated")
-    text = call.data.get(ATTR_OUTPUTS)
-    inflict(
-        chip, call.data[ATTR_FAULT], parse_numbers(text, chip.outputs) if text else []
-    )
+    await _async_check_rights(call, entry)
+    typed = call.data.get(ATTR_OUTPUTS)
+    outputs = [] if typed in (None, "", []) else _outputs(typed, chip.outputs)
+    inflict(chip, call.data[ATTR_FAULT], outputs)
     if entry.state is ConfigEntryState.LOADED:
         async_dispatcher_send(call.hass, entry.runtime_data.picture_signal)
+
+
+async def _async_check_rights(call: ServiceCall, entry: I2cLedConfigEntry) -> None:
+    """Refuse a user who may not control each light of a chip, as it reaches all."""
+    if not (user_id := call.context.user_id):
+        return
+    if not (user := await call.hass.auth.async_get_user(user_id)):
+        raise UnknownUser(call.context, user_id=user_id, permission=POLICY_CONTROL)
+    entities = er.async_entries_for_config_entry(
+        er.async_get(call.hass), entry.entry_id
+    )
+    lights = [e.entity_id for e in entities if e.domain == Platform.LIGHT]
+    rights = user.permissions
+    if not rights.access_all_entities(POLICY_CONTROL) and not (
+        lights and all(rights.check_entity(light, POLICY_CONTROL) for light in lights)
+    ):
+        raise Unauthorized(
+            call.context, config_entry_id=entry.entry_id, permission=POLICY_CONTROL
+        )
 
 
 def _display_of(light: I2cLedLight) -> Display:

@@ -10,10 +10,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN
+from .const import DOMAIN, LOGGER
 from .coordinator import I2cLedConfigEntry
 from .displays.display import Display
-from .driver.display.bitmap import to_code
+from .driver.display.bitmap import to_code, trim
 from .driver.display.panel import Face
 from .driver.display.text import MAX_LENGTH
 from .entity import PictureEntity
@@ -32,7 +32,15 @@ async def async_setup_entry(
 ) -> None:
     """Set up the entity."""
     coordinator = entry.runtime_data
-    key = "bitmap" if Display(coordinator).panel.face is Face.NONE else "text"
+    display = Display(coordinator)
+    if any((bitmap := display.content.state.bitmap or ())[display.panel.width :]):
+        LOGGER.warning(
+            "The saved bitmap of %r has %d cells, and the display shows the first %d",
+            entry.title,
+            len(bitmap),
+            display.panel.width,
+        )
+    key = "bitmap" if display.panel.face is Face.NONE else "text"
     async_add_entities([DisplayText(coordinator, key)])
 
 
@@ -44,8 +52,11 @@ class DisplayText(PictureEntity, TextEntity):
     @property
     @override
     def native_value(self) -> str:
-        state = Display(self.coordinator).content.state
-        return to_code(state.bitmap) if state.bitmap else state.text
+        display = Display(self.coordinator)
+        state = display.content.state
+        return (
+            to_code(trim(display.panel, state.bitmap)) if state.bitmap else state.text
+        )
 
     @translate_input_errors
     @override

@@ -11,7 +11,8 @@ from ..const import (
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
 )
-from ..driver.display.panel import Face, pack
+from ..driver.display.bitmap import trim
+from ..driver.display.panel import Face
 from ..driver.display.reel import Content, ContentState, Mode, blink_colon, scroll
 from ..driver.display.text import dashes, typeset_loosely
 from ..driver.display.times import time_texts
@@ -23,16 +24,19 @@ from .reading import read_state
 def make_content(
     hass: HomeAssistant,
     config: ChipConfig,
-    state: ContentState,
+    state: ContentState | None,
     earlier: Layer | None,
     now: float,
 ) -> Content:
     """Return the layer for a state. An update scrolls on where it was."""
     panel = config.panel
     assert panel is not None
+    if state is None:  # A new display shows the entity that it was given.
+        is_following = CONF_FOLLOWED_ENTITY in config.options
+        state = ContentState(Mode.ENTITY if is_following else Mode.TEXT)
     text: str | None = None
     if panel.face is Face.NONE or (state.mode is Mode.TEXT and state.bitmap):
-        cells = pack((state.bitmap or ())[: panel.width])
+        cells = trim(panel, state.bitmap or ())
     else:
         text = _text(hass, config, state)
         cells = dashes(panel) if text is None else typeset_loosely(panel, text)

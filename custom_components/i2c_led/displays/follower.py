@@ -1,9 +1,10 @@
 """Keep a display's content in step with the clock and the followed entity."""
 
 from contextlib import suppress
+from functools import partial
 
 from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
-from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -11,9 +12,9 @@ from homeassistant.helpers.event import (
     async_call_later,
     async_track_entity_registry_updated_event,
     async_track_state_change_event,
-    async_track_time_change,
 )
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 
 from ..canvas import Canvas
 from ..const import CONF_FOLLOWED_ENTITY, DOMAIN, LAYER_CONTENT
@@ -24,6 +25,8 @@ from .reading import counts_from
 
 # A tick must not come just before the second that it is for.
 _TICK_MARGIN = 0.01
+# By entry: an entity that the user has chosen, and that its display has yet to show.
+_CHOSEN: HassKey[dict[str, str]] = HassKey(f"{DOMAIN}_chosen")
 
 
 class Follower:
@@ -43,7 +46,6 @@ class Follower:
         hass = coordinator.hass
         followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY, [])
         for unsubscribe in (
-            async_track_time_change(hass, check, second=0),
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
             async_track_state_change_event(hass, followed, check),
             # Its display precision is in the registry.
@@ -64,6 +66,7 @@ class Follower:
         # A change on its way may have read its source just before this one.
         if coordinator.last_update_success and (
             coordinator.stage.lock.locked()
+            or self._is_newly_chosen
             or self._display.remake(content, content.start) != content
         ):
             coordinator.config_entry.async_create_task(
@@ -71,28 +74,51 @@ class Follower:
             )
         self._async_tick()
 
+    @property
+    def _is_newly_chosen(self) -> bool:
+        coordinator = self._coordinator
+        chosen = coordinator.hass.data.get(_CHOSEN, {})
+        followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY)
+        return (coordinator.config_entry.entry_id, followed) in chosen.items()
+
     async def _async_redraw(self) -> None:
+        coordinator = self._coordinator
+        changes = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
         with suppress(HomeAssistantError):  # The coordinator has logged it.
-            await self._coordinator.async_change(LAYER_CONTENT, self._display.remake)
+            await coordinator.async_change(
+                LAYER_CONTENT, partial(self._display.remake, **changes)
+            )
+            if changes:
+                coordinator.hass.data[_CHOSEN].pop(
+                    coordinator.config_entry.entry_id, None
+                )
 
     @callback
     def _async_tick(self) -> None:
-        """Check again at a timer's next second: it runs with no change of state."""
+        """Check again at the next minute, or at a running timer's next second."""
         self._async_stop_ticking()
-        hass = self._coordinator.hass
-        state = followed_state(hass, self._coordinator.config)
-        is_shown = self._display.content.state.mode is Mode.ENTITY
-        if is_shown and state and (moment := counts_from(state)):
-            delay = (moment - dt_util.utcnow()).total_seconds() % 1 or 1
-            self._cancel_tick = async_call_later(
-                hass, delay + _TICK_MARGIN, self._async_check
-            )
+        hass, mode = self._coordinator.hass, self._display.content.state.mode
+        if mode is Mode.TEXT:
+            return
+        now, state = dt_util.utcnow(), followed_state(hass, self._coordinator.config)
+        delay = 60 - now.timestamp() % 60
+        if mode is Mode.ENTITY and state and (moment := counts_from(state)):
+            delay = (moment - now).total_seconds() % 1 or 1
+        # A delay, since a time of day would come late if the clock were set back.
+        job = HassJob(self._async_check, cancel_on_shutdown=True)
+        self._cancel_tick = async_call_later(hass, delay + _TICK_MARGIN, job)
 
     @callback
     def _async_stop_ticking(self) -> None:
         if self._cancel_tick:
             self._cancel_tick()
             self._cancel_tick = None
+
+
+@callback
+def async_show_once_followed(hass: HomeAssistant, entry_id: str, entity: str) -> None:
+    """Have a display show an entity as soon as it has loaded options that name it."""
+    hass.data.setdefault(_CHOSEN, {})[entry_id] = entity
 
 
 @callback

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterable
 import re
+import string
 
 from .errors import InputError, excerpt
-from .typed import plain_text
+from .typed import check_size, plain_text
 
 MAX_LENGTH = 500
 
@@ -13,7 +14,7 @@ _NOTATIONS = (
     (re.compile(r"([0-9]{1,3})"), 10),
     (re.compile(r"(?:0b)?([01]{7,8})b?"), 2),
 )
-_PIN_PREFIX = re.compile(r"(?:output|out|led|grid|seg)[\s_]*(?=[0-9])")
+_PIN_PREFIX = re.compile(r"(?:output|out|led|grid|seg|pwm|channel|ch)[\s_]*(?=[0-9])")
 _RANGE_MARK = re.compile(r"\s*(?:[-~到至]|\.{2,3}|to)\s*")
 _SEPARATOR = re.compile(r"(?:[\s,;/|&+和\[\]()]|\band\b)+")
 _SEGMENTS = "abcdefgh"
@@ -27,10 +28,9 @@ _NUMBER_OR_RANGE = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
 
 
 def normalise(text: str) -> str:
-    """Return plain text in lower case."""
-    if len(text) > MAX_LENGTH:
-        raise InputError("input_too_long", limit=MAX_LENGTH)
-    return plain_text(text).lower().strip()
+    """Return plain text in lower case, with single spaces."""
+    check_size(text, MAX_LENGTH)
+    return " ".join(plain_text(text).lower().split())
 
 
 def split_list(text: str) -> list[str]:
@@ -43,7 +43,9 @@ def format_address(address: int) -> str:
     return f"0x{address:02X}"
 
 
-def parse_address(text: str, possible: Collection[int]) -> int:
+def parse_address(
+    text: str, possible: Collection[int], group_address: int | None = None
+) -> int:
     """Return the one possible 7-bit address that the text can mean."""
     plain = re.sub(r"[\s_]", "", normalise(text))
     numbers = {
@@ -53,6 +55,9 @@ def parse_address(text: str, possible: Collection[int]) -> int:
     }
     # Datasheets print the address byte, which ends in the read/write bit.
     meanings = {a for number in numbers for a in (number, number >> 1) if a in possible}
+    if meanings and group_address in numbers:
+        # i2cdetect lists it too, and people copy what they see there.
+        meanings |= {number for number in numbers if number == group_address}
     if len(meanings) == 1:
         return meanings.pop()
     raise InputError(
@@ -62,10 +67,20 @@ def parse_address(text: str, possible: Collection[int]) -> int:
     )
 
 
-def parse_numbers(text: str, allowed: range) -> list[int]:
-    """Return the different numbers that a list of numbers and ranges names."""
+def parse_numbers(text: str, allowed: range, first_pin: str = "") -> list[int]:
+    """Return the different numbers that a list of numbers and ranges names.
+
+    `first_pin` is the first number as a board prints it, such as COM0. A list
+    that uses that name counts as the board does.
+    """
+    plain, name = normalise(text), first_pin.rstrip(string.digits).lower()
+    if name and name in plain:
+        shift = allowed[0] - int(first_pin[len(name) :])
+        printed = range(allowed.start - shift, allowed.stop - shift)
+        plain = re.sub(rf"{name}[ _]?(?=[0-9])", " ", plain)
+        return [number + shift for number in parse_numbers(plain, printed)]
     numbers: list[int] = []
-    plain = _RANGE_MARK.sub("-", _PIN_PREFIX.sub(" ", normalise(text)))
+    plain = _RANGE_MARK.sub("-", _PIN_PREFIX.sub(" ", plain))
     for item in split_list(plain):
         if not (match := _NUMBER_OR_RANGE.fullmatch(item)):
             raise InputError("list_unreadable", value=excerpt(item))
@@ -87,23 +102,17 @@ def parse_numbers(text: str, allowed: range) -> list[int]:
 
 def parse_order(text: str, count: int) -> list[int]:
     """Return an order of the numbers from 1 to count; empty text means as wired."""
-    plain = normalise(text)
-    if not plain:
+    if not normalise(text):
         return list(range(1, count + 1))
-    if plain.isdecimal() and len(plain) == count < 10:
-        plain = ",".join(plain)
-    order = parse_numbers(plain, range(1, count + 1))
+    order = _read_pins(text, count, count)
     if missing := set(range(1, count + 1)).difference(order):
         raise InputError("order_incomplete", missing=format_numbers(sorted(missing)))
     return order
 
 
-def parse_pins(text: str, count: int, pins: int) -> list[int]:
+def parse_pins(text: str, count: int, pins: int, first_pin: str = "") -> list[int]:
     """Return so many different pins, of those from 1 to `pins`."""
-    plain = normalise(text)
-    if plain.isdecimal() and 1 < len(plain) == count:
-        plain = ",".join(plain)
-    order = parse_numbers(plain, range(1, pins + 1))
+    order = _read_pins(text, count, pins, first_pin)
     if len(order) != count:
         raise InputError("pin_count", count=len(order), needed=count)
     return order
@@ -141,6 +150,7 @@ def parse_bus(text: str) -> str:
 
 def parse_number(value: object) -> float:
     """Return a number that may have a decimal comma or a %, or raise ValueError."""
+    check_size(value, MAX_LENGTH)
     # A comma before three digits may as well mark thousands.
     return float(re.sub(r",(?!\d{3})", ".", normalise(str(value)).removesuffix("%")))
 
@@ -151,6 +161,14 @@ def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
         f"{run[0]}-{run[-1]}" if len(run) >= shortest_run else ",".join(map(str, run))
         for run in _runs(numbers)
     )
+
+
+def _read_pins(text: str, count: int, pins: int, first_pin: str = "") -> list[int]:
+    """Return a list of pins, which needs no commas if each is one digit: 4321."""
+    plain = normalise(text)
+    if plain.isdecimal() and len(plain) == count:
+        plain = ",".join(plain)
+    return parse_numbers(plain, range(1, pins + 1), first_pin)
 
 
 def _format_addresses(addresses: list[int]) -> str:

@@ -9,35 +9,66 @@ from homeassistant.util import color as color_util
 from ..driver.errors import InputError, excerpt
 from ..driver.parse import normalise, split_list
 from ..driver.render.fixture import FULL, Colour, Fixture, Kind
-from ..driver.typed import plain_text
+from ..driver.typed import check_size, plain_text
 
-# The strongest first. None counts within a colour's brackets.
+# Room for 1000 pixels, each as long as "rgbww(255, 255, 255, 255, 255), ".
+MAX_LENGTH = 32_000
+
+# Between colours, the first of these that occurs. Not within a colour's brackets.
 _SEPARATORS = [
     re.compile(rf"[{marks}](?![\d, ]{{0,30}}[)\]])") for marks in (";\n", ",", " ")
 ]
 # YAML makes a number of 0xFF0000. Up to this, it may have been a code such as 123456.
 _LONGEST_BARE_CODE = 999_999
+_WITHOUT_RED = range(0x10000)
+_LEVELS = re.compile(r"[0-9\s,;\[\]]+")
 
 
 def read_pixels(fixture: Fixture, colours: object) -> tuple[Colour, ...]:
     """Return a value for each LED of each pixel, from a list or a line of colours."""
-    items = colours if isinstance(colours, list) else _split(fixture, colours)
+    check_size(colours, MAX_LENGTH)
+    items: Sequence[object]
+    if isinstance(colours, str):
+        items = _split(fixture, colours)
+    else:
+        # A template makes a tuple of 255, 0, 0.
+        items = colours if isinstance(colours, list | tuple) else [colours]
+        if fixture.kind.has_colour:
+            items = _read_bare_numbers(fixture, items)
     if len(items) > fixture.pixel_count:
         raise InputError("too_many_items", count=len(items), limit=fixture.pixel_count)
     return tuple(_pixel(fixture, item) for item in items)
 
 
-def _split(fixture: Fixture, colours: object) -> Sequence[object]:
-    if not isinstance(colours, str):
-        return [colours]
+def _split(fixture: Fixture, colours: str) -> Sequence[object]:
+    text = plain_text(colours)
+    if not fixture.kind.has_colour and _LEVELS.fullmatch(text):
+        levels = re.findall("[0-9]+", text)
+        if len(levels) != len(fixture.kind.leds) and fixture.pixel_count > 1:
+            return levels
     # Both "255, 0, 0" and "dark red" are one colour.
     with suppress(InputError):
         return [_pixel(fixture, colours)]
-    text = plain_text(colours)
     for separator in _SEPARATORS:
         if len(items := [i for i in separator.split(text) if i.strip()]) > 1:
             return [item.strip() for item in items]
     return [text.strip(",; ")]
+
+
+def _read_bare_numbers(fixture: Fixture, items: Sequence[object]) -> Sequence[object]:
+    """Tell a white's brightness from a colour's values, and from an unquoted code."""
+    numbers = [item for item in items if type(item) is int]
+    if any(number > _LONGEST_BARE_CODE for number in numbers):
+        return [
+            f"{item:06x}" if type(item) is int and item in _WITHOUT_RED else item
+            for item in items
+        ]
+    if len(numbers) < len(items) or not 0 < max(numbers, default=0) <= FULL:
+        return items
+    if len(items) < len(Kind.RGB.leds):
+        raise InputError("colour_ambiguous", value=max(numbers))
+    is_one_colour = len(items) in (len(Kind.RGB.leds), len(fixture.kind.leds))
+    return [items] if is_one_colour else items
 
 
 def _pixel(fixture: Fixture, colour: object) -> Colour:
@@ -50,6 +81,8 @@ def _pixel(fixture: Fixture, colour: object) -> Colour:
 
 
 def _read(colour: object) -> Colour:
+    if isinstance(colour, bool):  # YAML makes these of on and off.
+        return (FULL * colour,)
     if isinstance(colour, int) and colour > _LONGEST_BARE_CODE:
         return tuple(colour.to_bytes(3))
     if isinstance(colour, str):

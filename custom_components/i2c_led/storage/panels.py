@@ -40,7 +40,12 @@ def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
             if has_colon
             else None,
         )
-    return replace(board, flip=options[CONF_FLIP], half_turn=options[CONF_HALF_TURN])
+    # What an earlier layout left in the options has no field now, so it must not count.
+    return replace(
+        board,
+        flip=options[CONF_FLIP] and face is Face.MATRIX,
+        half_turn=options[CONF_HALF_TURN] and face is not Face.NONE,
+    )
 
 
 def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import override
 
 from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
-from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel
+from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
 from .base import Chip, Options
 
 _ROWS = 16
@@ -40,6 +40,27 @@ def _matrix(*columns: int) -> Panel:
     )
 
 
+def _sparkfun() -> Panel:
+    """Return a board whose digit k has half its segments on ROW k, half on k + 4."""
+    # In our order of segments. The board's own has l and n the other way round.
+    halves = ((0, (0, 1, 2, 3, 4, 5, 6)), (4, (0, 1, 2, 3, 6, 5, 4)))
+    digits = [
+        [com * _ROWS + row + digit for row, commons in halves for com in commons]
+        for digit in range(4)
+    ]
+    point = led_channel(2, 9, _ROWS)
+    return Panel(
+        Face.DIGITS,
+        4,
+        leds_per_grid=_ROWS,
+        fourteen_segments=True,
+        has_points=False,
+        colon=(1, 9),
+        leds=tuple((*segments, point) for segments in digits),
+        lone_point=2,
+    )
+
+
 class Ht16k33(Chip):
     """Its RAM is random at power-on, so all of it is written before any light."""
 
@@ -57,6 +78,11 @@ class Ht16k33(Chip):
         ),
         "adafruit_8x8": _matrix(8, *range(1, 8)),
         "adafruit_16x8": _matrix(*range(1, 17)),
+        # A column is half a common, so its grids are the bytes of the RAM.
+        "adafruit_featherwing_16x8": Panel(
+            Face.MATRIX, 16, (*range(1, 17, 2), *range(2, 17, 2))
+        ),
+        "sparkfun_14segment": _sparkfun(),
     }
     is_display = True
 

@@ -10,6 +10,10 @@ from .digits import segment_bits
 from .fourteen import from_seven
 from .panel import SEGMENTS, Cells, Face, Panel, pack
 
+# Of rows or segments, as typed.
+MAX_LENGTH = 5000
+
+_NUMBER = re.compile(r"0[xX][0-9a-fA-F]{1,32}|0?[bB][01]{1,128}|0|[1-9][0-9]{0,38}")
 _LIT = "#1xX*"
 _DARK = ".0 _-"
 # No font has it, so no text can be taken for a bitmap.
@@ -22,9 +26,11 @@ def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
     if len(rows) > SEGMENTS:
         raise InputError("too_many_items", count=len(rows), limit=SEGMENTS)
     cells = bytearray(panel.width)
-    for bit, row in enumerate(rows):
-        dots = plain_text(row) if isinstance(row, str) else f"{row:0{panel.width}b}"
-        is_negative = isinstance(row, int) and row < 0
+    for bit, (row, read) in enumerate(
+        zip(rows, _read_numbers(rows, panel.width), strict=True)
+    ):
+        dots = read if isinstance(read, str) else f"{read:0{panel.width}b}"
+        is_negative = isinstance(read, int) and read < 0
         if is_negative or len(dots) > panel.width or dots.strip(_LIT + _DARK):
             raise InputError("row_invalid", value=excerpt(row), width=panel.width)
         for column, dot in enumerate(dots):
@@ -51,6 +57,11 @@ def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> by
     return bytes(cells[::-1] if is_reversed else cells)
 
 
+def trim(panel: Panel, cells: Cells) -> Cells:
+    """Return what a display has LEDs for, of a bitmap that was made for another."""
+    return pack(cell & (1 << panel.cell_size) - 1 for cell in cells[: panel.width])
+
+
 def to_code(cells: Cells) -> str:
     """Return cells as a line of text, which a state can hold."""
     return " ".join([_CODE_MARK, *(f"{cell:02x}" for cell in cells)])
@@ -65,13 +76,37 @@ def from_code(panel: Panel, text: str) -> Cells | None:
 
 def split_rows(text: str) -> list[str]:
     """Return the rows of a text that has one on each line, or commas between them."""
-    return re.split(r"\r?\n|\s*[,;]\s*", plain_text(text).rstrip("\r\n"))
+    plain = plain_text(text).rstrip("\r\n")
+    if re.search("[,;]", plain):
+        # As an array from a program has it, with brackets and a last comma.
+        parts = re.split("[,;]", plain.rstrip(" ,;])}").lstrip("[({"))
+        plain = "\n".join([parts[0].rstrip(), *(part.strip() for part in parts[1:])])
+    rows, words = re.split(r"\r?\n", plain), plain.split()
+    are_numbers = all(map(_NUMBER.fullmatch, words)) and plain.strip("01 \r\n")
+    return words if are_numbers and len(rows) == 1 else rows
 
 
 def split_digits(text: str) -> list[str]:
     """Return the digits of such a text. Spaces will do between them too."""
     items = split_rows(text)
     return items if len(items) > 1 else text.split()
+
+
+def _read_numbers(rows: Sequence[str | int], width: int) -> list[str | int]:
+    """Return rows in which numbers are no longer text. 0, 1 and x are also dots."""
+    plain = [plain_text(row) if isinstance(row, str) else row for row in rows]
+    texts = {row: row.strip() for row in plain if isinstance(row, str)}
+    numbers = {row: text for row, text in texts.items() if _NUMBER.fullmatch(text)}
+    x_is_a_dot = any("x" in row.lower() for row in texts.keys() - numbers.keys())
+    dots = _LIT + _DARK if x_is_a_dot else "01"
+    if not any(text.strip(dots) for text in numbers.values()):
+        return plain
+    values: dict[str | int, int] = {
+        row: int(re.sub("^[bB]", "0b", text), 0)
+        for row, text in numbers.items()
+        if text.strip(dots) or len(text) < width
+    }
+    return [values.get(row, row) for row in plain]
 
 
 def _cell(panel: Panel, value: str | int) -> int:

@@ -1,9 +1,11 @@
 """The seven-segment font."""
 
+from collections.abc import Iterable
 import re
 
 POINT = 0x80
-_POINTS = ".,:"
+# What lights a point.
+POINTS = ".,:"
 
 #  aaa
 # f   b
@@ -69,7 +71,7 @@ _SHAPES = {
 }
 # Beside a number, letters give up the shapes that they share with digits.
 _BESIDE_A_NUMBER = {"O": "cdeg", "Ss": "acdf", "Zz": "abde", "g": "acdef", "I|": "e"}
-_NUMBER_AND_NEIGHBOURS = re.compile(r"\S*\d\S*(?: [^\s\d]{1,3}(?!\S))?")
+_NUMBER_AND_NEIGHBOURS = re.compile(r"(?<!\S)[^\s\d]*+\d\S*(?: [^\s\d]{1,3}(?!\S))?")
 # A unit with one of these could pass for more digits.
 LIKE_DIGITS = frozenset("0123456789BbGgIOQqSsZz|")
 
@@ -89,19 +91,29 @@ def _glyphs(shapes: dict[str, str]) -> dict[str, bytes]:
 
 _GLYPHS = _glyphs(_SHAPES)
 _UNMISTAKABLE = _GLYPHS | _glyphs(_BESIDE_A_NUMBER)
-CHARACTERS = frozenset(_GLYPHS).union(_POINTS)
+CHARACTERS = frozenset(_GLYPHS).union(POINTS)
 
 
 def spell(text: str, width: int) -> bytes:
-    """Return the cells of a text. A point, comma or colon joins the digit before."""
-    cells = bytearray()
-    numbers = [range(*match.span()) for match in _NUMBER_AND_NEIGHBOURS.finditer(text)]
-    for index, character in enumerate(text):
-        if character not in _POINTS:
-            is_beside = any(index in number for number in numbers)
-            cells += (_UNMISTAKABLE if is_beside else _GLYPHS)[character]
-        elif cells and not cells[-1] & POINT:
-            cells[-1] |= POINT
+    """Return the cells of a text."""
+    fonts = [_GLYPHS] * len(text)
+    for match in _NUMBER_AND_NEIGHBOURS.finditer(text):
+        fonts[match.start() : match.end()] = [_UNMISTAKABLE] * len(match[0])
+    glyphs = (
+        None if character in POINTS else font[character]
+        for character, font in zip(text, fonts, strict=True)
+    )
+    return bytes(join_points(glyphs, POINT))
+
+
+def join_points(glyphs: Iterable[Iterable[int] | None], point: int) -> list[int]:
+    """Return the cells of glyphs. None is a point, which joins the digit before."""
+    cells: list[int] = []
+    for glyph in glyphs:
+        if glyph is not None:
+            cells += glyph
+        elif cells and not cells[-1] & point:
+            cells[-1] |= point
         else:
-            cells.append(POINT)
-    return bytes(cells)
+            cells.append(point)
+    return cells

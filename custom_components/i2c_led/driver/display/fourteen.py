@@ -1,9 +1,9 @@
 """The fourteen-segment font."""
 
+from .digits import POINTS, join_points
 from .panel import Cells, pack
 
 POINT = 1 << 14
-_POINTS = ".,:"
 
 #  aaaaa
 # fh j kb
@@ -32,7 +32,7 @@ _GLYPHS = {
     for character, shape in _SHAPES.items()
     for form in (character, character.lower())
 }
-CHARACTERS = frozenset(_GLYPHS).union(_POINTS)
+CHARACTERS = frozenset(_GLYPHS).union(POINTS)
 # A unit with one of these could pass for more digits.
 LIKE_DIGITS = frozenset("0123456789GgOo")
 
@@ -43,13 +43,6 @@ def from_seven(cell: int) -> int:
 
 
 def spell(text: str, width: int) -> Cells:
-    """Return the cells of a text. A point, comma or colon joins the digit before."""
-    cells: list[int] = []
-    for character in text:
-        if character not in _POINTS:
-            cells.append(_GLYPHS[character])
-        elif cells and not cells[-1] & POINT:
-            cells[-1] |= POINT
-        else:
-            cells.append(POINT)
-    return pack(cells)
+    """Return the cells of a text."""
+    glyphs = (None if c in POINTS else [_GLYPHS[c]] for c in text)
+    return pack(join_points(glyphs, POINT))

@@ -98,7 +98,7 @@ def spell(text: str, width: int) -> bytes:
     glyphs = [_GLYPHS[character] for character in text]
     excess = sum(map(len, glyphs)) + len(glyphs) - 1 - width
     tight = [index for index, character in enumerate(text) if character in _NARROW]
-    closed = tight[:excess] if 0 < excess <= len(tight) else []
+    closed = set(tight[:excess] if 0 < excess <= len(tight) else ())
     return b"".join(
         _LOW_DOT if index in closed else b"\0" * (index > 0) + glyph
         for index, glyph in enumerate(glyphs)

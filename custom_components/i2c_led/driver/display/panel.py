@@ -61,6 +61,10 @@ class Panel:
     has_points: bool = True
     # The grid and the segment of its LEDs.
     colon: tuple[int, int] | None = None
+    # For a board whose digits do not have a pin each: its LEDs, as they are wired.
+    leds: Wiring = ()
+    # The only cell that has a point, on a board without `has_points`.
+    lone_point: int | None = None
 
     def __post_init__(self) -> None:
         """Refuse more digits or segments than there are pins for."""
@@ -103,8 +107,15 @@ class Panel:
         return _DIGITS_BEHIND_COLON - 1 if self.flip != self.half_turn else cell
 
     @property
+    def point_cell(self) -> int | None:
+        """Return the cell that a lone point follows, as a viewer sees it."""
+        if self.lone_point is None or not self.half_turn:
+            return self.lone_point
+        return self.width - 2 - self.lone_point
+
+    @property
     def colon_bit(self) -> int:
-        """Return the mask of the colon in that cell."""
+        """Return the mask of the colon, or of a lone point, in its cell."""
         return 1 << len(self._turned) + self.has_points
 
     @property
@@ -127,6 +138,8 @@ class Panel:
             ]
         if self.colon and (index := self.colon_cell) is not None:
             cells[index] += (led_channel(*self.colon, self.leds_per_grid),)
+        if (index := self.point_cell) is not None:
+            cells[index] += (self.channel(1, self.cell_size),)
         return tuple(cells)
 
     @property
@@ -135,6 +148,8 @@ class Panel:
 
     def channel(self, cell: int, bit: int) -> int:
         """Return the LED between the pin of a cell and the pin of a bit."""
+        if self.leds:
+            return self.leds[cell - 1][bit - 1]
         # Segment pins source current, so they take the digits' anodes.
         grid, segment = (bit, cell) if self.common_anode else (cell, bit)
         return led_channel(grid, segment, self.leds_per_grid)

@@ -138,6 +138,7 @@ def wiring_test(panel: Panel, now: float) -> Reel:
         segment_order=range(1, size + 1),
         common_anode=panel.common_anode,
         leds_per_grid=panel.leds_per_grid,
+        leds=panel.leds,
     )
     duration = len(frames) * _TEST_INTERVAL
     return Reel(as_wired.wiring, frames, _TEST_INTERVAL, now, duration, insists=True)

@@ -19,6 +19,9 @@ _LATIN = str.maketrans(
     | {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}
 )
 _NUMBER_WITH_UNIT = re.compile(r"[-+]?[.,]?\d[\d.,:]*( ?[^\d\s]\S{0,7})?")
+_LAST_NUMBER = re.compile(r"(?<![\d.,:])[\d.,:]++$")
+# So many spaces at an end are meant: they make a text scroll in or out.
+_RUN_UP = " " * 4
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(?:\.([0-9]{1,30}))?(?:[eE][-+]?[0-9]{1,2})?")
 _LEADING_ZERO = re.compile(r"-?0[0-9][0-9.]*")
 _ROUNDING = Context(prec=300, rounding=ROUND_HALF_UP)
@@ -52,18 +55,23 @@ def typeset(panel: Panel, text: str) -> Cells:
 
 def abridge(text: str) -> str:
     """Return as much of a text as a display takes, and no half of a number."""
-    return (
-        text if len(text) <= MAX_LENGTH else re.sub(r"[\d.,:]+$", "", text[:MAX_LENGTH])
-    )
+    return text if len(text) <= MAX_LENGTH else _LAST_NUMBER.sub("", text[:MAX_LENGTH])
 
 
 def typeset_loosely(panel: Panel, text: str) -> Cells:
     """Return any text as cells, with a question mark for what cannot be drawn."""
     plain = "".join(c if c in _font(panel).characters else "?" for c in _fold(text))
-    if cells := _spell_round_colon(panel, plain.strip()):
+    as_typed = _spell(panel, plain)
+    is_too_long, has_run_up = (
+        len(as_typed) > panel.width,
+        _RUN_UP in (plain[:4], plain[-4:]),
+    )
+    if is_too_long and has_run_up and "\n" not in text:
+        return as_typed
+    if cells := _spell_round_marks(panel, plain.strip()):
         return cells
-    # Spaces at the ends may place a text that fits. Otherwise a template left them.
-    if "\n" in text or len(_spell(panel, plain)) > panel.width:
+    # Fewer spaces may place a text that fits. Otherwise a template left them.
+    if is_too_long or "\n" in text:
         plain = plain.strip()
     width = panel.width if _NUMBER_WITH_UNIT.fullmatch(plain) else 0
     return pack(_spell(panel, plain), width, right=True)
@@ -88,7 +96,9 @@ def fit_reading(panel: Panel, value: str, shown: str, unit: str) -> str:
         f"{_ROUNDING.quantize(number, Decimal(10) ** -places):zf}"
         for places in reversed(range(len(shown.partition(".")[2])))
     ]
-    with_units = [shown + each for each in _units(panel, _fold(unit).strip())]
+    with_units = [shown + each for each in _units(panel, _fold(abridge(unit)).strip())]
+    if panel.lone_point is not None and "." in shown:
+        with_units = []  # A unit would push the number away from the only point.
     return first_fit(panel, [*with_units, shown, *rounded]) or [*with_units, shown][0]
 
 
@@ -116,16 +126,21 @@ def _spell(panel: Panel, text: str) -> Cells:
     return _font(panel).spell(text, panel.width)
 
 
-def _spell_round_colon(panel: Panel, text: str) -> Cells | None:
-    """Return the cells of a text whose last colon falls on the display's own."""
-    if (cell := panel.colon_cell) is None or ":" not in text:
+def _spell_round_marks(panel: Panel, text: str) -> Cells | None:
+    """Return the cells of a text whose colon or point falls on the display's own."""
+    marks = {panel.colon_cell: ":", panel.point_cell: ".,"}
+    cells: list[int] = []
+    lit = []
+    for cell in sorted((c for c in marks if c is not None), reverse=True):
+        index = max(map(text.rfind, marks[cell]))
+        behind = [*_spell(panel, text[index + 1 :]), *cells]
+        if index >= 0 and len(behind) == panel.width - cell - 1:
+            text, cells = text[:index], behind
+            lit.append(cell)
+    cells = [*pack([*_spell(panel, text), *cells], panel.width, right=True)]
+    if not lit or len(cells) > panel.width:
         return None
-    before, after = (_spell(panel, part) for part in text.rsplit(":", 1))
-    if len(before) > cell + 1 or len(after) != panel.width - cell - 1:
-        return None
-    cells = [*pack(before, cell + 1, right=True), *after]
-    cells[cell] |= panel.colon_bit
-    return pack(cells)
+    return pack(cell | panel.colon_bit * (i in lit) for i, cell in enumerate(cells))
 
 
 def _units(panel: Panel, unit: str) -> list[str]:
