@@ -1,15 +1,13 @@
 """Lights, strips, a display's brightness and its indicators."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, cast, override
 
 from homeassistant.components.light import (
-    ATTR_BRIGHTNESS,
-    ATTR_COLOR_TEMP_KELVIN,
-    ATTR_EFFECT,
+    ATTR_EFFECT_LIST,
     ATTR_FLASH,
-    ATTR_RGB_COLOR,
-    ATTR_RGBW_COLOR,
-    ATTR_RGBWW_COLOR,
     ATTR_TRANSITION,
     EFFECT_OFF,
     FLASH_LONG,
@@ -21,14 +19,14 @@ from homeassistant.components.light import (
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .buses.workers import async_get_buses
 from .const import CONF_TRANSITION, LAYER_DISPLAY
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
 from .entity import I2cLedEntity
-from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read_effect
+from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read_turn_on
+from .lights.timing import async_shared_start
 from .notices.texts import translate_input_errors
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
@@ -42,6 +40,12 @@ _COLOR_MODES = {
     Kind.RGBWW: ColorMode.RGBWW,
 }
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 10}
+# In a longer fade, a step starts from what is shown. In a shorter one, steps add up.
+_LONG_FADE = 2
+# Only where the entity does the toggling can a toggle be told from a step.
+_TOGGLES_ITSELF = "async_toggle" in vars(LightEntity)
+
+ATTR_PIXEL_COUNT = "pixel_count"
 
 
 async def async_setup_entry(
@@ -67,6 +71,9 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         | LightEntityFeature.FLASH
         | LightEntityFeature.TRANSITION
     )
+    _unrecorded_attributes = frozenset({ATTR_PIXEL_COUNT})
+    # Set while Home Assistant reads the state, rather than where a step starts.
+    _tells_target = False
 
     def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the light of a subentry, or else that of the whole display."""
@@ -76,11 +83,17 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         self._transition: float = coordinator.config.options[CONF_TRANSITION]
         self._mode = _COLOR_MODES[fixture.kind]
         self._attr_supported_color_modes = {self._mode}
-        if fixture.kind.has_temperature:
+        if fixture.kind.has_colour:
             self._attr_supported_color_modes.add(ColorMode.COLOR_TEMP)
-        self._attr_min_color_temp_kelvin = fixture.warm_kelvin
-        self._attr_max_color_temp_kelvin = fixture.cold_kelvin
-        self._attr_effect_list = [EFFECT_OFF, *effects_for(fixture)]
+        warmest, coldest = fixture.kelvin_range
+        self._attr_min_color_temp_kelvin = warmest
+        self._attr_max_color_temp_kelvin = coldest
+        self._attr_effect_list = self._effects = [EFFECT_OFF, *effects_for(fixture)]
+        # Lights have no device classes, but a blueprint's picker filters by no more.
+        if self.layer_key == LAYER_DISPLAY:
+            self._attr_device_class = "display"
+        elif fixture.pixel_count > 1:
+            self._attr_device_class = "strip"
         # The commands that are on their way to the chip.
         self._pending: list[Command] = []
 
@@ -93,8 +106,29 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         """Return the state. A step or a toggle must build on pending commands too."""
         state = self._layer.state
         for command in self._pending:
-            state = self.fixture.adopt(carry_out(command, state)[0])
+            state = self.fixture.adopt(carry_out(command, state, self.fixture)[0])
         return state
+
+    @property
+    def _step_origin(self) -> int | None:
+        """Return the brightness of a long fade, which Home Assistant adds a step to."""
+        if self._tells_target or self._pending:
+            return None
+        return self._layer.brightness_in_fade(self.coordinator.clock.now(), _LONG_FADE)
+
+    @contextmanager
+    def _telling_target(self) -> Iterator[None]:
+        self._tells_target = True
+        try:
+            yield
+        finally:
+            self._tells_target = False
+
+    @callback
+    @override
+    def _async_write_ha_state(self) -> None:
+        with self._telling_target():
+            super()._async_write_ha_state()
 
     @callback
     @override
@@ -108,12 +142,12 @@ class I2cLedLight(I2cLedEntity, LightEntity):
     @property
     @override
     def is_on(self) -> bool:
-        return self._target.is_on
+        return self._target.is_on or (_TOGGLES_ITSELF and bool(self._step_origin))
 
     @property
     @override
     def brightness(self) -> int:
-        return self._target.brightness
+        return self._step_origin or self._target.brightness
 
     @property
     @override
@@ -145,21 +179,23 @@ class I2cLedLight(I2cLedEntity, LightEntity):
     def effect(self) -> str:
         return describe_effect(self._target)
 
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        attributes: dict[str, Any] = {}
+        if (count := self.fixture.pixel_count) > 1:
+            attributes[ATTR_PIXEL_COUNT] = count
+        # The dialog shows only an effect that is listed. As a capability, the list
+        # would be written to the entity registry for each pattern.
+        if self.is_on and self.effect not in self._effects:
+            attributes[ATTR_EFFECT_LIST] = [*self._effects, self.effect]
+        return attributes
+
     @translate_input_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        command: dict[str, Any] = {"is_on": True}
-        if ATTR_BRIGHTNESS in kwargs:
-            command["brightness"] = kwargs[ATTR_BRIGHTNESS]
-        for attribute in (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR):
-            if attribute in kwargs:
-                command |= {"colour": tuple(kwargs[attribute]), "kelvin": None}
-        if ATTR_COLOR_TEMP_KELVIN in kwargs:
-            command["kelvin"] = max(1, kwargs[ATTR_COLOR_TEMP_KELVIN])
-        if ATTR_EFFECT in kwargs:
-            command |= read_effect(self.fixture, kwargs[ATTR_EFFECT])
-            if self.layer_key == LAYER_DISPLAY:  # It has no pixels.
-                command |= NO_SHAPE | {"effect": command["effect"]}
+        has_pixels = self.layer_key != LAYER_DISPLAY
+        command = read_turn_on(self.fixture, kwargs, has_pixels=has_pixels)
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs[ATTR_FLASH], command)
         else:
@@ -171,6 +207,17 @@ class I2cLedLight(I2cLedEntity, LightEntity):
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs[ATTR_FLASH], {"is_on": True})
 
+    @override
+    async def async_toggle(self, **kwargs: Any) -> None:
+        with self._telling_target():
+            await super().async_toggle(**kwargs)
+
+    async def async_stop_fade(self) -> None:
+        """Hold the light where its fade has got to."""
+        if self._pending or self._layer.is_fading(self.coordinator.clock.now()):
+            await self.coordinator.async_change(self.layer_key, Light.held)
+            self._handle_coordinator_update()
+
     async def async_show_pattern(
         self, transition: float | None, **pattern: Any
     ) -> None:
@@ -179,13 +226,21 @@ class I2cLedLight(I2cLedEntity, LightEntity):
 
     async def _async_change(self, transition: float | None, command: Command) -> None:
         seconds = self._transition if transition is None else transition
-        effect_start = self._effect_start(command)
+        before = self._target
+        resumes = command["is_on"] and not before.is_on
+        effect_start = None
+        if effect := command.get("effect", resumes and before.effect):
+            target = replace(before, effect=effect)
+            effect_start = async_shared_start(self.hass, self._layer, target)
 
         def change(light: Light, now: float) -> Light:
-            state, named = carry_out(command, light.state)
+            state, named = carry_out(command, light.state, self.fixture)
             if not named and transition is not None:
                 named = Part.ALL  # The transition is all that it speaks of.
-            return light.changed(state, seconds, now, named, effect_start)
+            start = effect_start
+            if effect and state.speed != before.speed:  # A scene has just set both.
+                start = async_shared_start(self.hass, light, state)
+            return light.changed(state, seconds, now, named, start)
 
         self._pending.append(command)
         try:
@@ -194,19 +249,9 @@ class I2cLedLight(I2cLedEntity, LightEntity):
             self._pending.remove(command)
         self._handle_coordinator_update()
 
-    def _effect_start(self, command: Command) -> float | None:
-        """Return the shared start of an effect that the command names or resumes."""
-        state = self._target
-        resumes = command["is_on"] and not state.is_on
-        if not (effect := command.get("effect", resumes and state.effect)):
-            return None
-        buses = async_get_buses(self.hass)
-        now = buses.clock.now()
-        return buses.downbeats.join(effect, self._layer.start_of(effect, now), now)
-
     async def _async_flash(self, length: str, command: Command) -> None:
         def flash(light: Light, now: float) -> Light:
-            look, _ = carry_out(command, light.state)
+            look, _ = carry_out(command, light.state, self.fixture)
             return light.flashing(look, _FLASH_SECONDS[length], now)
 
         await self.coordinator.async_change(self.layer_key, flash)

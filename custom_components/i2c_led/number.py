@@ -1,10 +1,21 @@
 """The speed of a light's effects."""
 
+from functools import partial
+from typing import cast, override
+
+from homeassistant.components.number import NumberEntity, NumberMode
+from homeassistant.const import PERCENTAGE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry
+from .const import LAYER_DISPLAY
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .driver.render.effects import FASTEST, SLOWEST
+from .driver.render.light import Light
+from .entity import I2cLedEntity
+from .lights.timing import async_at_speed
 
+# Commands must arrive together to share a frame; the bus's worker orders them.
 PARALLEL_UPDATES = 0
 
 
@@ -13,4 +24,39 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a speed for each light that has effects."""
+    """Set up a speed for each light that has effects, which indicators have not."""
+    coordinator = entry.runtime_data
+    if coordinator.config.panel:
+        async_add_entities([EffectSpeed(coordinator, None)])
+        return
+    for subentry_id in coordinator.config.subentries:
+        speed = EffectSpeed(coordinator, subentry_id)
+        async_add_entities([speed], config_subentry_id=subentry_id)
+
+
+class EffectSpeed(I2cLedEntity, NumberEntity):
+    """Part of its light's state. It has no category, so the scene editor takes it."""
+
+    _attr_mode = NumberMode.SLIDER
+    _attr_native_max_value = FASTEST
+    _attr_native_min_value = SLOWEST
+    _attr_native_step = 5
+    _attr_native_unit_of_measurement = PERCENTAGE
+
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
+        """Initialize the speed of a subentry's light, or else of the display's."""
+        super().__init__(coordinator, "effect_speed", subentry_id)
+        self.layer_key = subentry_id or LAYER_DISPLAY
+        fixture = coordinator.config.fixtures[self.layer_key]
+        self._attr_entity_registry_enabled_default = fixture.pixel_count > 1
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return cast("Light", self.coordinator.stage.layers[self.layer_key]).state.speed
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        change = partial(async_at_speed, self.hass, round(value))
+        await self.coordinator.async_change(self.layer_key, change)
+        self.async_write_ha_state()

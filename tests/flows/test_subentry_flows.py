@@ -22,6 +22,17 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
         ({"outputs": "2-5", "kind": "rgb"}, {"outputs": "output_count"}, {"size": "3"}),
         ({"name": " "}, {"name": "name_empty"}, {}),
         ({"advanced": {"warm_kelvin": 7000}}, {"base": "kelvin_order"}, {}),
+        ({"advanced": {"white_kelvin": 30}}, {"base": "out_of_range"}, {"value": "30"}),
+        (
+            {"advanced": {"min_brightness": 60, "balance_white": 50}},
+            {"base": "minimum_above_cap"},
+            {"minimum": "60", "cap": "50"},
+        ),
+        (
+            {"advanced": {"min_brightness": 20, "max_output": 10}},
+            {"base": "minimum_above_cap"},
+            {"cap": "10"},
+        ),
     ],
 )
 async def test_errors_name_their_cause(rig, form, errors, named):
@@ -145,9 +156,32 @@ async def test_the_form_has_only_the_fields_of_its_kind(rig):
     assert {key for key in single if "_" in key} == {
         "balance_white",
         "colour_order",
+        "max_output",
         "min_brightness",
         "on_start",
     }
     tunable = await rig.add_light(chip, kind="cct", outputs="1,2")
     more = fields(await rig.subentry(chip, tunable)) - single
     assert more == {"balance_warm", "warm_kelvin", "cold_kelvin"}
+    rgbw = await rig.add_light(chip, kind="rgbw", outputs="3-6")
+    assert "white_kelvin" in fields(await rig.subentry(chip, rgbw))
+
+
+async def test_an_output_that_the_chip_lacks_points_to_joining(rig):
+    chip = await rig.add("pca9685", "none")
+    result = await rig.subentry(chip, name="Stairs", outputs="0-19")
+    assert result["errors"] == {"outputs": "out_of_range"}
+    assert "choose to join" in result["description_placeholders"]["joining"]
+    result = await rig.subentry(chip, name="Lamp", outputs="0", advanced={"gamma": 99})
+    assert result["errors"] == {"base": "out_of_range"}
+    assert result["description_placeholders"]["joining"] == ""
+
+
+async def test_a_limit_can_be_cleared(rig):
+    chip = await rig.add("pca9685", "none")
+    light = await rig.add_light(chip, outputs="0", advanced={"max_output": 40})
+    await rig.on(light)
+    await rig.subentry(chip, light, name="Other")
+    assert chip.ma(0) == approx([4], abs=0.01)
+    await rig.subentry(chip, light, advanced={})
+    assert chip.ma(0) == [10]

@@ -15,9 +15,11 @@ from ..const import (
     CONF_COLOUR_ORDER,
     CONF_GAMMA,
     CONF_KIND,
+    CONF_MAX_OUTPUT,
     CONF_MIN_BRIGHTNESS,
     CONF_OUTPUTS,
     CONF_WARM_KELVIN,
+    CONF_WHITE_KELVIN,
     DEFAULT_COLD_KELVIN,
     DEFAULT_WARM_KELVIN,
 )
@@ -38,9 +40,14 @@ CONF_BLINK = "blink"
 CONF_TAKE_OUTPUTS = "take_outputs"
 
 _BLINK_SECONDS = 5
-_CLEARABLE = {CONF_MIN_BRIGHTNESS: number(0, 90, "%"), CONF_GAMMA: GAMMA}
 _COLOUR_KINDS = [kind for kind in Kind if kind.has_colour]
 _KELVIN = number(1000, 12_000, "K", whole=True)
+_CLEARABLE = {
+    CONF_MIN_BRIGHTNESS: number(0, 90, "%"),
+    CONF_MAX_OUTPUT: number(1, 500, "%"),
+    CONF_GAMMA: GAMMA,
+    CONF_WHITE_KELVIN: _KELVIN,
+}
 _WHITES = {CONF_WARM_KELVIN: DEFAULT_WARM_KELVIN, CONF_COLD_KELVIN: DEFAULT_COLD_KELVIN}
 
 
@@ -59,11 +66,12 @@ class LightFlow(NamedLedsFlow):
         return {
             "outputs": f"OUT{outputs[0]} - OUT{outputs[-1]}",
             "free": free.replace(",", ", ") or async_word(self.hass, "none"),
+            "joining": "",
         }
 
     @override
     def checked_schema(self) -> vol.Schema:
-        return vol.Schema(collapsed(self._tuning(Kind.RGBWW)))
+        return vol.Schema(collapsed(self._tuning(Kind.RGBW) | self._tuning(Kind.RGBWW)))
 
     @override
     def fields(self, typed: Mapping[str, Any]) -> VolDictType:
@@ -104,14 +112,10 @@ class LightFlow(NamedLedsFlow):
                     order, colour_letters(kind)
                 )
         with feedback.on(CONF_OUTPUTS):
-            outputs = data[CONF_OUTPUTS] = parse_numbers(
-                data[CONF_OUTPUTS], self.model.outputs
-            )
+            outputs = data[CONF_OUTPUTS] = self._read_outputs(data[CONF_OUTPUTS])
             if len(outputs) % (size := len(kind.leds)):
                 raise InputError("output_count", count=len(outputs), size=size)
-        warm, cold = (round(data.get(key, value)) for key, value in _WHITES.items())
-        if warm >= cold:
-            raise InputError("kelvin_order")
+        _check_tuning(kind, data)
         if feedback.errors:
             return False
 
@@ -137,10 +141,20 @@ class LightFlow(NamedLedsFlow):
         if self._lamp:
             self.hass.async_create_task(self._lamp.async_close())
 
+    def _read_outputs(self, text: str) -> list[int]:
+        try:
+            return parse_numbers(text, self.model.outputs)
+        except InputError as error:
+            # An output that is out of range may be one of another chip.
+            error.details["joining"] = async_word(self.hass, "joining")
+            raise
+
     def _tuning(self, kind: Kind) -> VolDictType:
         earlier = self.earlier
         fields: VolDictType = {
-            clearable(key, earlier.get(key)): field for key, field in _CLEARABLE.items()
+            clearable(key, earlier.get(key)): field
+            for key, field in _CLEARABLE.items()
+            if key != CONF_WHITE_KELVIN or kind is Kind.RGBW
         }
         for key in (f"balance_{led}" for led in kind.leds):
             fields[vol.Optional(key, default=earlier.get(key, 100))] = number(
@@ -149,6 +163,16 @@ class LightFlow(NamedLedsFlow):
         for key, default in _WHITES.items() if kind.has_temperature else ():
             fields[vol.Optional(key, default=earlier.get(key, default))] = _KELVIN
         return fields
+
+
+def _check_tuning(kind: Kind, data: Mapping[str, Any]) -> None:
+    warm, cold = (round(data.get(key, value)) for key, value in _WHITES.items())
+    if warm >= cold:
+        raise InputError("kelvin_order")
+    caps = [CONF_MAX_OUTPUT, *(f"balance_{led}" for led in kind.leds)]
+    cap = min(data.get(key, 100) for key in caps)
+    if (minimum := data.get(CONF_MIN_BRIGHTNESS, 0)) > cap:
+        raise InputError("minimum_above_cap", minimum=f"{minimum:g}", cap=f"{cap:g}")
 
 
 def _taken(outputs: list[int], owners: list[ConfigSubentry]) -> InputError:

@@ -5,14 +5,22 @@ from dataclasses import replace
 import re
 from typing import Any
 
-from homeassistant.components.light import EFFECT_OFF
-from homeassistant.util import slugify
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_COLOR_TEMP_KELVIN,
+    ATTR_EFFECT,
+    ATTR_RGB_COLOR,
+    ATTR_RGBW_COLOR,
+    ATTR_RGBWW_COLOR,
+    EFFECT_OFF,
+)
+from homeassistant.util import color as color_util, slugify
 
 from ..driver.errors import InputError, excerpt
-from ..driver.render.effects import EFFECTS, effects_for
-from ..driver.render.fixture import Fixture, LightState
+from ..driver.render.effects import EFFECTS, effects_for, hides_colour
+from ..driver.render.fixture import Fixture, Kind, LightState
 from ..driver.render.light import Part
-from ..driver.typed import plain_text
+from ..driver.typed import check_size, plain_text
 
 # The fields of a state that a command sets.
 type Command = Mapping[str, Any]
@@ -22,7 +30,11 @@ NO_SHAPE: dict[str, Any] = {
     "pixels": None,
     "level": None,
     "is_reversed": False,
+    "end_glow": 0,
+    "end_pixels": 1,
 }
+# Room for the pattern of 1,000 RGBWW pixels, at 11 characters each.
+MAX_EFFECT_LENGTH = 12_000
 _PARTS = {
     "brightness": Part.BRIGHTNESS,
     "colour": Part.COLOUR,
@@ -34,21 +46,31 @@ _NO_EFFECT = re.compile(
     r"|off|none|no_?effects?|solid|static|steady|stop|normal|default|fixed"
     r"|(solid|static|single|fixed)_colour|(stop|finish)_effect"
 )
-_LEVEL = re.compile(r"level (100|\d?\d(?:\.\d+)?)( reverse)?")
+_PERCENT = r"(100|\d?\d(?:\.\d+)?)"
+_LEVEL = re.compile(
+    rf"level {_PERCENT}( reverse)?(?: ends {_PERCENT} x([1-9]\d{{0,3}}))?"
+)
 _PIXELS = re.compile(r"pixels((?: (?:[0-9a-f]{2})+)*)")
 
 
-def carry_out(command: Command, state: LightState) -> tuple[LightState, Part]:
-    """Return the next state, and the parts of it that the command speaks of."""
+def carry_out(
+    command: Command, state: LightState, fixture: Fixture | None = None
+) -> tuple[LightState, Part]:
+    """Return the next state, and the parts of it that the command speaks of.
+
+    Without the fixture, a colour cannot end an effect that would hide it.
+    """
     changes = dict(command)
     names_colour, names_shape = "kelvin" in command, "effect" in command
     if command["is_on"] and not names_shape:
-        turns_hue = state.effect in EFFECTS and EFFECTS[state.effect].turns_hue
-        hides_colour = turns_hue or state.pixels is not None
+        effect = EFFECTS.get(state.effect or "")
+        is_hidden = state.pixels is not None or (
+            effect and fixture and hides_colour(effect, fixture)
+        )
         # A plain on gives light, but a bar that is on may be empty for a reason.
         is_dark = state.pixels is not None and not any(map(any, state.pixels))
         is_empty = state.level == 0 and not state.is_on
-        if (names_colour and hides_colour) or is_dark or is_empty:
+        if (names_colour and is_hidden) or is_dark or is_empty:
             changes |= NO_SHAPE
     if (
         command["is_on"]
@@ -62,27 +84,69 @@ def carry_out(command: Command, state: LightState) -> tuple[LightState, Part]:
     return replace(state, **changes), named
 
 
+def read_turn_on(
+    fixture: Fixture, data: Mapping[str, Any], *, has_pixels: bool
+) -> Command:
+    """Return the command for the data of `light.turn_on`."""
+    command: dict[str, Any] = {"is_on": True}
+    if ATTR_BRIGHTNESS in data:
+        command["brightness"] = data[ATTR_BRIGHTNESS]
+    for attribute in (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR):
+        if attribute in data:
+            command |= {"colour": tuple(data[attribute]), "kelvin": None}
+    if ATTR_COLOR_TEMP_KELVIN in data:
+        command |= _read_kelvin(fixture, data[ATTR_COLOR_TEMP_KELVIN])
+    if ATTR_EFFECT in data:
+        command |= read_effect(fixture, data[ATTR_EFFECT])
+        if not has_pixels:
+            command |= NO_SHAPE | {"effect": command["effect"]}
+    return command
+
+
+def _read_kelvin(fixture: Fixture, kelvin: int) -> Command:
+    """Return the command for a colour temperature.
+
+    A light without tunable whites also gets the colour that Home Assistant sends to
+    one without the mode. It shows that, unless it knows its white LED's temperature.
+    """
+    command: dict[str, Any] = {"kelvin": max(1, kelvin)}
+    if not fixture.kind.has_temperature:
+        rgb = color_util.color_hs_to_RGB(*color_util.color_temperature_to_hs(kelvin))
+        is_rgbw = fixture.kind is Kind.RGBW
+        command["colour"] = color_util.color_rgb_to_rgbw(*rgb) if is_rgbw else rgb
+    return command
+
+
 def describe_effect(state: LightState) -> str:
     """Return the effect. A pattern is spelt out, so that a scene can restore it."""
     if state.pixels is not None:
         return " ".join(["pixels", *(bytes(pixel).hex() for pixel in state.pixels)])
     if state.level is not None:
-        return f"level {round(state.level, 3):g}{' reverse' * state.is_reversed}"
+        bar = f"level {round(state.level, 3):g}{' reverse' * state.is_reversed}"
+        glow = round(state.end_glow, 3)
+        return f"{bar} ends {glow:g} x{state.end_pixels}" if glow else bar
     return state.effect or EFFECT_OFF
 
 
 def read_effect(fixture: Fixture, text: str) -> Command:
     """Return the command for an effect. One that the light lacks counts as none."""
+    check_size(text, MAX_EFFECT_LENGTH)
     plain = " ".join(plain_text(text).lower().split())
     if match := _LEVEL.fullmatch(plain):
-        return {**NO_SHAPE, "level": float(match[1]), "is_reversed": bool(match[2])}
+        return NO_SHAPE | {
+            "level": float(match[1]),
+            "is_reversed": bool(match[2]),
+            "end_glow": float(match[3] or 0),
+            "end_pixels": int(match[4] or 1),
+        }
     if match := _PIXELS.fullmatch(plain):
         pixels = tuple(tuple(bytes.fromhex(code)) for code in match[1].split())
         return {**NO_SHAPE, "pixels": pixels[: fixture.pixel_count]}
     name = re.sub(r"colou?r_?(?=loop)", "colour_", slugify(plain))
+    name = name.replace("color", "colour")
     if name in EFFECTS:
         return {**NO_SHAPE, "effect": name if name in effects_for(fixture) else None}
-    if _NO_EFFECT.fullmatch(name.replace("color", "colour")):
+    if _NO_EFFECT.fullmatch(name):
         return NO_SHAPE
     names = ", ".join([EFFECT_OFF, *effects_for(fixture)])
     raise InputError("effect_unknown", value=excerpt(text), effects=names)

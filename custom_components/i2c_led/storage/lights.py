@@ -1,13 +1,17 @@
 """A light, as its subentry stores it."""
 
+import math
+
 from ..const import (
     CONF_COLD_KELVIN,
     CONF_COLOUR_ORDER,
     CONF_GAMMA,
     CONF_KIND,
+    CONF_MAX_OUTPUT,
     CONF_MIN_BRIGHTNESS,
     CONF_OUTPUTS,
     CONF_WARM_KELVIN,
+    CONF_WHITE_KELVIN,
     DEFAULT_COLD_KELVIN,
     DEFAULT_WARM_KELVIN,
 )
@@ -27,6 +31,7 @@ def fixture_of(
 ) -> Fixture:
     """Return a light's LEDs, given its chip's dimmest level and default gamma."""
     kind = Kind(light.get(CONF_KIND, Kind.SINGLE))
+    white_kelvin = light.get(CONF_WHITE_KELVIN) if kind is Kind.RGBW else None
     return Fixture(
         kind=kind,
         channels=channels,
@@ -35,4 +40,7 @@ def fixture_of(
         balance=tuple(light.get(f"balance_{led}", 100) / 100 for led in kind.leds),
         warm_kelvin=round(light.get(CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN)),
         cold_kelvin=round(light.get(CONF_COLD_KELVIN, DEFAULT_COLD_KELVIN)),
+        resolution=dimmest,
+        max_output=light.get(CONF_MAX_OUTPUT, math.inf) / 100,
+        white_kelvin=white_kelvin and round(white_kelvin),
     )

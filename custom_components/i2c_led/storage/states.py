@@ -17,6 +17,7 @@ from ..driver.chips.base import Fault
 from ..driver.display.reel import ContentState, Mode
 from ..driver.display.text import MAX_LENGTH
 from ..driver.faults import Verdicts
+from ..driver.render.effects import FASTEST, SLOWEST
 from ..driver.render.fixture import LightState
 
 
@@ -64,6 +65,7 @@ _SAVE_DELAY = 13
 
 _BYTE = vol.All(int, vol.Range(0, 255))
 _BYTES = vol.All([_BYTE], vol.Coerce(tuple))
+_PERCENT = vol.All(vol.Coerce(float), vol.Range(0, 100))
 _CELL = vol.All(int, vol.Range(0, 0xFFFF))
 _LIGHT = vol.Schema(
     {
@@ -73,8 +75,11 @@ _LIGHT = vol.Schema(
         "kelvin": vol.Maybe(int),
         "effect": vol.Maybe(str),
         "pixels": vol.Maybe(vol.All([_BYTES], vol.Coerce(tuple))),
-        "level": vol.Maybe(vol.All(vol.Coerce(float), vol.Range(0, 100))),
+        "level": vol.Maybe(_PERCENT),
         vol.Optional("is_reversed"): bool,
+        vol.Optional("end_glow"): _PERCENT,
+        vol.Optional("end_pixels"): vol.All(int, vol.Range(min=1)),
+        vol.Optional("speed"): vol.All(int, vol.Range(SLOWEST, FASTEST)),
     },
     required=True,
     extra=vol.REMOVE_EXTRA,

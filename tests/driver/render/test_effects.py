@@ -6,7 +6,9 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.exceptions import ServiceValidationError
 
-PLAIN = ["off", "breathe", "blink", "candle"]
+PLAIN = ["off", "breathe", "blink", "candle", "fire", "lightning", "television"]
+COLOURED = ["colour_loop", "random_colour"]
+MOVING = ["comet", "twinkle", "scanner", "wave"]
 
 
 async def sample(rig, chip, seconds, count=40):
@@ -21,16 +23,16 @@ async def sample(rig, chip, seconds, count=40):
     ("kind", "outputs", "more"),
     [
         ("single", "1", []),
-        ("rgb", "1-3", ["colour_loop"]),
-        ("single", "1-8", ["comet", "twinkle"]),
-        ("rgbw", "1-8", ["colour_loop", "rainbow", "comet", "twinkle"]),
+        ("rgb", "1-3", COLOURED),
+        ("single", "1-8", MOVING),
+        ("rgbw", "1-8", [*COLOURED, *MOVING, "rainbow"]),
     ],
 )
 async def test_effects_suit_the_light(rig, kind, outputs, more):
     light = await rig.add_light(
         await rig.add(layout="none"), kind=kind, outputs=outputs
     )
-    assert rig.attributes(light)["effect_list"] == PLAIN + more
+    assert sorted(rig.attributes(light)["effect_list"]) == sorted(PLAIN + more)
 
 
 @pytest.mark.parametrize("effect", ["breathe", "blink", "candle", "comet", "twinkle"])

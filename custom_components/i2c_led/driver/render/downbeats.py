@@ -13,7 +13,9 @@ class Downbeats:
 
     def join(self, effect: str, own_start: float, now: float) -> float:
         """Return the start for a light. The first of those that come together leads."""
-        latest = self._latest.get(effect)
-        if latest is None or now - latest[0] > _TOGETHER:
-            self._latest[effect] = latest = now, own_start
-        return latest[1]
+        self._latest = {
+            name: latest
+            for name, latest in self._latest.items()
+            if now - latest[0] <= _TOGETHER
+        }
+        return self._latest.setdefault(effect, (now, own_start))[1]

@@ -1,65 +1,21 @@
-"""Effects: each changes either the brightness or the hue of every pixel."""
+"""Effects: a curve moves each pixel's brightness or hue, or picks from a palette."""
 
 from collections.abc import Callable
 import colorsys
-import math
-from random import Random
 from typing import NamedTuple, Protocol
 
-from .fixture import FULL, Fixture, LightState, Tint
-from .layer import beat
+from . import curves
+from .fixture import FULL, Colour, Fixture, LightState, Tint
 
 # From seconds, a pixel's place along the strip (0 to 1) and a number of its own.
 type Curve = Callable[[float, float, int], float]
 
-_BLINK = 0.5
-_BREATH = 4.0
-_COMET_LAP = 2.0
-_COMET_TAIL = 0.5
-_HUE_LAP = 20.0
-_RAINBOW_LAP = 5.0
+# Speeds, in %.
+SLOWEST = 10
+FASTEST = 1000
+
 # A colour this pale has no hue to turn, so the effect uses full colours.
 _PALE = 0.1
-
-# A table keeps effects pure functions of time. Its length is prime.
-_random = Random(0).random  # noqa: S311
-_NOISE = [_random() for _ in range(1021)]
-
-
-def _noise(position: float) -> float:
-    index = int(position)
-    before = _NOISE[index % 1021]
-    return before + (_NOISE[(index + 1) % 1021] - before) * (position - index)
-
-
-def _breathe(seconds: float, place: float, seed: int) -> float:
-    return 0.55 + 0.45 * math.cos(seconds / _BREATH * math.tau)
-
-
-def _blink(seconds: float, place: float, seed: int) -> float:
-    return 1 - beat(seconds, 0, _BLINK) % 2
-
-
-def _candle(seconds: float, place: float, seed: int) -> float:
-    return 1 - 0.45 * _noise(seconds * 9 + seed) ** 2
-
-
-def _comet(seconds: float, place: float, seed: int) -> float:
-    behind = (seconds / _COMET_LAP - place) % 1
-    # The pixel ahead brightens quickly, so that the head glides.
-    return max(0, 1 - behind / _COMET_TAIL, 1 - (1 - behind) * 12)
-
-
-def _twinkle(seconds: float, place: float, seed: int) -> float:
-    return min(1, 0.15 + max(0, _noise(seconds * 2.5 + seed) - 0.55) * 2.5)
-
-
-def _colour_loop(seconds: float, place: float, seed: int) -> float:
-    return seconds / _HUE_LAP
-
-
-def _rainbow(seconds: float, place: float, seed: int) -> float:
-    return seconds / _RAINBOW_LAP + place
 
 
 class Animation(Protocol):
@@ -81,14 +37,46 @@ class Effect(NamedTuple):
     interval: float = 0
 
 
+class _Palette(NamedTuple):
+    """The colours that an effect brings to a light that has red, green and blue."""
+
+    colours: list[Colour]
+    # From seconds and the curve's value to a place among the colours, from 0 to 1.
+    pick: Callable[[float, float], float]
+
+
 EFFECTS = {
-    "breathe": Effect(_breathe),
-    "blink": Effect(_blink, interval=_BLINK),
-    "candle": Effect(_candle),
-    "colour_loop": Effect(_colour_loop, turns_hue=True),
-    "rainbow": Effect(_rainbow, turns_hue=True, needs_strip=True),
-    "comet": Effect(_comet, needs_strip=True),
-    "twinkle": Effect(_twinkle, needs_strip=True),
+    "breathe": Effect(curves.breathe),
+    "blink": Effect(curves.blink, interval=curves.BLINK_SECONDS),
+    "candle": Effect(curves.candle),
+    "colour_loop": Effect(curves.colour_loop, turns_hue=True),
+    "rainbow": Effect(curves.rainbow, turns_hue=True, needs_strip=True),
+    "comet": Effect(curves.comet, needs_strip=True),
+    "twinkle": Effect(curves.twinkle, needs_strip=True),
+    "fire": Effect(curves.fire),
+    "lightning": Effect(curves.lightning),
+    "television": Effect(curves.television),
+    "random_colour": Effect(curves.random_colour, turns_hue=True),
+    "scanner": Effect(curves.scanner, needs_strip=True),
+    "wave": Effect(curves.wave, needs_strip=True),
+}
+_PALETTES: dict[Curve, _Palette] = {
+    curves.fire: _Palette(
+        [(FULL, green, max(0, green - 130)) for green in range(15, 170, 5)],
+        curves.flame_colour,
+    ),
+    curves.television: _Palette(
+        [
+            (150, 185, FULL),
+            (FULL, 215, 170),
+            (110, 150, FULL),
+            (215, 225, FULL),
+            (170, FULL, 205),
+            (135, 205, FULL),
+            (185, 175, FULL),
+        ],
+        curves.shot_colour,
+    ),
 }
 
 
@@ -102,35 +90,85 @@ def effects_for(fixture: Fixture) -> list[str]:
     ]
 
 
-def animate(effect: Effect, fixture: Fixture, state: LightState) -> Animation:
-    """Return the animation of a light's state."""
-    size, count = len(fixture.kind.leds), fixture.pixel_count
-    pixels = [
-        (pixel / count, channel * 97)
-        for pixel, channel in enumerate(fixture.channels[::size])
-    ]
-    curve, own_tint = effect.curve, fixture.tint_of(state)
-    hue, saturation, value = colorsys.rgb_to_hsv(*(*state.colour, 0, 0, 0)[:3])
-    whites = state.colour[3:]
-    if saturation < _PALE:
-        saturation, value, whites = 1, FULL, (0,) * (size - 3)
+def hides_colour(effect: Effect, fixture: Fixture) -> bool:
+    """Return whether an effect shows other colours than the light's own."""
+    return effect.turns_hue or (fixture.kind.has_colour and effect.curve in _PALETTES)
 
-    def scale_brightness(
+
+def animate(effect: Effect, fixture: Fixture, state: LightState) -> Animation:
+    """Return the animation of a light's state, or that of one of its runs."""
+    count = fixture.before + fixture.pixel_count + fixture.after
+    # What runs round has its end one pixel past the last. A scanner turns on it.
+    length = max(1, count - 1) if effect.curve is curves.scanner else count
+    firsts = fixture.channels[:: len(fixture.kind.leds)]
+    pixels = [
+        (pixel / length, channel * 97)
+        for pixel, channel in enumerate(firsts, fixture.before)
+    ]
+    if effect.turns_hue:
+        return _turn_hue(effect.curve, pixels, fixture, state)
+    if hides_colour(effect, fixture):
+        return _paint(effect.curve, pixels, fixture, state)
+    return _scale_brightness(effect.curve, pixels, fixture, state)
+
+
+def _scale_brightness(
+    curve: Curve, pixels: list[tuple[float, int]], fixture: Fixture, state: LightState
+) -> Animation:
+    own_tint = fixture.tint_of(state)
+
+    def animation(
         seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
     ) -> list[float]:
         shares = [brightness * curve(seconds, place, seed) for place, seed in pixels]
         return fixture.shine(tint, shares)
 
-    def turn_hue(
-        seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
+    return animation
+
+
+def _turn_hue(
+    curve: Curve, pixels: list[tuple[float, int]], fixture: Fixture, state: LightState
+) -> Animation:
+    hue, saturation, value = colorsys.rgb_to_hsv(*(*state.colour, 0, 0, 0)[:3])
+    whites = state.colour[3:]
+    if saturation < _PALE:
+        saturation, value, whites = 1, FULL, (0,) * (len(fixture.kind.leds) - 3)
+
+    def animation(
+        seconds: float, brightness: float = state.brightness, tint: Tint | None = None
     ) -> list[float]:
         levels, gain = [], fixture.gain(brightness)
         for place, seed in pixels:
             turned = (hue + curve(seconds, place, seed)) % 1
             mix = fixture.mix(colorsys.hsv_to_rgb(turned, saturation, value) + whites)
             # Not each hue's own floor: the light would pulse as it turns.
-            scale = gain and max(gain, fixture.dimmest / max(mix))
+            base, slope = fixture.rise_from(fixture.floor_of(mix))
+            scale = gain and max(gain, base + slope * gain)
             levels += [level * scale for level in mix]
         return levels
 
-    return turn_hue if effect.turns_hue else scale_brightness
+    return animation
+
+
+def _paint(
+    curve: Curve, pixels: list[tuple[float, int]], fixture: Fixture, state: LightState
+) -> Animation:
+    colours, pick = _PALETTES[curve]
+    whites = (0,) * (len(fixture.kind.leds) - 3)
+    mixes = [fixture.mix(colour + whites) for colour in colours]
+    paints = [(mix, *fixture.rise_from(fixture.floor_of(mix))) for mix in mixes]
+    paints.append(paints[-1])  # For a pick of exactly 1.
+
+    def animation(
+        seconds: float, brightness: float = state.brightness, tint: Tint | None = None
+    ) -> list[float]:
+        levels = []
+        for place, seed in pixels:
+            share = curve(seconds, place, seed)
+            mix, base, slope = paints[int(pick(seconds, share) * len(colours))]
+            gain = fixture.gain(brightness * share)
+            scale = gain and max(gain, base + slope * gain)
+            levels += [level * scale for level in mix]
+        return levels
+
+    return animation

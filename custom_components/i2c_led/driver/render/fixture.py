@@ -3,12 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import batched
+from functools import cached_property
+from itertools import batched, repeat
+import math
 from typing import NamedTuple
+
+from .floors import HIGHEST_SHARED_FLOOR, hue_floor, line_from
+from .whites import ACCEPTED_KELVINS, OFFERED_KELVINS, tinted_white, two_whites
 
 type Colour = tuple[int, ...]
 
 FULL = 255
+NORMAL_SPEED = 100
 
 
 class Kind(StrEnum):
@@ -45,10 +51,6 @@ _LEDS = {
 }
 _WHITE = {Kind.SINGLE: (FULL,), Kind.RGB: (FULL,) * 3, Kind.RGBW: (0, 0, 0, FULL)}
 _NEUTRAL_KELVIN = 4000
-# An LED with this share of the strongest one's current is part of the hue: a tenth,
-# less rounding. To keep it lit, a colour's floor rises, but not beyond half.
-_PART_OF_HUE = 0.09
-_HIGHEST_FLOOR = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class LightState:
 
     is_on: bool = False
     brightness: int = FULL
-    # A value for each LED of a pixel, unless there is a colour temperature.
+    # A value for each LED of a pixel. Tunable whites need none beside a temperature.
     colour: Colour = ()
     kelvin: int | None = None
     effect: str | None = None
@@ -66,6 +68,11 @@ class LightState:
     level: float | None = None
     # The bar starts at the last pixel.
     is_reversed: bool = False
+    # So many pixels at each end of the bar keep this share of the brightness, in %.
+    end_glow: float = 0
+    end_pixels: int = 1
+    # Of effects, in %.
+    speed: int = NORMAL_SPEED
 
 
 class Tint(NamedTuple):
@@ -81,27 +88,56 @@ class Fixture:
 
     kind: Kind
     channels: tuple[int, ...]
+    # The level at brightness 1: the user's minimum, or else the chip's lowest.
     dimmest: float
     gamma: float
     balance: tuple[float, ...]
     warm_kelvin: int
     cold_kelvin: int
+    # The chip's lowest level, if that is below `dimmest`.
+    resolution: float = 1
+    # The most that a pixel's levels add up to.
+    max_output: float = math.inf
+    # The temperature of the white LED of an RGBW pixel, if it is known.
+    white_kelvin: int | None = None
+    # The single-colour lights that a pixel is made of, if it is.
+    singles: tuple[Fixture, ...] = ()
+    # Within a joined strip: the pixels before these, and after them.
+    before: int = 0
+    after: int = 0
 
     @property
     def pixel_count(self) -> int:
         """Return the number of pixels; more than one makes a strip."""
         return len(self.channels) // len(self.kind.leds)
 
+    @property
+    def runs(self) -> tuple[Fixture, ...]:
+        """Return the stretches of pixels that each respond in one way."""
+        return (self,)
+
+    @property
+    def kelvin_range(self) -> tuple[int, int]:
+        """Return the warmest and the coldest white that it offers."""
+        if self.kind.has_temperature:
+            return self.warm_kelvin, self.cold_kelvin
+        whites = [*OFFERED_KELVINS, *filter(None, (x.white_kelvin for x in self.runs))]
+        return min(whites), max(whites)
+
     def adopt(self, state: LightState) -> LightState:
         """Return a state without what these LEDs cannot show."""
-        size = len(self.kind.leds)
+        size, kelvin = len(self.kind.leds), state.kelvin
         if state.pixels and any(len(pixel) != size for pixel in state.pixels):
             state = replace(state, pixels=None)
-        if self.kind.has_temperature and (state.kelvin or len(state.colour) != size):
-            kelvin = max(self.warm_kelvin, state.kelvin or _NEUTRAL_KELVIN)
+        if self.kind.has_temperature and (kelvin or len(state.colour) != size):
+            kelvin = max(self.warm_kelvin, kelvin or _NEUTRAL_KELVIN)
             return replace(state, colour=(), kelvin=min(self.cold_kelvin, kelvin))
-        colour = state.colour if len(state.colour) == size else _WHITE[self.kind]
-        return replace(state, colour=colour, kelvin=None)
+        if len(state.colour) != size:
+            return replace(state, colour=_WHITE[self.kind], kelvin=None)
+        if kelvin and self.kind.has_colour:
+            warmest, coldest = ACCEPTED_KELVINS
+            return replace(state, kelvin=min(coldest, max(warmest, kelvin)))
+        return replace(state, kelvin=None)
 
     def steady(self, state: LightState) -> list[float]:
         """Return the level of each channel, without any effect."""
@@ -113,34 +149,67 @@ class Fixture:
         """Return the levels of a state's pixels, or else of its bar in a tint."""
         count = self.pixel_count
         if state.pixels is not None:
-            mixed = [level for pixel in state.pixels for level in self.mix(pixel)]
-            size = len(self.channels)
-            return self.dim_each([*mixed, *[0.0] * size][:size], brightness)
+            own = state.pixels[self.before : self.before + count]
+            mixed = [level for pixel in own for level in self.mix(pixel)]
+            mixed += [0.0] * (len(self.channels) - len(mixed))
+            return self.dim_each(mixed, brightness)
         if state.level is None:
             return self.shine(tint, [brightness]) * count
-        filled = round(state.level * count / 100, 6)
-        bar = [brightness * min(1, filled - pixel) for pixel in range(count)]
-        return self.shine(tint, bar[::-1] if state.is_reversed else bar)
+        last = self.before + count + self.after - 1
+        filled = round(state.level * (last + 1) / 100, 6)
+        bar = []
+        for pixel in range(self.before, self.before + count):
+            share = min(1, filled - (last - pixel if state.is_reversed else pixel))
+            if state.end_glow and min(pixel, last - pixel) < state.end_pixels:
+                share = max(share, state.end_glow / 100)
+            bar.append(brightness * share)
+        return self.shine(tint, bar)
 
     def tint_of(self, state: LightState) -> Tint:
         """Return the tint of a state's colour or colour temperature."""
-        kelvin = state.kelvin
-        return self.tint(self._mix_white(kelvin) if kelvin else self.mix(state.colour))
+        if state.kelvin and self.kind.has_temperature:
+            shares = two_whites(state.kelvin, self.warm_kelvin, self.cold_kelvin)
+            shares[:0] = [0.0] * (len(self.balance) - 2)
+        elif state.kelvin and self.white_kelvin:
+            shares = tinted_white(state.kelvin, self.white_kelvin)
+        else:
+            return self.tint(self.mix(state.colour))
+        mix = self._limit([a * b for a, b in zip(shares, self.balance, strict=True)])
+        # A temperature's LEDs share the output of one, which no minimum may raise.
+        highest = max(HIGHEST_SHARED_FLOOR, self.dimmest / sum(mix))
+        floor = min(self.tint(mix).floor, highest, 1)
+        return Tint(mix, max(floor, self._resolution / max(mix)))
 
     def tint(self, mix: list[float]) -> Tint:
         """Return a mix with the floor at which it still has its hue."""
-        if not (peak := max(mix)):
+        if not any(mix):
             return Tint(mix, 0)
-        weakest = min(level for level in mix if level >= peak * _PART_OF_HUE)
-        raised = min(self.dimmest * peak / weakest, _HIGHEST_FLOOR)
-        return Tint(mix, max(self.dimmest, raised) / peak)
+        steps = [x.resolution for x in self.singles] or repeat(self._resolution)
+        return Tint(mix, max(self.floor_of(mix), hue_floor(mix, steps)))
+
+    def floor_of(self, mix: Sequence[float]) -> float:
+        """Return the scale that takes a lit mix to the minimum, within every cap."""
+        peak = max(mix)
+        floor = self.dimmest / peak
+        if self._highest_minimum == self._resolution:
+            return floor
+        shares = [level / cap for level, cap in zip(mix, self.balance, strict=True)]
+        strongest, total = max(shares), sum(mix)
+        for single, share, cap in zip(self.singles, shares, self.balance, strict=False):
+            floor = max(floor, single.dimmest / cap * share / strongest**2)
+        limit = self.max_output / total
+        highest = max(limit * HIGHEST_SHARED_FLOOR, min(limit, self.dimmest / total))
+        return max(min(floor, 1 / strongest, highest), self._resolution / peak)
 
     def mix(self, colour: Sequence[float]) -> list[float]:
         """Return a colour's levels at full brightness."""
-        return [
-            (value / FULL) ** self.gamma * balance
-            for value, balance in zip(colour, self.balance, strict=True)
-        ]
+        gamma = self.gamma
+        return self._limit(
+            [
+                (value / FULL) ** gamma * balance
+                for value, balance in zip(colour, self.balance, strict=True)
+            ]
+        )
 
     def gain(self, brightness: float) -> float:
         """Return the share of full output. Brightness 1 is the dimmest light."""
@@ -149,10 +218,22 @@ class Fixture:
         share: float = ((brightness - 1) / (FULL - 1)) ** self.gamma
         return self.dimmest + (1 - self.dimmest) * share
 
+    def rise_from(self, floor: float) -> tuple[float, float]:
+        """Return a base and a slope: a mix is scaled by no less than that of the gain.
+
+        A user's minimum shapes the whole slider; a chip's resolution only its start.
+        """
+        is_whole = self._highest_minimum > self._resolution
+        return line_from(floor, self.dimmest, 1 if is_whole else min(1, 2 * floor))
+
     def shine(self, tint: Tint, brightnesses: Iterable[float]) -> list[float]:
         """Return the levels of pixels of one tint, each at its own brightness."""
         mix, floor = tint
-        scales = [gain and max(gain, floor) for gain in map(self.gain, brightnesses)]
+        base, slope = self.rise_from(floor)
+        scales = [
+            gain and max(gain, base + slope * gain)
+            for gain in map(self.gain, brightnesses)
+        ]
         return [level * scale for scale in scales for level in mix]
 
     def dim(self, mix: list[float], brightness: float) -> list[float]:
@@ -161,21 +242,30 @@ class Fixture:
 
     def dim_each(self, mixes: list[float], brightness: float) -> list[float]:
         """Return the levels of pixels that each have their own mix."""
-        pixels = batched(mixes, len(self.kind.leds), strict=True)
-        return [level for mix in pixels for level in self.dim(list(mix), brightness)]
+        pixels = list(batched(mixes, len(self.kind.leds), strict=True))
+        dimmed = {mix: self.dim(list(mix), brightness) for mix in set(pixels)}
+        return [level for mix in pixels for level in dimmed[mix]]
 
     def lift(self, levels: list[float]) -> list[float]:
         """Return levels in which no lit pixel is below the dimmest light."""
         lifted: list[float] = []
         for pixel in batched(levels, len(self.kind.leds), strict=True):
-            peak = max(pixel)
-            is_faint = 0 < peak < self.dimmest
-            lifted += [x * self.dimmest / peak for x in pixel] if is_faint else pixel
+            if 0 < max(pixel) < self._highest_minimum:
+                scale = max(1, self.floor_of(pixel))
+                lifted += [level * scale for level in pixel]
+            else:
+                lifted += pixel
         return lifted
 
-    def _mix_white(self, kelvin: int) -> list[float]:
-        # Light adds up in mireds. A constant sum keeps the brightness level.
-        coldest, warmest = 1 / self.cold_kelvin, 1 / self.warm_kelvin
-        warm = (1 / kelvin - coldest) / (warmest - coldest)
-        *colours, cold_balance, warm_balance = self.balance
-        return [*[0.0] * len(colours), (1 - warm) * cold_balance, warm * warm_balance]
+    @cached_property
+    def _resolution(self) -> float:
+        return min(self.resolution, self.dimmest)
+
+    @cached_property
+    def _highest_minimum(self) -> float:
+        return max(fixture.dimmest for fixture in (self, *self.singles))
+
+    def _limit(self, mix: list[float]) -> list[float]:
+        if (total := sum(mix)) <= self.max_output:
+            return mix
+        return [level * self.max_output / total for level in mix]

@@ -2,14 +2,20 @@
 
 from dataclasses import replace
 from enum import Flag, auto
+from itertools import batched
 import math
 from typing import override
 
 from .blinker import Blinker
 from .effects import EFFECTS, animate, effects_for
 from .fade import Fade, Ramp
-from .fixture import FULL, Fixture, LightState, Tint
+from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
 from .layer import Layer, next_beat
+from .looks import with_levels, with_mix
+
+# An effect that is moved by more seconds than this would be seen to jump, so it blends.
+_UNSEEN_SHIFT = 0.05
+_BLEND_SECONDS = 1
 
 
 class Part(Flag):
@@ -39,7 +45,8 @@ class Light(Layer):
         """Work out all that does not depend on time.
 
         `fade` leads from an earlier shape, and `recolouring` from an earlier colour's
-        mix. Both start from levels at full brightness; `ramp` leads from a brightness.
+        mix in each run. Both start from levels at full brightness; `ramp` leads from a
+        brightness.
         """
         if state.effect and state.effect not in effects_for(fixture):
             state = replace(state, effect=None)
@@ -47,11 +54,22 @@ class Light(Layer):
         self.state = state = fixture.adopt(state)
         self.effect_start = effect_start
         self._steady = fixture.steady(state)
-        self._tint = fixture.tint_of(state)
+        self._runs = runs = fixture.runs
+        self._tints = [run.tint_of(state) for run in runs]
         self._brightness = state.brightness * state.is_on
         self._effect = EFFECTS[state.effect] if state.is_on and state.effect else None
-        self._animation = self._effect and animate(self._effect, fixture, state)
+        self._animations = (
+            [animate(self._effect, run, state) for run in runs] if self._effect else []
+        )
+        self._rate = state.speed / NORMAL_SPEED
         self._fade, self._ramp, self._recolouring = fade, ramp, recolouring
+        mixes = recolouring.origin if recolouring else ()
+        self._earlier_tints = [
+            run.tint(list(mix))
+            for run, mix in zip(
+                runs, batched(mixes, len(fixture.kind.leds), strict=True), strict=False
+            )
+        ]
         self._flash = flash
         self._fade_ends = sorted(f.end for f in (fade, ramp, recolouring) if f)
         self._fades_until = max(self._fade_ends, default=-math.inf)
@@ -59,9 +77,14 @@ class Light(Layer):
         # The usual light in the usual fade, which takes a shorter way.
         has_pattern = state.pixels is not None or state.level is not None
         self._only_dims = not (fade or recolouring or self._effect or has_pattern)
-        self._at_full = list(
-            zip(fixture.channels, self._tint.mix * fixture.pixel_count, strict=True)
-        )
+        self._at_full = [
+            (
+                run,
+                *run.rise_from(floor),
+                list(zip(run.channels, mix * run.pixel_count, strict=True)),
+            )
+            for run, (mix, floor) in zip(runs, self._tints, strict=True)
+        ]
 
     def changed(
         self,
@@ -75,7 +98,7 @@ class Light(Layer):
         if state.is_on != self.state.is_on or not state.is_on:
             named = Part.ALL
         if effect_start is None:
-            effect_start = self.start_of(state.effect, now)
+            effect_start = self.start_of(state.effect, now, state.speed)
         target = Light(self.fixture, state, effect_start)
         fade, ramp, recolouring = self._fade, self._ramp, self._recolouring
         brightness, gamma = self._brightness_at(now), self.fixture.gamma
@@ -86,10 +109,8 @@ class Light(Layer):
             has_way = transition and brightness != target._brightness
             ramp = Ramp(brightness, now, now + transition) if has_way else None
         if Part.COLOUR in named:
-            mix = self._tint.mix
-            if recolouring and now < recolouring.end:
-                mix = recolouring.blend(mix, now)
-            has_way = is_gradual and mix != target._tint.mix
+            mix = self._mixes_at(now)
+            has_way = is_gradual and mix != target._mixes_at(now)
             recolouring = Fade(mix, gamma, now, transition) if has_way else None
         flash = None if named else self._flash
         if Part.SHAPE in named:
@@ -124,10 +145,58 @@ class Light(Layer):
             recolouring=self._recolouring,
         )
 
-    def start_of(self, effect: str | None, now: float) -> float:
+    def at_speed(self, speed: int, now: float, start: float | None = None) -> Light:
+        """Return the light with its effect running on, or blending to another start."""
+        own_start = self.start_of(self.state.effect, now, speed)
+        start = own_start if start is None else start
+        fade = self._fade
+        if self._effect and abs(start - own_start) > _UNSEEN_SHIFT:
+            shown = self._levels(now, FULL)
+            fade = Fade(shown, self.fixture.gamma, now, _BLEND_SECONDS)
+        return Light(
+            self.fixture,
+            replace(self.state, speed=speed),
+            start,
+            fade,
+            self._flash,
+            ramp=self._ramp,
+            recolouring=self._recolouring,
+        )
+
+    def held(self, now: float) -> Light:
+        """Return the light stopped where its fades are, with a state that says so."""
+        if not self.is_fading(now) or not (brightness := self._brightness_at(now)):
+            return self
+        state = replace(self.state, is_on=True, brightness=max(1, round(brightness)))
+        if self._recolouring and now < self._recolouring.end:
+            state = with_mix(self.fixture, state, self._mixes_at(now))
+        fade = None
+        if self._fade and (now < self._fade.end or not self.state.is_on):
+            shown = self._levels(now, FULL)
+            if state.effect:
+                # No state describes half an effect, so that fade is finished.
+                fade = Fade(shown, self.fixture.gamma, now, _BLEND_SECONDS)
+            else:
+                state = with_levels(self.fixture, state, shown)
+        return Light(self.fixture, state, self.effect_start, fade, self._flash)
+
+    def brightness_in_fade(self, now: float, longer_than: float) -> int | None:
+        """Return the brightness that is shown, while it is in a long enough fade."""
+        ramp = self._ramp
+        # The margin is for rounding: times are sums of floats.
+        if ramp and now < ramp.end and ramp.end - ramp.start > longer_than + 1e-6:
+            return max(1, round(self._brightness_at(now)))
+        return None
+
+    def start_of(
+        self, effect: str | None, now: float, speed: int | None = None
+    ) -> float:
         """Return when an effect would count as begun: one that is running runs on."""
-        is_running = self._effect and effect == self.state.effect
-        return self.effect_start if is_running else now
+        if not self._effect or effect != self.state.effect:
+            return now
+        if speed is None or speed == self.state.speed:
+            return self.effect_start
+        return now - (now - self.effect_start) * self.state.speed / speed
 
     @property
     @override
@@ -138,16 +207,20 @@ class Light(Layer):
     def paint(self, levels: list[float], now: float) -> None:
         is_fading = now < self._fades_until
         if is_fading and self._only_dims and self._ramp:
-            gain = self.fixture.gain(self._ramp.towards(self._brightness, now))
-            scale = gain and max(gain, self._tint.floor)
-            for channel, level in self._at_full:
-                levels[channel] = level * scale
+            brightness = self._ramp.towards(self._brightness, now)
+            for run, base, slope, at_full in self._at_full:
+                gain = run.gain(brightness)
+                scale = gain and max(gain, base + slope * gain)
+                for channel, level in at_full:
+                    levels[channel] = level * scale
         else:
             own = self._steady
             if is_fading:
                 own = self._levels(now, self._brightness_at(now))
-            elif self._animation:
-                own = self._animation(now - self.effect_start)
+            elif self._animations:
+                own, seconds = [], (now - self.effect_start) * self._rate
+                for animation in self._animations:
+                    own += animation(seconds)
             for index, channel in enumerate(self.fixture.channels):
                 levels[channel] = own[index]
         if self._flash:
@@ -167,7 +240,7 @@ class Light(Layer):
         if self._effect:
             if not self._effect.interval:
                 return now
-            due = next_beat(now, self.effect_start, self._effect.interval)
+            due = next_beat(now, self.effect_start, self._effect.interval / self._rate)
         if now < self._fades_until:
             due = min(due, next(end for end in self._fade_ends if now < end))
         return min(due, self._flash.next_frame(now)) if self._flash else due
@@ -181,21 +254,33 @@ class Light(Layer):
         ramp = self._ramp
         return ramp.towards(self._brightness, now) if ramp else self._brightness
 
+    def _mixes_at(self, now: float) -> list[float]:
+        """Return the mix of each run's colour, one after another."""
+        mixes = [level for tint in self._tints for level in tint.mix]
+        fade = self._recolouring
+        return fade.blend(mixes, now) if fade and now < fade.end else mixes
+
     def _levels(self, now: float, brightness: float) -> list[float]:
         fixture, fade, recolouring = self.fixture, self._fade, self._recolouring
         if fade and not self.state.is_on:
             # It goes out in the look that it had.
             return fixture.dim_each(fade.origin, brightness)
-        levels = self._shape(now, brightness, self._tint)
+        levels = self._shape(now, brightness, self._tints)
         if recolouring and now < recolouring.end:
-            before = self._shape(now, brightness, fixture.tint(recolouring.origin))
+            before = self._shape(now, brightness, self._earlier_tints)
             levels = fixture.lift(recolouring.starting_from(before).blend(levels, now))
         if fade and now < fade.end:
             before = fixture.dim_each(fade.origin, brightness)
             levels = fixture.lift(fade.starting_from(before).blend(levels, now))
         return levels
 
-    def _shape(self, now: float, brightness: float, tint: Tint) -> list[float]:
-        if self._animation:
-            return self._animation(now - self.effect_start, brightness, tint)
-        return self.fixture.pattern(self.state, brightness, tint)
+    def _shape(self, now: float, brightness: float, tints: list[Tint]) -> list[float]:
+        levels: list[float] = []
+        if self._animations:
+            seconds = (now - self.effect_start) * self._rate
+            for animation, tint in zip(self._animations, tints, strict=True):
+                levels += animation(seconds, brightness, tint)
+        else:
+            for run, tint in zip(self._runs, tints, strict=True):
+                levels += run.pattern(self.state, brightness, tint)
+        return levels
