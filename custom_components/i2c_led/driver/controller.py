@@ -9,7 +9,7 @@ from .bus.bursts import Burst
 from .bus.port import Port
 from .chips.base import Chip
 from .clock import FRAME, Clock
-from .errors import BusError
+from .errors import BusError, as_bus_errors
 from .health import Health
 from .render.layer import Layer, paint
 
@@ -23,6 +23,7 @@ class Controller:
     """Renders, encodes and writes frames. Its methods run on the bus's worker.
 
     Any thread may replace `layers` and `override`; each frame reads them once.
+    Where the bus queues frames, each is drawn some time before it is shown.
     """
 
     def __init__(
@@ -42,17 +43,29 @@ class Controller:
         # The last frame, as it was asked for and as the chip got it.
         self.levels = [0.0] * chip.channels
         self.image = chip.blank_image()
+        # When the next frame is to be drawn.
         self.due = math.inf
         # Called when a fade, a flash or a message has ended.
         self.on_rest: Callable[[], object] = lambda: None
         # Called for each failure within an outage, and at its end.
         self.on_error: Callable[[BusError], object] = lambda _: None
         self.on_return: Callable[[], object] = lambda: None
+        # Called before a frame's writes. It may use the bus, and raise BusError.
+        self.before_write: Callable[[], object] = lambda: None
         self._port = port
         self._clock = clock
         self._chip_holds_image = False
         self._needs_start = is_new
         self._next_end = -math.inf
+        # When the next frame is to be shown, and when the newest layer begins.
+        self._next_frame = math.inf
+        self._changed_at = -math.inf
+        self._is_busy = False
+
+    def date_change(self) -> float:
+        """Return when new layers begin: after the queued frames. Any thread may ask."""
+        self._changed_at = max(self._changed_at, self._port.next_moment())
+        return self._changed_at
 
     def show(self) -> None:
         """Draw new layers, and fail if the chip is not there to take them."""
@@ -64,8 +77,22 @@ class Controller:
 
     def animate(self) -> None:
         """Draw a frame that nobody waits for. A failure makes the next one due."""
+        try:
+            self._attempt(
+                self._draw_next if self.due <= self._clock.now() else self._draw
+            )
+        except BusError:
+            return
+
+    def work_ahead(self, until: float) -> None:
+        """Draw the frames up to a time, unless this chip is amid a job or in doubt."""
         with suppress(BusError):
-            self._attempt(self._draw)
+            while (
+                self._next_frame <= until
+                and self._chip_holds_image
+                and not self._is_busy
+            ):
+                self._attempt(self._draw_next)
 
     def use_port[T](self, job: Callable[[Port], T]) -> T:
         """Run other transfers, with the same retries as frames."""
@@ -83,6 +110,7 @@ class Controller:
         self._chip_holds_image, self._needs_start = False, True
         now, health, started = self._clock.now(), self.health, error.started or started
         health.fail(error, started, now, is_final=is_final)
+        self._next_frame = now
         self.due = max(started + health.pause(started), now + FRAME)
         if health.error:
             self.on_error(error)
@@ -91,8 +119,10 @@ class Controller:
         attempt = 1
         while True:
             started = self._clock.now()
+            self._is_busy = True
             try:
-                result = job()
+                with as_bus_errors():
+                    result = job()
             except BusError as error:
                 self.fail(error, started)
                 if (
@@ -104,6 +134,8 @@ class Controller:
             else:
                 self._port.when_sent(partial(self._take_receipt, started))
                 return result
+            finally:
+                self._is_busy = False
 
     def _take_receipt(self, started: float, error: BusError | None) -> None:
         if error:
@@ -111,9 +143,14 @@ class Controller:
         elif self.health.succeed():
             self.on_return()
 
-    def _draw(self, *, confirm: bool = False, doubt: bool = False) -> None:
+    def _draw_next(self) -> None:
+        self._draw(self._next_frame)
+
+    def _draw(
+        self, wanted: float = -math.inf, *, confirm: bool = False, doubt: bool = False
+    ) -> None:
         # In this order, no layer is younger than the time.
-        layers, now = self.layers, self._clock.now()
+        layers, now = self.layers, max(self._port.begin_frame(wanted), self._changed_at)
         self.levels = paint(layers, self.chip.channels, now)
         held, is_held = self.image, self._chip_holds_image
         self.image = image = self.override or self.chip.encode(
@@ -131,16 +168,19 @@ class Controller:
         if must_recover:
             self._write(self.chip.recover(self._port, image, start=self._needs_start))
         self._chip_holds_image, self._needs_start = True, False
-        self.due = self._next_due(layers, now, has_changed=image != held)
+        wanted = self._next_due(layers, now, has_changed=image != held)
+        self._next_frame, self.due = self._port.plan_frame(wanted)
 
         has_ended = self._next_end <= now
-        if has_ended or confirm:
+        if has_ended or confirm or must_recover:
             ends = [end for layer in layers if (end := layer.ends_at) > now]
             self._next_end = min(ends, default=math.inf)
         if has_ended:
-            self.on_rest()
+            self._port.when_sent(lambda _: self.on_rest())
 
     def _write(self, bursts: list[Burst]) -> None:
+        if bursts:
+            self.before_write()
         for register, data in bursts:
             self._port.write(register, data)
 

@@ -1,27 +1,46 @@
-"""A bus on an ESPHome node, reached in batches over the network."""
+"""A bus on an ESPHome node that makes each batch of transfers as it arrives."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections import deque
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from threading import Event
+from functools import partial
+import math
 from typing import override
 
 from ..clock import Clock
 from ..errors import BusError, Cause
 from ..parse import format_address
 from .batch import Batch
-from .node_protocol import DONE, LONGEST_BATCH, NOT_ALLOWED, Reply, Transfer, read_reply
+from .bursts import BYTE_CLOCKS
+from .node_calls import REPLY_TIMEOUT, NoReplyError, PendingCall
+from .node_protocol import (
+    DONE,
+    LONGEST_BATCH,
+    NOT_ALLOWED,
+    Reply,
+    Transfer,
+    count_dealt_with,
+    read_reply,
+    says_stuck,
+)
 from .pacer import Pacer
 
 # From a batch in hex to the node's reply. It may raise BusError.
 type Call = Callable[[str], Awaitable[object]]
 
-# Short enough for a third try within a dropout.
-REPLY_TIMEOUT = 0.8
-# For an event loop that has stopped.
-_LOOP_TIMEOUT = 5.0
 # As on a local bus, so that other parts on it get their turn.
-_PIECE = 60
+PIECE = 60
+# One probe of a stuck bus takes an ESP8266 1.5 s, and a healthy scan an ESP32 1.3 s.
+_SCAN_TIMEOUT = 2.5
+_PROBE_CLOCKS = 2 + BYTE_CLOCKS
+# So many probes leave room in their batch for the writes on either side.
+_MOST_FILLERS = 100
+
+
+def listing_with(allowed: Iterable[int], address: int) -> str:
+    """Return a node's addresses and one more, as its YAML would list them."""
+    return ", ".join(map(format_address, sorted({*allowed, address})))
 
 
 class NodeTransport(Batch):
@@ -41,6 +60,13 @@ class NodeTransport(Batch):
         # Unknown until the node has answered, and again after a breakdown.
         self._allowed: bytes | None = None
         self._boot: int | None = None
+        self._unanswered_batches = 0
+        self._clock_times = deque[float](maxlen=8)
+
+    @property
+    def is_greeted(self) -> bool:
+        """Return whether the node has answered since the last breakdown."""
+        return self._allowed is not None
 
     @property
     @override
@@ -61,20 +87,27 @@ class NodeTransport(Batch):
     @override
     def probe_all(self, addresses: Sequence[int]) -> list[int]:
         self.flush()
-        status = self._exchange([Transfer(address) for address in addresses]).status
+        status = ""
+        while probes := [Transfer(address) for address in addresses[len(status) :]]:
+            # The first goes alone: on a stuck bus, a whole scan stalls the node.
+            batch = probes if status else probes[:1]
+            reply, count, is_stuck = self._exchange(batch, _SCAN_TIMEOUT)
+            if is_stuck:
+                raise BusError(Cause.BUS_STUCK)
+            status += reply.status[:count]
         return [a for a, code in zip(addresses, status, strict=True) if code == DONE]
 
     def write(self, address: int, register: int, data: bytes) -> None:
         """Gather a write of consecutive registers, or a command without data."""
-        for offset in range(0, len(data) or 1, _PIECE):
-            piece = bytes([register + offset]) + data[offset : offset + _PIECE]
+        for offset in range(0, len(data) or 1, PIECE):
+            piece = bytes([register + offset]) + data[offset : offset + PIECE]
             self._gather(Transfer(address, piece))
 
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read consecutive registers, behind all that has been gathered."""
         data = b""
-        for offset in range(0, count, _PIECE):
-            length = min(_PIECE, count - offset)
+        for offset in range(0, count, PIECE):
+            length = min(PIECE, count - offset)
             self._gather(Transfer(address, bytes([register + offset]), length))
             data += self._send().data
         self._raise_failure(address)
@@ -83,6 +116,17 @@ class NodeTransport(Batch):
     def close(self) -> None:
         """Forget the node, which may restart unseen. The connection is ESPHome's."""
         self._allowed = self._boot = None
+
+    @override
+    def pause(self, address: int, seconds: float) -> None:
+        # This protocol cannot wait, and a second batch would take a round trip, with
+        # the chip half started. So probes fill the time, if the wire's speed is known.
+        probe_time = _PROBE_CLOCKS * min(self._clock_times, default=0)
+        if seconds > probe_time * _MOST_FILLERS:
+            super().pause(address, seconds)
+            return
+        for _ in range(math.ceil(seconds / probe_time)):
+            self._gather(Transfer(address))
 
     @override
     def flush(self) -> None:
@@ -109,64 +153,71 @@ class NodeTransport(Batch):
 
     def _send(self) -> Reply:
         transfers, self._gathered, self._size = self._gathered, [], 0
-        reply = self._exchange(transfers)
-        for (address, *_), code in zip(transfers, reply.status, strict=True):
-            if code == NOT_ALLOWED:
-                self._failures.setdefault(address, self._not_listed(address))
-            elif code != DONE:
-                self._failures.setdefault(address, BusError(Cause.NO_ANSWER))
-        return reply
-
-    def _exchange(self, transfers: list[Transfer]) -> Reply:
-        if self.breakdown:
-            raise self.breakdown
-        if transfers and self._allowed is None:
+        if transfers and not self.is_greeted:
             # A batch that we gave up on may still run. Calls run in order, so it is
             # over once a greeting is answered, and no stale frames pile up behind it.
             self._exchange([])
-        start = self._clock.now()
+        while True:
+            reply, count, is_stuck = self._exchange(transfers)
+            cause = Cause.BUS_STUCK if is_stuck else Cause.NO_ANSWER
+            count = len(transfers) if is_stuck else count
+            for (address, *_), code in zip(
+                transfers[:count], reply.status, strict=False
+            ):
+                if code == NOT_ALLOWED:
+                    self._failures.setdefault(address, self._not_listed(address))
+                elif code != DONE:
+                    self._failures.setdefault(address, BusError(cause))
+            transfers = [
+                t for t in transfers[count:] if t.address not in self._failures
+            ]
+            if not transfers:
+                return reply
+
+    def _exchange(
+        self, transfers: list[Transfer], timeout: float = REPLY_TIMEOUT
+    ) -> tuple[Reply, int, bool]:
+        """Return the reply, how many transfers it covers, and if the bus is stuck."""
+        if self.breakdown:
+            raise self.breakdown
+        batch = b"".join(transfer.pack() for transfer in transfers).hex()
+        call = PendingCall(partial(self._call, batch), self._loop, self._clock, timeout)
         try:
-            batch = b"".join(transfer.pack() for transfer in transfers)
-            reply = read_reply(self._wait_for_reply(batch.hex()), transfers)
+            reply = read_reply(raw := call.result(), transfers)
         except BusError as error:
-            error.started = start
-            self.breakdown, self._allowed, self._boot = error, None, None
-            raise
-        self.pacer.rest(start, reply.wire_seconds)
+            self.breakdown = self._explain(error, has_transfers=bool(transfers))
+            self.breakdown.started = call.started
+            self.close()
+            raise self.breakdown from error.__cause__
+        self.pacer.rest(call.started, reply.wire_seconds)
+        if transfers:
+            self._unanswered_batches = 0
+            if set(reply.status) == {DONE}:
+                clocks = sum(map(_clocks, transfers))
+                self._clock_times.append(reply.wire_seconds / clocks)
         has_restarted = self._boot not in (None, reply.boot)
         self._allowed, self._boot = reply.allowed, reply.boot
         if has_restarted:
-            # Its chips may have lost power with it.
+            # Its chips may have lost power with it, and its firmware may be new.
+            self.close()
             self.breakdown = BusError(Cause.NODE_OFFLINE)
             raise self.breakdown
-        return reply
+        return reply, count_dealt_with(raw, transfers), says_stuck(raw, reply)
 
-    def _wait_for_reply(self, batch: str) -> object:
-        # Leaner than run_coroutine_threadsafe, which wakes the loop twice more.
-        answered = Event()
-        outcome: object = BusError(Cause.NODE_OFFLINE)
-
-        async def call() -> None:
-            nonlocal outcome
-            try:
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(REPLY_TIMEOUT):
-                        outcome = await self._call(batch)
-            except BusError as error:
-                outcome = error
-            finally:
-                answered.set()
-
-        with suppress(RuntimeError):  # The loop is closed.
-            self._loop.call_soon_threadsafe(
-                lambda: asyncio.Task(call(), loop=self._loop, eager_start=True)
-            )
-            self._clock.wait(answered, self._clock.now() + _LOOP_TIMEOUT)
-        if isinstance(outcome, BusError):
-            raise outcome
-        return outcome
+    def _explain(self, error: BusError, *, has_transfers: bool) -> BusError:
+        """Blame the bus if the node answers greetings, but never a batch in time."""
+        if not isinstance(error, NoReplyError):
+            self._unanswered_batches = 0
+        elif has_transfers and self.is_greeted:
+            self._unanswered_batches += 1
+        return BusError(Cause.BUS_STUCK) if self._unanswered_batches > 1 else error
 
     def _not_listed(self, address: int) -> BusError:
-        wanted = sorted({*(self._allowed or b""), address})
-        listed = ", ".join(map(format_address, wanted))
+        listed = listing_with(self._allowed or b"", address)
         return BusError(Cause.ADDRESS_NOT_LISTED, line=f'i2c_led_addresses: "{listed}"')
+
+
+def _clocks(transfer: Transfer) -> int:
+    # A read sends the address a second time.
+    size = len(transfer.written) + transfer.read + bool(transfer.read)
+    return _PROBE_CLOCKS + BYTE_CLOCKS * size

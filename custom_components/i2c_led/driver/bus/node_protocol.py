@@ -1,4 +1,4 @@
-"""The batches and replies of an ESPHome node's package."""
+"""The batches and replies of version 1 of the node protocol."""
 
 from collections.abc import Sequence
 import re
@@ -9,6 +9,10 @@ from ..errors import BusError, Cause
 LONGEST_BATCH = 512
 DONE = "0"
 NOT_ALLOWED = "x"
+_SKIPPED = "-"
+_TIMED_OUT = "3"
+# A refusal takes microseconds, or 24 ms where ESPHome logs it.
+_STUCK_SECONDS = 0.08
 
 _HEX = re.compile(r"[0-9a-fA-F]*")
 _STATUS = re.compile(r"[0-9x-]*")
@@ -57,3 +61,18 @@ def read_reply(reply: object, transfers: Sequence[Transfer]) -> Reply:
             listed, read = bytes.fromhex(allowed), bytes.fromhex(data)
             return Reply(boot, listed, status, read, microseconds / 1e6)
     raise BusError(Cause.BAD_REPLY)
+
+
+def count_dealt_with(reply: object, transfers: Sequence[Transfer]) -> int:
+    """Return how many transfers a node got to, before it ran out of time."""
+    count = reply.get("stopped") if isinstance(reply, dict) else None
+    return count if isinstance(count, int) and count > 0 else len(transfers)
+
+
+def says_stuck(raw: object, reply: Reply) -> bool:
+    """Return whether a line is held low. The first package does not say so."""
+    if _TIMED_OUT in reply.status or (isinstance(raw, dict) and raw.get("stuck")):
+        return True
+    failed = sum(code not in (NOT_ALLOWED, _SKIPPED) for code in reply.status)
+    is_slow = reply.wire_seconds >= failed * _STUCK_SECONDS > 0
+    return is_slow and DONE not in reply.status

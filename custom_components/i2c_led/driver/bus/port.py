@@ -22,6 +22,23 @@ class Port:
         """Check that the address is ours to use."""
         self._transport.claim(self._address)
 
+    def next_moment(self) -> float:
+        """Return the soonest time that a new frame can be for. Any thread may ask."""
+        now = self._pacer.clock.now()
+        return max(now, self._batch.queued_until(self._address)) if self._batch else now
+
+    def begin_frame(self, wanted: float) -> float:
+        """Return when the coming writes will be made, as near as can be to a wish."""
+        if self._batch:
+            return self._batch.begin_frame(self._address, wanted)
+        return self._pacer.clock.now()
+
+    def plan_frame(self, wanted: float) -> tuple[float, float]:
+        """Return when the next frame can be shown, and when to draw it for that."""
+        if self._batch:
+            return self._batch.plan_frame(self._address, wanted)
+        return wanted, wanted
+
     def write(self, register: int, data: bytes) -> None:
         """Write consecutive registers, or send a command that has no data."""
         start = self._pacer.clock.now()
@@ -32,8 +49,14 @@ class Port:
     def pause(self, seconds: float) -> None:
         """Let the chip act on what was written, before the next transfer."""
         if self._batch:
-            self._batch.flush()
-        self._pacer.clock.pause(seconds)
+            self._batch.pause(self._address, seconds)
+        else:
+            self._pacer.clock.pause(seconds)
+
+    def drain(self) -> None:
+        """Let the writes so far go before any that follow, even to another chip."""
+        if self._batch:
+            self._batch.drain(self._address)
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
@@ -46,6 +69,7 @@ class Port:
     def when_sent(self, receipt: Receipt) -> None:
         """Report whether the writes so far have arrived, as soon as that is known."""
         if self._batch:
-            self._batch.receipts.append((self._address, receipt))
+            self._batch.when_sent(self._address, receipt, is_awaited=False)
+            self._batch.watched = self._address
         else:
             receipt(None)

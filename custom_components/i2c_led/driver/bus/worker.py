@@ -37,6 +37,9 @@ class Animation(Protocol):
     def animate(self) -> None:
         """Draw a frame, and say when the next is due."""
 
+    def work_ahead(self, until: float) -> None:
+        """Draw the frames up to a time, on a bus that queues them."""
+
 
 class _Turn(IntEnum):
     """A job goes before a frame if it is more urgent than the last turn was."""
@@ -69,6 +72,10 @@ class BusWorker:
         self._last_turn = _Turn.FRAME
         self._wake = Event()
         self._lock = Lock()  # Never held during I/O: the event loop takes it too.
+        self._is_working_ahead = False
+        if self._batch:
+            self._batch.wake = self._wake.set
+            self._batch.before_wait = self._work_ahead
 
     @property
     def is_running(self) -> bool:
@@ -121,13 +128,17 @@ class BusWorker:
         """Run a job and return its result. A job that waited too long never runs."""
         if not self.is_running:
             raise NoWorkerError(Cause.BUS_GONE)
+        future = self.submit(job, is_command=is_command)
         try:
             async with asyncio.timeout(JOB_TIMEOUT):
-                return await asyncio.wrap_future(
-                    self.submit(job, is_command=is_command)
-                )
+                return await asyncio.wrap_future(future)
         except TimeoutError as error:
             raise NoWorkerError(Cause.BUS_STUCK) from error
+        finally:
+            if future.cancel():
+                # On a hung bus, abandoned jobs would pile up with all that they hold.
+                with self._lock:
+                    self._jobs[:] = [j for j in self._jobs if j.future is not future]
 
     def _run(self) -> None:
         while True:
@@ -146,10 +157,12 @@ class BusWorker:
                     return
 
     def _take_turn(self) -> None:
-        now = self.clock.now()
-        if (start := self._run_next(now)) > now:
-            self.clock.wait(self._wake, start)
-        elif batch := self._batch:
+        now, batch = self.clock.now(), self._batch
+        if batch and batch.due <= now:
+            self._finish(batch)
+        elif (start := self._run_next(now)) > now:
+            self.clock.wait(self._wake, min(start, batch.due) if batch else start)
+        elif batch:
             # All else that was ready shares the round trip.
             while batch.is_open and self._run_next(now, is_rested=True) <= now:
                 pass
@@ -183,6 +196,19 @@ class BusWorker:
         for address, receipt in receipts:
             receipt(breakdown or failures.get(address))
 
+    def _work_ahead(self) -> None:
+        """Keep the bus's queue from running dry while this thread waits for a read."""
+        batch = self._batch
+        if not batch or not batch.reserve or self._is_working_ahead:
+            return
+        until, watched = self.clock.now() + batch.reserve, batch.watched
+        self._is_working_ahead = True
+        try:
+            for animation in list(self._animations):
+                animation.work_ahead(until)
+        finally:
+            self._is_working_ahead, batch.watched = False, watched
+
     def _run_frame(self, animation: Animation) -> None:
         self._last_turn = _Turn.FRAME
         with self._lock:
@@ -200,21 +226,26 @@ class BusWorker:
 
     def _run_job(self) -> None:
         with self._lock:
+            if not self._jobs:  # Its caller has just given up.
+                return
             _, self._last_turn, job, future = self._jobs.pop(0)
         if not future.set_running_or_notify_cancel():
             return
-        receipts = self._batch.receipts if self._batch else []
-        earlier = len(receipts)
         try:
+            if batch := self._batch:
+                if self._last_turn is _Turn.JOB:
+                    self._work_ahead()
+                batch.watched = None
             result = job()
         except Exception as error:  # noqa: BLE001
             future.set_exception(error)
             return
-        if len(receipts) == earlier:
-            future.set_result(result)
-        else:
+        if batch and batch.watched is not None:
             # Its writes are still to go, so it ends as they do.
-            receipts.append((receipts[-1][0], partial(_settle, future, result)))
+            receipt = partial(_settle, future, result)
+            batch.when_sent(batch.watched, receipt, is_awaited=True)
+        else:
+            future.set_result(result)
 
 
 def _settle(future: Future[Any], result: object, error: BusError | None) -> None:

@@ -1,0 +1,236 @@
+"""A bus on an ESPHome node that queues writes, and makes each at its time."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+import math
+from typing import override
+
+from ..clock import FRAME, Clock
+from ..errors import BusError, Cause
+from . import node_steps as steps
+from .batch import Batch, Receipt
+from .bursts import BYTE_CLOCKS, TRANSFER_CLOCKS
+from .node import PIECE, Call, listing_with
+from .node_calls import PendingCall
+from .node_lane import Entry, Lane
+from .node_session import Session
+from .node_steps import Query
+from .node_timing import Lead, Wire
+from .pacer import OUR_SHARE, Pacer
+
+# An ESP8266 holds five unsent messages, and then drops the connection.
+MOST_CALLS = 4
+_LONGEST_PAUSE_MS = 5
+# How often a query may find the node too busy to start on it.
+_PATIENCE = 3
+
+
+class QueueTransport(Batch):
+    """Sends writes without waiting for replies. Its calls run on the bus's worker."""
+
+    def __init__(
+        self, call: Call, loop: asyncio.AbstractEventLoop, clock: Clock
+    ) -> None:
+        """Initialize the transport without greeting the node."""
+        super().__init__(Pacer(clock))
+        self.most_calls = MOST_CALLS
+        self._call = call
+        self._loop = loop
+        self._clock = clock
+        self._lead = Lead()
+        self._wire = Wire()
+        self._lanes = defaultdict[int, Lane](Lane)
+        # None until the node has been greeted, and again after a breakdown.
+        self._session: Session | None = None
+        self._next_question = math.inf
+
+    @property
+    def is_greeted(self) -> bool:
+        """Return whether the node has answered since the last breakdown."""
+        return self._session is not None
+
+    @property
+    @override
+    def is_open(self) -> bool:
+        return bool(self.breakdown or (self._session and self._session.has_gathered))
+
+    @property
+    @override
+    def due(self) -> float:
+        has_news = self._session and self._session.has_news
+        return -math.inf if has_news else self._next_question
+
+    @property
+    @override
+    def reserve(self) -> float:
+        return self._lead.reserve
+
+    def claim(self, address: int) -> None:
+        """Refuse an address that the node's owner has not listed."""
+        if self._session and address not in self._session.allowed:
+            # They may have added it since, which restarts the node.
+            self._use(lambda session: session.ask(()))
+        if address not in (allowed := self._use(lambda session: session.allowed)):
+            line = f"addresses: [{listing_with(allowed, address)}]"
+            raise BusError(Cause.ADDRESS_NOT_LISTED, line=line)
+
+    def probe(self, address: int) -> bool:
+        """Return whether anything acknowledges an empty write."""
+        return bool(self.probe_all([address]))
+
+    @override
+    def probe_all(self, addresses: Sequence[int]) -> list[int]:
+        status, _ = self._ask([Query(address) for address in addresses])
+        if steps.STUCK in status:
+            raise BusError(Cause.BUS_STUCK)
+        return [a for a, s in zip(addresses, status, strict=True) if s == steps.DONE]
+
+    def write(self, address: int, register: int, data: bytes) -> None:
+        """Queue a write of consecutive registers, or a command without data."""
+        for offset in range(0, len(data) or 1, PIECE):
+            first, piece = register + offset, data[offset : offset + PIECE]
+            room = steps.ENTRY_ROOM + 1 + len(piece)
+            clocks = TRANSFER_CLOCKS + BYTE_CLOCKS * len(piece)
+            entry = Entry(self._write_time(address), first, piece, room, clocks)
+            self._queue(address, steps.write(address, first, piece), entry)
+
+    def read(self, address: int, register: int, count: int) -> bytes:
+        """Read registers at once, and return them as the queue will leave them."""
+        data = b""
+        for first in range(register, register + count, PIECE):
+            lane = self._enter(address)
+            query = Query(address, first, min(PIECE, register + count - first))
+            status, piece = self._ask([query])
+            self._enter(address)
+            if status != steps.DONE:
+                raise BusError(Cause.BAD_REPLY)
+            data += lane.foresee(first, piece)
+        return data
+
+    def close(self) -> None:
+        """Forget the node, which plays what it has. The connection is ESPHome's."""
+        self._session, self._next_question = None, math.inf
+        self._lanes.clear()
+
+    @override
+    def queued_until(self, address: int) -> float:
+        lane = self._lanes.get(address)
+        return lane.frame_time if lane else -math.inf
+
+    @override
+    def begin_frame(self, address: int, wanted: float) -> float:
+        return self._lanes[address].begin_frame(max(wanted, self._clock.now()))
+
+    @override
+    def plan_frame(self, address: int, wanted: float) -> tuple[float, float]:
+        if wanted == math.inf:
+            return wanted, wanted
+        # Frames thin out evenly if the wire or the queue cannot take them all.
+        now, own = self._clock.now(), self._lanes[address]
+        room = clocks = 0
+        for lane in self._lanes.values():
+            if lane is own or lane.frame_time > now:
+                room, clocks = room + lane.frame_room, clocks + lane.frame_clocks
+        capacity = self._session.room if self._session else steps.SMALLEST_QUEUE
+        interval = max(
+            self._wire.seconds(clocks) / OUR_SHARE, self._lead.longest * room / capacity
+        )
+        if interval > FRAME:
+            wanted = max(wanted, own.frame_time + interval)
+        return wanted, self._lead.drawing_time(wanted)
+
+    @override
+    def pause(self, address: int, seconds: float) -> None:
+        milliseconds = math.ceil(seconds * 1000)
+        for done in range(0, milliseconds, _LONGEST_PAUSE_MS):
+            step = steps.pause(address, min(milliseconds - done, _LONGEST_PAUSE_MS))
+            entry = Entry(self._write_time(address), 0, b"", steps.ENTRY_ROOM, 0)
+            self._queue(address, step, entry)
+
+    @override
+    def drain(self, address: int) -> None:
+        lane = self._lanes[address]
+        with suppress(BusError):
+            while self._enter(address).entries:
+                self._ask([])
+                if lane.entries:
+                    left = lane.entries[-1].due - self._clock.now()
+                    self._clock.pause(max(left, FRAME))
+
+    @override
+    def when_sent(self, address: int, receipt: Receipt, *, is_awaited: bool) -> None:
+        self._lanes[address].watch(receipt, is_awaited=is_awaited)
+
+    @override
+    def flush(self) -> None:
+        if session := self._session:
+            with suppress(BusError):
+                self._use(Session.follow_news)
+                if session.has_gathered or session.next_question() <= self._clock.now():
+                    self._use(Session.send)
+
+    @override
+    def end_turn(self) -> Mapping[int, BusError]:
+        failures: dict[int, BusError] = {}
+        if session := self._session:
+            failures, session.failures = session.failures, {}
+        for address, lane in list(self._lanes.items()):
+            has_failed = bool(self.breakdown) or address in failures
+            receipts = lane.take_receipts(has_failed=has_failed)
+            self.receipts += [(address, receipt) for receipt in receipts]
+            if has_failed:
+                del self._lanes[address]
+        self.breakdown = None
+        self._next_question = session.next_question() if session else math.inf
+        return failures
+
+    def _use[T](self, step: Callable[[Session], T]) -> T:
+        """Use the session, or begin one. Whatever goes wrong with it is a breakdown."""
+        if self.breakdown:
+            raise self.breakdown
+        try:
+            if self._session is None:
+                self._session = Session(
+                    self._start, self._clock, self._lead, self._wire, self.most_calls
+                )
+            return step(self._session)
+        except BusError as error:
+            self.breakdown, self._session = error, None
+            raise
+
+    def _start(self, batch: str) -> PendingCall[object]:
+        call = partial(self._call, batch)
+        return PendingCall(call, self._loop, self._clock, on_end=self.wake)
+
+    def _write_time(self, address: int) -> float:
+        return max(self._lanes[address].frame_time, self._clock.now())
+
+    def _enter(self, address: int) -> Lane:
+        """Return an address's lane, unless the address has failed in this turn."""
+        lane = self._lanes[address]
+        if not (self._session and lane.is_resumed):
+            self.claim(address)
+            self._use(lambda session: session.enter(address, lane))
+        if self._session and (error := self._session.failures.get(address)):
+            raise error
+        return lane
+
+    def _queue(self, address: int, step: bytes, entry: Entry) -> None:
+        lane = self._enter(address)
+        self._use(lambda session: session.gather(entry.due, step))
+        lane.add(entry)
+
+    def _ask(self, queries: Sequence[Query]) -> tuple[str, bytes]:
+        """Return the queries' status and data, in as many calls as the node needs."""
+        status, idle_calls = "", 0
+        while idle_calls < _PATIENCE:
+            self.before_wait()
+            report = self._use(partial(Session.ask, queries=queries[len(status) :]))
+            status += (started := report.status.rstrip(steps.NOT_STARTED))
+            if len(status) == len(queries) or steps.STUCK in started:
+                return status, report.data
+            idle_calls = 0 if started else idle_calls + 1
+        raise BusError(Cause.BUS_STUCK)
