@@ -3,6 +3,7 @@
 from copy import deepcopy
 import logging
 
+from homeassistant.components.repairs import models as repairs
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import (
     EVENT_HOMEASSISTANT_FINAL_WRITE,
@@ -21,6 +22,8 @@ DOMAIN = "i2c_led"
 # The interval, and the second within which Home Assistant spreads its polls.
 POLL = 11
 MANUAL = {"device": "manual"}
+# What a form fills in, which a browser sends back.
+_SUGGESTED = {model: {"full_scale_ma": 23} for model in ("is31fl3235", "is31fl3218")}
 
 
 def complaints(caplog):
@@ -90,6 +93,7 @@ class Rig:
     ):
         """Wire a chip and set it up. It changes at once, unless told otherwise."""
         options = {"transition": 0} | form.pop("options", {})
+        form = _SUGGESTED.get(model, {}) | form
         reference = form.get("rext_ohm", form.get("full_scale_ma"))
         chip = self.wire(model, bus, address, reference)
         chip.emulator.is_active_low = form.get("inverted", False)
@@ -106,6 +110,7 @@ class Rig:
     async def simulate(self, model, layout, **form):
         """Set up a chip of the simulated board."""
         chip = Chip(self.hass, model, None, None, DATASHEETS[model].address)
+        form = _SUGGESTED.get(model, {}) | form
         await self._set_up(chip, "simulated", {"layout": layout, **form})
         return chip
 
@@ -159,7 +164,9 @@ class Rig:
         assert await async_setup_component(self.hass, "repairs", {})
         flows = self.hass.data["repairs"]["flow_manager"]
         issue = {"issue_id": self.issue(key).issue_id}
-        result = await flows.async_init(DOMAIN, data=issue)
+        # Newer releases take the notice in the context, and older ones in the data.
+        where = "context" if hasattr(repairs, "RepairsFlowContext") else "data"
+        result = await flows.async_init(DOMAIN, **{where: issue})
         return await self.answer(flows, result, *answers)
 
     async def add_light(self, chip, name="Lamp", **form):
