@@ -10,6 +10,7 @@ from homeassistant.config_entries import ConfigEntryState
 from .datasheets import DATASHEETS
 from .fakes.adapters import PROFILES, Profile
 from .fakes.bus import Neighbour
+from .forms import filled_in, flatten
 from .rig import DOMAIN, MANUAL, choices
 
 
@@ -251,7 +252,7 @@ async def test_colour_layouts_follow_the_chips_own_groups(rig):
         (
             "ht16k33",
             {"fourteen_segments": True, "common_anode": True},
-            "grids",
+            "base",
             "too_many_segments",
         ),
         ("et6935", {"colon_segment": 1}, "colon_grid", "colon_incomplete"),
@@ -265,11 +266,7 @@ async def test_a_refused_form_keeps_what_was_typed(rig, model, form, field, erro
     manual = {"model": model, "address": hex(rig.wire(model).address)}
     result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual, form)
     assert result["errors"] == {field: error}
-    shown = {
-        str(key): key.description["suggested_value"]
-        for key in result["data_schema"].schema
-        if key in form
-    }
+    shown = {k: v for k, v in flatten(filled_in(result)).items() if k in form}
     assert repr(sorted(shown)) == repr(sorted(form))
     assert shown == approx(form, nan_ok=True)
     result = await rig.answer(rig.hass.config_entries.flow, result, {})

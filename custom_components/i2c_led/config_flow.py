@@ -16,7 +16,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
-from .buses.workers import async_get_buses
+from .buses.workers import SIMULATED, async_get_buses
 from .const import (
     CONF_BUS,
     CONF_COLOUR_ORDER,
@@ -33,11 +33,11 @@ from .driver.bus.scan import Scan, scan
 from .driver.check import check_chip
 from .driver.chips import MODELS, SCANNED_ADDRESSES
 from .driver.chips.base import SCANNED_GRIDS
-from .driver.display.panel import Panel
+from .driver.display.panel import Face, Panel
 from .driver.errors import InputError
 from .driver.guide.leds import Lights
 from .driver.layouts import NONE, lay_out
-from .driver.parse import format_address, parse_address
+from .driver.parse import format_address
 from .flows.bus_fields import (
     MANUAL,
     async_describe_neighbours,
@@ -45,6 +45,7 @@ from .flows.bus_fields import (
     async_list_buses,
     bus_fields,
     device_field,
+    read_address,
     read_bus,
 )
 from .flows.chip_fields import (
@@ -55,20 +56,29 @@ from .flows.chip_fields import (
     step_for,
 )
 from .flows.discovery import DiscoverySteps
+from .flows.display_wiring import read_layout
 from .flows.edits import async_move_entry, new_light
 from .flows.feedback import BASE, Feedback
-from .flows.fields import choice
+from .flows.fields import Form, choice
 from .flows.guide import GuideSteps, Wiring
 from .flows.lamps import BareLamp
 from .flows.light import LightFlow
 from .flows.options import I2cLedOptionsFlow
 from .flows.rewiring import RewiringFlow
+from .flows.snapshot import Snapshot, entry_or_abort
 from .flows.subentries import IndicatorFlow
 from .notices.texts import async_load_words
-from .storage.config import adapter_data, adapter_of, async_taken_addresses, chip_label
+from .storage.config import (
+    adapter_data,
+    adapter_of,
+    async_entries_on,
+    async_taken_addresses,
+    chip_label,
+    is_chip,
+)
 from .storage.panels import panel_options
 
-ENABLE_I2C_URL = "https://www.home-assistant.io/common-tasks/os/#enable-i2c"
+ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
@@ -82,6 +92,7 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
     _scan: Scan
     _data: dict[str, Any]
     _options: dict[str, Any]
+    _snapshot = Snapshot()
 
     @staticmethod
     @callback
@@ -92,9 +103,17 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
     @classmethod
     @callback
     @override
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        return is_chip(config_entry)
+
+    @classmethod
+    @callback
+    @override
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
+        if not is_chip(config_entry):
+            return {}
         if MODELS[config_entry.data[CONF_MODEL]].is_display:
             return {SUBENTRY_INDICATOR: IndicatorFlow, SUBENTRY_GUIDE: RewiringFlow}
         return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_GUIDE: RewiringFlow}
@@ -117,7 +136,10 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
                 return await self.async_step_device()
 
         buses = await async_list_buses(self.hass)
-        step_id = "user" if buses else "no_bus"
+        # Someone with a simulated chip has already read how to get a bus.
+        step_id = (
+            "user" if buses or async_entries_on(self.hass, SIMULATED) else "no_bus"
+        )
         if not buses and (path := await async_find_unmapped(self.hass)):
             step_id, feedback.placeholders["path"] = "unmapped", path
         return feedback.show(self, step_id, vol.Schema(bus_fields(buses)), user_input)
@@ -162,10 +184,7 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
         if user_input is not None:
             with feedback.on(CONF_ADDRESS):
                 model = user_input[CONF_MODEL]
-                address = parse_address(
-                    user_input[CONF_ADDRESS], MODELS[model].addresses
-                )
-                await self._async_choose_chip(model, address)
+                await self._async_choose_chip(model, read_address(user_input, model))
                 return await self.async_step_leds()
 
         fields: VolDictType = {
@@ -179,12 +198,13 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Describe the LEDs. The step's id picks the texts that suit the chip."""
         model = MODELS[self._data[CONF_MODEL]]
-        schema = vol.Schema(first_fields(model))
+        schema = Form(first_fields(model))
         feedback = Feedback(chip=chip_label(self._data))
         if user_input is not None and feedback.accepts(schema, user_input):
-            is_guided = user_input[CONF_LAYOUT] == LAYOUT_GUIDED
-            layout = NONE if is_guided else user_input[CONF_LAYOUT]
             defaults = default_options(model)
+            layout = read_layout(model, Face.DIGITS, defaults, user_input)
+            if is_guided := layout == LAYOUT_GUIDED:
+                layout = NONE
             self._options = read_options(model, layout, defaults, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
                 order = user_input.get(CONF_COLOUR_ORDER, "")
@@ -210,23 +230,30 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Move to another bus or address."""
-        entry = self._get_reconfigure_entry()
-        model = entry.data[CONF_MODEL]
-        feedback = Feedback()
+        entry, feedback = (
+            entry_or_abort(self.hass, self._reconfigure_entry_id),
+            Feedback(),
+        )
+        if not is_chip(entry):
+            return self.async_abort(reason="unknown_model")
         if user_input is not None:
             with feedback.on(CONF_ADDRESS):
-                address = parse_address(
-                    user_input[CONF_ADDRESS], MODELS[model].addresses
-                )
+                model = entry.data[CONF_MODEL]
+                address = read_address(user_input, model)
                 await self._async_choose_bus(user_input)
                 await self._async_choose_chip(model, address, entry)
+            # Only now, since the entry may also change while the bus is asked.
+            entry_or_abort(self.hass, entry.entry_id)
+            user_input = self._snapshot.check(_place(entry), user_input, feedback)
+            if not feedback.errors:
                 async_move_entry(self.hass, entry, self._data)
                 return self.async_abort(reason="reconfigure_successful")
 
-        shown = format_address(entry.data[CONF_ADDRESS])
         fields = bus_fields(await async_list_buses(self.hass), adapter_of(entry))
+        shown = format_address(entry.data[CONF_ADDRESS])
         fields[vol.Required(CONF_ADDRESS, default=shown)] = TextSelector()
-        return feedback.show(self, "reconfigure", vol.Schema(fields), user_input)
+        self._snapshot = Snapshot(_place(entry), schema := vol.Schema(fields))
+        return feedback.show(self, "reconfigure", schema, user_input)
 
     async def _async_choose_bus(self, user_input: dict[str, Any]) -> None:
         buses = async_get_buses(self.hass)
@@ -235,10 +262,14 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
     async def _async_choose_chip(
         self, model: str, address: int, moving: ConfigEntry | None = None
     ) -> None:
-        if address in async_taken_addresses(self.hass, self._adapter, moving):
-            raise InputError("address_configured", value=format_address(address))
+        def check_free() -> None:
+            if address in async_taken_addresses(self.hass, self._adapter, moving):
+                raise InputError("address_configured", value=format_address(address))
+
+        check_free()
         async with async_get_buses(self.hass).borrow(self._adapter) as worker:
             await worker.call(partial(check_chip, worker, MODELS[model], address))
+        check_free()  # Another dialog may have been quicker.
         self._data = {CONF_MODEL: model, CONF_ADDRESS: address}
         self._data |= adapter_data(self._adapter)
 
@@ -266,3 +297,7 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
             options=self._options,
             subentries=[new_light(title, kind, outputs) for kind, outputs in lights],
         )
+
+
+def _place(entry: ConfigEntry) -> tuple[str, int]:
+    return entry.data[CONF_BUS], entry.data[CONF_ADDRESS]

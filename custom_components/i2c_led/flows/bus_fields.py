@@ -7,7 +7,7 @@ from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.const import CONF_DEVICE, CONF_PATH
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_PATH
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.selector import (
     SelectOptionDict,
@@ -24,7 +24,7 @@ from ..const import CONF_BUS
 from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
 from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
-from ..driver.parse import format_address, parse_bus
+from ..driver.parse import format_address, parse_address, parse_bus
 from ..notices.texts import async_word
 
 MANUAL = "manual"
@@ -87,6 +87,12 @@ def bus_fields(buses: dict[Adapter, str], known: Adapter | None = None) -> VolDi
 def read_bus(user_input: Mapping[str, Any]) -> str:
     """Return the path that was typed, or else the one that was picked."""
     return parse_bus(user_input.get(CONF_PATH, "").strip() or user_input[CONF_BUS])
+
+
+def read_address(user_input: Mapping[str, Any], model: str) -> int:
+    """Return the address that was typed for a model."""
+    chip = MODELS[model]
+    return parse_address(user_input[CONF_ADDRESS], chip.addresses, chip.group_address)
 
 
 def device_field(addresses: Collection[int]) -> VolDictType:

@@ -36,17 +36,32 @@ from ..driver.display.panel import GRIDS, Face
 from ..driver.errors import InputError
 from ..driver.layouts import LAYOUTS, STRIP
 from ..driver.render.fixture import Kind
-from .display_fields import content_fields, display_defaults, panel_fields, read_panel
+from .display_fields import (
+    COLON,
+    ORDERS,
+    board_field,
+    content_fields,
+    display_defaults,
+    followed_field,
+    layout_field,
+    panel_fields,
+)
+from .display_wiring import read_panel
 from .feedback import BASE, Feedback
-from .fields import choice, collapsed, flatten, number, shown_for
+from .fields import WIRING, choice, collapsed, flatten, number, shown_for
 
 GAMMA = number(1, 3)
 
 # No chip runs on less, but 3.3 and 6 are what a schematic says in kΩ.
 _LOWEST_OHM = 100
+# What the reference circuit's 3.3 kΩ gives. It is only suggested: taken for granted,
+# it would overdrive the LEDs of a board with a smaller resistor.
+_USUAL_FULL_SCALE_MA = 23
 # LEDs that get this share of the asked current are not worth a warning.
 _ENOUGH = 0.85
 _DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4}
+# Options that are stored only while their field is filled in.
+_CLEARABLE = (CONF_FOLLOWED_ENTITY, *COLON)
 _BUDGET = {BUDGET_MA: 900}
 _SELECTORS: dict[str, selector.Selector[Any]] = {
     BUDGET_MA: number(1, 10_000, "mA"),
@@ -87,29 +102,56 @@ def step_for(model: type[Chip]) -> str:
 
 def first_fields(model: type[Chip]) -> VolDictType:
     """Return the form that completes a new entry."""
-    fields: VolDictType
-    if model.is_display:
-        layouts = choice("display_layout", (LAYOUT_GUIDED, *Face))
-        fields = {vol.Required(CONF_LAYOUT, default=Face.DIGITS.value): layouts}
-    else:
-        layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, *LAYOUTS))
-        order = shown_for(
-            CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
-        )
-        fields = {
-            vol.Required(CONF_LAYOUT, default=Kind.RGB.value): layouts,
-            order: selector.TextSelector(),
-        }
     defaults = default_options(model)
-    return fields | wiring_fields(model, defaults) | settings_section(model, defaults)
+    fields = _first_display_fields(model, defaults) if model.is_display else _lights()
+    fields |= _electrical_fields(model, defaults)
+    for marker in fields:
+        if isinstance(marker, vol.Marker) and marker == FULL_SCALE_MA:
+            marker.description = {"suggested_value": _USUAL_FULL_SCALE_MA}
+    return fields | settings_section(model, defaults)
 
 
-def wiring_fields(model: type[Chip], options: Options) -> VolDictType:
-    """Return the fields that describe the board."""
-    return (
-        (panel_fields(model, options) if model.is_display else {})
-        | _fields(options, *model.currents, *model.wiring)
-        | volts_fields(model, options)
+def _lights() -> VolDictType:
+    layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, *LAYOUTS))
+    order = shown_for(
+        CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
+    )
+    return {
+        vol.Required(CONF_LAYOUT, default=Kind.RGB.value): layouts,
+        order: selector.TextSelector(),
+    }
+
+
+def _first_display_fields(model: type[Chip], defaults: Options) -> VolDictType:
+    layout = layout_field(Face.DIGITS.value, LAYOUT_GUIDED)
+    followed, panel = followed_field(defaults, []), panel_fields(model, defaults)
+    if board := board_field(model, defaults, LAYOUT_GUIDED):
+        return board | followed | collapsed(layout | panel, key=WIRING)
+    return layout | followed | panel
+
+
+def option_fields(
+    model: type[Chip], layout: str, options: Options, own_entities: list[str]
+) -> VolDictType:
+    """Return the options. What a display shows comes first, and its wiring last."""
+    fields = _electrical_fields(model, options) | _fields(
+        options, *_DEFAULTS, *(_BUDGET if model.currents else ())
+    )
+    if model.is_display:
+        wiring = layout_field(layout) | panel_fields(model, options)
+        fields = (
+            content_fields(layout, options, own_entities)
+            | board_field(model, options)
+            | fields
+            | collapsed(wiring, key=WIRING)
+        )
+    return fields | settings_section(model, options)
+
+
+def _electrical_fields(model: type[Chip], options: Options) -> VolDictType:
+    """Return the fields for the currents, the loads and the voltages."""
+    return _fields(options, *model.currents, *model.wiring) | volts_fields(
+        model, options
     )
 
 
@@ -120,14 +162,6 @@ def volts_fields(model: type[Chip], options: Options) -> VolDictType:
     if SUPPLY_VOLTS in options:
         return _fields(options, *DEFAULT_VOLTS)
     return {vol.Optional(key): _SELECTORS[key] for key in DEFAULT_VOLTS}
-
-
-def behaviour_fields(
-    model: type[Chip], layout: str, options: Options, own_entities: list[str]
-) -> VolDictType:
-    """Return the fields that only the options have."""
-    fields = content_fields(layout, options, own_entities) if model.is_display else {}
-    return fields | _fields(options, *_DEFAULTS, *(_BUDGET if model.currents else ()))
 
 
 def settings_section(model: type[Chip], options: Options) -> VolDictType:
@@ -156,12 +190,13 @@ def read_options(
         # They would dim an entry that was stored without them.
         options = {k: v for k, v in options.items() if k not in DEFAULT_VOLTS}
     values = flatten(user_input)
-    options |= {k: values[k] for k in (*options, CONF_FOLLOWED_ENTITY) if k in values}
+    options |= {k: values[k] for k in (*options, *_CLEARABLE) if k in values}
     with feedback.on(REXT_OHM):
         if (ohm := options.get(REXT_OHM, _LOWEST_OHM)) < _LOWEST_OHM:
             raise InputError("rext_in_kilohms", value=f"{ohm:g}", ohm=f"{ohm * 1000:g}")
     if model.is_display and not feedback.errors:
-        read_panel(model, layout, options, user_input, feedback)
+        options |= {key: values.get(key, "") for key in ORDERS}
+        read_panel(model, layout, earlier, options, feedback)
     with feedback.on(BASE):
         model({**options, SCANNED_GRIDS: GRIDS})
     return options

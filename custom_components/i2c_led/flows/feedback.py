@@ -9,7 +9,7 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import FlowHandler, FlowResult, section
 
 from ..driver.errors import BusError, InputError
-from .fields import check_number
+from .fields import check_value
 
 BASE = "base"
 
@@ -37,17 +37,14 @@ class Feedback:
             self.errors[field if is_typed else BASE] = str(error)
             self.placeholders |= error.details
 
-    def accepts(
-        self, schema: vol.Schema, typed: Mapping[str, Any], field: str = ""
-    ) -> bool:
-        """Return whether every number is within its range."""
+    def accepts(self, schema: vol.Schema, typed: Mapping[str, Any]) -> bool:
+        """Return whether every text and every number is within its limits."""
         for key, selector in schema.schema.items():
             if key in typed and isinstance(selector, section):
-                # A form cannot show an error at a field within a section.
-                self.accepts(selector.schema, typed[key], BASE)
+                self.accepts(selector.schema, typed[key])
             elif key in typed:
-                with self.on(field or str(key)):
-                    check_number(selector, typed[key])
+                with self.on(str(key)):
+                    check_value(selector, typed[key])
         return not self.errors
 
     def show[R: FlowResult[Any, Any]](
@@ -58,9 +55,21 @@ class Feedback:
         typed: Mapping[str, Any] | None,
     ) -> R:
         """Show a form, with all that the user has typed still in it."""
+        fields = flow.add_suggested_values_to_schema(schema, typed).schema
+        for folded in fields.values():
+            if (
+                isinstance(folded, section)
+                and self.errors.keys() & folded.schema.schema
+            ):
+                folded.options = {"collapsed": False}
+        # A form cannot show an error at a field within a section.
+        errors = {
+            field if field in fields or field in (typed or ()) else BASE: error
+            for field, error in self.errors.items()
+        }
         return flow.async_show_form(
             step_id=step_id,
-            data_schema=flow.add_suggested_values_to_schema(schema, typed),
-            errors=self.errors,
+            data_schema=type(schema)(fields),
+            errors=errors,
             description_placeholders=self.placeholders,
         )

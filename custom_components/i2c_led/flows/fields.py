@@ -12,21 +12,39 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ..driver.errors import InputError
-from ..driver.parse import parse_number
+from ..driver.parse import MAX_LENGTH, parse_number
+from ..driver.typed import check_size
 
 ADVANCED = "advanced"
+WIRING = "wiring"
+
+
+class Form(vol.Schema):
+    """Also takes the wiring's fields outside their section, where they once stood."""
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        folded = self.schema.get(WIRING)
+        if not folded or not isinstance(inside := data.get(WIRING, {}), dict):
+            return super().__call__(data)
+        outside = {key: data[key] for key in data if key in folded.schema.schema}
+        rest = {key: data[key] for key in data if key not in outside}
+        values = super().__call__(rest | {WIRING: inside | outside})
+        return values | {key: values[WIRING][key] for key in outside}
 
 
 class _Number(selector.NumberSelector):
-    """Leaves its range to `check_number`, whose error is translated and names it."""
+    """Leaves its range to `check_value`, whose error is translated and names it."""
 
     @override
     def __call__(self, data: Any) -> float:
         return cast("float", vol.Schema(parse_number)(data))
 
 
-def check_number(field: object, value: object) -> None:
-    """Raise InputError if a box for a number does not take a value."""
+def check_value(field: object, value: object) -> None:
+    """Raise InputError for a text that is too long, or a number out of range."""
+    if isinstance(field, selector.TextSelector):
+        check_size(value, MAX_LENGTH)
     if not isinstance(field, _Number):
         return
     low, high = field.config["min"], field.config["max"]
@@ -85,19 +103,20 @@ def shown_for(
     )
 
 
-def collapsed(fields: VolDictType, extra: int = vol.PREVENT_EXTRA) -> VolDictType:
-    """Return the section for what few people need, if there is any such thing."""
+def collapsed(
+    fields: VolDictType, extra: int = vol.PREVENT_EXTRA, *, key: str = ADVANCED
+) -> VolDictType:
+    """Return a section for what few people need, if there is any such thing."""
     if not fields:
         return {}
     return {
-        vol.Optional(ADVANCED): section(
-            vol.Schema(fields, extra=extra), {"collapsed": True}
-        )
+        vol.Optional(key): section(vol.Schema(fields, extra=extra), {"collapsed": True})
     }
 
 
 def flatten(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's values with those of its section among them."""
-    values = {**user_input, **user_input.get(ADVANCED, {})}
-    values.pop(ADVANCED, None)
+    """Return a form's values with those of its sections among them."""
+    values: dict[str, Any] = {}
+    for key, value in user_input.items():
+        values |= value if isinstance(value, dict) else {key: value}
     return values

@@ -1,5 +1,6 @@
 """The options of a chip."""
 
+from contextlib import suppress
 from typing import Any
 
 import voluptuous as vol
@@ -8,70 +9,86 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import CONF_MODEL
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import TextSelector
-from homeassistant.helpers.typing import VolDictType
 
-from ..const import CONF_COLOUR_ORDER, CONF_LAYOUT
+from ..const import CONF_COLOUR_ORDER, CONF_FOLLOWED_ENTITY, CONF_LAYOUT
+from ..displays.follower import async_show_once_followed
 from ..driver.chips import MODELS
-from ..driver.display.panel import Face
+from ..driver.chips.base import Chip
+from ..driver.errors import InputError
 from ..driver.layouts import spell_colour_order
 from ..driver.parse import normalise
 from ..notices.issues import async_tell_shortfall
-from .chip_fields import (
-    behaviour_fields,
-    read_options,
-    settings_section,
-    shortfall,
-    step_for,
-    wiring_fields,
-)
+from .chip_fields import option_fields, read_options, shortfall, step_for
+from .display_wiring import read_layout
 from .edits import async_set_colour_order, async_set_display, colour_lights
 from .feedback import Feedback
-from .fields import choice
+from .fields import Form
+from .snapshot import Snapshot, entry_or_abort
+
+BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
 
 
 class I2cLedOptionsFlow(OptionsFlow):
     """One form. A display's has its own step, since its texts differ."""
 
+    _snapshot = Snapshot()
+
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Edit the options."""
-        entry, feedback, schema = self.config_entry, Feedback(), self._schema()
-        model = MODELS[entry.data[CONF_MODEL]]
+        entry = entry_or_abort(self.hass, self.handler)
+        model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
+        stored = layout, entry.options
+        schema = self._schema(model)
+        feedback = (
+            Feedback(dimming_url=BLUEPRINTS_URL) if model.is_display else Feedback()
+        )
+        if user_input is not None:
+            user_input = self._snapshot.check(stored, user_input, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):
-            layout = user_input.get(CONF_LAYOUT, entry.data[CONF_LAYOUT])
+            layout = read_layout(model, layout, entry.options, user_input)
             options = read_options(model, layout, entry.options, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
-                order = normalise(user_input.get(CONF_COLOUR_ORDER, ""))
-                order = order and spell_colour_order(order, "rgbw")
+                order = _colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
-                short = shortfall(model, options)
-                if short != shortfall(model, entry.options):
-                    async_tell_shortfall(self.hass, entry, short)
-                if model.is_display:
-                    async_set_display(self.hass, entry, layout, options)
-                elif order:
-                    async_set_colour_order(self.hass, entry, order)
-                return self.async_create_entry(data=options)
+                return self._save(model, layout, options, order)
+        self._snapshot = Snapshot(stored, schema)
         step_id = step_for(model) if model.is_display else "init"
         return feedback.show(self, step_id, schema, user_input)
 
     async_step_display = async_step_board = async_step_init
 
-    def _schema(self) -> vol.Schema:
+    def _schema(self, model: type[Chip]) -> vol.Schema:
         entry = self.config_entry
-        model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
         own = er.async_entries_for_config_entry(er.async_get(self.hass), entry.entry_id)
-        fields: VolDictType = {}
-        if model.is_display:
-            fields[vol.Required(CONF_LAYOUT, default=layout)] = choice(
-                "display_layout", Face
-            )
-        elif colour_lights(entry):
-            fields[vol.Optional(CONF_COLOUR_ORDER)] = TextSelector()
-        return vol.Schema(
-            fields
-            | wiring_fields(model, entry.options)
-            | behaviour_fields(model, layout, entry.options, [e.entity_id for e in own])
-            | settings_section(model, entry.options)
+        fields = option_fields(
+            model, entry.data[CONF_LAYOUT], entry.options, [e.entity_id for e in own]
         )
+        if colour_lights(entry):
+            fields = {vol.Optional(CONF_COLOUR_ORDER): TextSelector()} | fields
+        return Form(fields)
+
+    def _save(
+        self, model: type[Chip], layout: str, options: dict[str, Any], order: str
+    ) -> ConfigFlowResult:
+        hass, entry = self.hass, self.config_entry
+        if (short := shortfall(model, options)) != shortfall(model, entry.options):
+            async_tell_shortfall(hass, entry, short)
+        followed = options.get(CONF_FOLLOWED_ENTITY)
+        if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
+            async_show_once_followed(hass, entry.entry_id, followed)
+        if model.is_display:
+            async_set_display(hass, entry, layout, options)
+        elif order:
+            async_set_colour_order(hass, entry, order)
+        return self.async_create_entry(data=options)
+
+
+def _colour_order(text: str) -> str:
+    """Return the letters that were named. A white that was not stays where it is."""
+    if not normalise(text):
+        return ""
+    with suppress(InputError):
+        return spell_colour_order(text, "rgb")
+    return spell_colour_order(text, "rgbw").ljust(len("rgbw"), "W")

@@ -8,11 +8,13 @@ import voluptuous as vol
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    ConfigEntry,
     ConfigSubentry,
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_MODEL, CONF_NAME, STATE_OFF, STATE_ON
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
@@ -22,7 +24,9 @@ from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
 from .feedback import BASE, Feedback
 from .fields import choice, flatten, number
+from .snapshot import ENTRY_GONE, Snapshot, entry_or_abort
 
+_NAME = {CONF_NAME: TextSelector()}
 _ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
 
 
@@ -32,45 +36,63 @@ class NamedLedsFlow(ConfigSubentryFlow):
     model: type[Chip]
     earlier: Mapping[str, Any]
     others: list[ConfigSubentry]
+    _snapshot = Snapshot()
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Add or edit a subentry."""
-        entry = self._get_entry()
-        is_edit = self.source == SOURCE_RECONFIGURE
-        edited = self._get_reconfigure_subentry() if is_edit else None
-        self.model = MODELS[entry.data[CONF_MODEL]]
-        self.earlier = edited.data if edited else {}
-        self.others = [sub for sub in entry.subentries.values() if sub is not edited]
+        entry, edited = self._read_entry()
+        stored = edited and (edited.title, edited.data)
         feedback = Feedback(**self.placeholders())
-
-        if user_input is not None and feedback.accepts(
-            self.checked_schema(), user_input
-        ):
-            with feedback.on(CONF_NAME):
-                if not (name := " ".join(user_input[CONF_NAME].split())):
-                    raise InputError("name_empty")
-                data = {**self.earlier, **flatten(user_input)}
-                del data[CONF_NAME]
-                with feedback.on(BASE):
-                    is_ready = await self.async_check(data, user_input, feedback)
-                    if is_ready and edited:
-                        return self.async_update_and_abort(
-                            entry, edited, title=name, data=data
-                        )
-                    if is_ready:
-                        return self.async_create_entry(title=name, data=data)
+        if user_input is not None:
+            user_input = self._snapshot.check(stored, user_input, feedback)
+            with feedback.on(BASE):
+                if data := await self._async_read(user_input, feedback):
+                    return self._save(entry, edited, data)
 
         name_field = required(CONF_NAME, edited.title if edited else None)
         schema = vol.Schema(
             {name_field: TextSelector()} | self.fields(user_input or {})
         )
+        self._snapshot = Snapshot(stored, schema)
         return feedback.show(
             self, "reconfigure" if edited else "user", schema, user_input
         )
 
     async_step_reconfigure = async_step_user
+
+    def _read_entry(self) -> tuple[ConfigEntry, ConfigSubentry | None]:
+        """Take the entry as it is now. Return it, and the subentry being edited."""
+        entry, edited = entry_or_abort(self.hass, self._entry_id), None
+        if self.source == SOURCE_RECONFIGURE and not (
+            edited := entry.subentries.get(self._reconfigure_subentry_id)
+        ):
+            raise AbortFlow(ENTRY_GONE)
+        self.model = MODELS[entry.data[CONF_MODEL]]
+        self.earlier = edited.data if edited else {}
+        self.others = [sub for sub in entry.subentries.values() if sub is not edited]
+        return entry, edited
+
+    async def _async_read(
+        self, typed: dict[str, Any], feedback: Feedback
+    ) -> dict[str, Any] | None:
+        """Return what to store, with its name, or None to show the form again."""
+        if not feedback.accepts(self.checked_schema().extend(_NAME), typed):
+            return None
+        if not (name := " ".join(typed[CONF_NAME].split())):
+            feedback.add(CONF_NAME, InputError("name_empty"))
+            return None
+        data = {**self.earlier, **flatten(typed), CONF_NAME: name}
+        return data if await self.async_check(data, typed, feedback) else None
+
+    def _save(
+        self, entry: ConfigEntry, edited: ConfigSubentry | None, data: dict[str, Any]
+    ) -> SubentryFlowResult:
+        name = data.pop(CONF_NAME)
+        if edited:
+            return self.async_update_and_abort(entry, edited, title=name, data=data)
+        return self.async_create_entry(title=name, data=data)
 
     def placeholders(self) -> dict[str, str]:
         """Return the values that the form's texts name."""

@@ -152,8 +152,8 @@ class Is31fl3235(Is31fl32xx):
     name = "IS31FL3235"
     other_names = ("IS31FL3235A",)
     outputs = range(1, 29)
-    # What the reference circuit's 3.3 kΩ gives.
-    currents = {FULL_SCALE_MA: 23, MAX_CURRENT_MA: 20}
+    # The most that a board can give, so that an unknown one is never overdriven.
+    currents = {FULL_SCALE_MA: _RATED_MA, MAX_CURRENT_MA: 20}
     settings = (_OPTIONAL_FREQUENCY,)
     pwm = range(0x05, 0x21)
     latch = 0x25
