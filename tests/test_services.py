@@ -128,3 +128,11 @@ async def test_a_bar_has_a_direction_and_takes_a_colour(rig):
     assert rig.attributes(chip.light)["effect"] == "level 25 reverse"
     await rig.call("show_level", chip.light, level=25)
     assert chip.lit() == [3, 6, 9]
+
+
+async def test_the_ends_of_a_bar_can_glow(rig):
+    chip = await rig.add("pca9685", "single_strip")
+    await rig.call("show_level", chip.light, level=0, end_glow="10 %", end_pixels="2")
+    assert chip.lit() == [0, 1, 14, 15]
+    await rig.call("show_level", chip.light, level=0)
+    assert chip.lit() == []

@@ -37,6 +37,8 @@ from .storage.config import adapter_of
 ATTR_COLOURS = "colours"
 ATTR_DIRECTION = "direction"
 ATTR_DURATION = "duration"
+ATTR_END_GLOW = "end_glow"
+ATTR_END_PIXELS = "end_pixels"
 ATTR_FAULT = "fault"
 ATTR_LEVEL = "level"
 ATTR_OUTPUTS = "outputs"
@@ -67,6 +69,8 @@ def _as_list(value: Any) -> list[Any]:
     return [*value] if isinstance(value, tuple) else cv.ensure_list(value)
 
 
+_PERCENT = vol.All(parse_number, vol.Range(min=0, max=100))
+_PIXEL_COUNT = vol.All(parse_number, vol.Range(min=1, max=9999), round)
 _TRANSITION = vol.All(parse_number, VALID_TRANSITION)
 _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 
@@ -87,6 +91,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
             {
                 vol.Required(ATTR_LEVEL): parse_number,
                 vol.Optional(ATTR_DIRECTION, default="forward"): vol.In(DIRECTIONS),
+                vol.Optional(ATTR_END_GLOW, default=0): _PERCENT,
+                vol.Optional(ATTR_END_PIXELS, default=1): _PIXEL_COUNT,
                 vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
@@ -160,11 +166,14 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
         cells = bitmap.from_level(display.panel, level, is_reversed=is_reversed)
         await display.async_show_cells(cells)
     else:
-        # No finer than the state shows it.
+        # No finer than the state shows them.
+        glow = round(call.data[ATTR_END_GLOW], 3)
         await light.async_show_pattern(
             call.data.get(ATTR_TRANSITION),
             level=round(level, 3),
             is_reversed=is_reversed,
+            end_glow=glow,
+            end_pixels=call.data[ATTR_END_PIXELS] if glow else 1,
         )
 
 

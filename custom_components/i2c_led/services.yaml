@@ -35,6 +35,18 @@ show_level:
         select:
           translation_key: direction
           options: [forward, reverse]
+    end_glow:
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    end_pixels:
+      selector:
+        number:
+          min: 1
+          max: 9999
+          mode: box
     transition: *transition
 
 stop_fade:
