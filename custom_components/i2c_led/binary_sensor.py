@@ -1,4 +1,4 @@
-"""Sensors for open and shorted LEDs."""
+"""Sensors for a chip's connection, and for open and shorted LEDs."""
 
 from typing import Any, override
 
@@ -12,7 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import CONF_OUTPUTS
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
-from .driver.chips.base import Fault
+from .driver.chips.base import Fault, FaultFindingChip
 from .entity import I2cLedEntity
 
 PARALLEL_UPDATES = 0
@@ -23,14 +23,41 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a sensor for each light and fault, and one for the chip."""
+    """Set up the chip's sensors and, if it finds faults, those of each light."""
     coordinator = entry.runtime_data
+    async_add_entities([ConnectionSensor(coordinator)])
+    if not isinstance(coordinator.config.chip, FaultFindingChip):
+        return
     async_add_entities([ChipProblemSensor(coordinator)])
     for subentry_id in coordinator.config.subentries:
         async_add_entities(
             [LightFaultSensor(coordinator, subentry_id, fault) for fault in Fault],
             config_subentry_id=subentry_id,
         )
+
+
+class ConnectionSensor(I2cLedEntity, BinarySensorEntity):
+    """Off in an outage, when the chip's other entities are unavailable."""
+
+    _attr_device_class = BinarySensorDeviceClass.CONNECTIVITY
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+        """Enable it where the chip's page has no other entity to show an outage."""
+        super().__init__(coordinator, "connection")
+        chip = coordinator.config.chip
+        has_others = chip.currents or chip.is_display
+        self._attr_entity_registry_enabled_default = not has_others
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.coordinator.last_update_success
 
 
 class FaultSensor(I2cLedEntity, BinarySensorEntity):
@@ -92,6 +119,12 @@ class ChipProblemSensor(FaultSensor):
         super().__init__(coordinator, "problem")
         self._faults = tuple(Fault)
         self._outputs = coordinator.config.used_outputs
+
+    @property
+    @override
+    def suggested_object_id(self) -> str:
+        """Return the released name, which entity IDs keep."""
+        return "Problem"
 
     @property
     @override

@@ -1,33 +1,47 @@
 """One chip in Home Assistant: its picture, its poll and its availability."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
+import math
 from typing import Any, NamedTuple, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
+from .buses.listeners import async_guard_address
 from .buses.workers import async_get_buses
 from .canvas import Canvas
-from .const import LOGGER, SCAN_INTERVAL
+from .const import LAYER_TEST, LOGGER, SCAN_INTERVAL
 from .driver.bus.worker import BusWorker
 from .driver.chips.base import FaultFindingChip
-from .driver.errors import BusError, Cause
+from .driver.errors import BusError, Cause, excerpt
 from .driver.faults import Verdicts
 from .driver.owner import ChipOwner
+from .driver.render.layer import Layer
+from .driver.render.light import Light
 from .driver.stage import Change
 from .memory import Memory
 from .notices.broken import BrokenLed, async_broken_leds
 from .notices.issues import async_notice_broken, async_notice_outage
 from .notices.texts import translate_bus_error
-from .storage.config import ChipConfig, adapter_data, adapter_of, chip_label
+from .storage.config import ChipConfig, adapter_data, adapter_of
+from .supply.feed import supply_cut_signal
+from .supply.sharing import async_get_feed
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
+
+# How long the supply waits for the light that it was powered up for.
+_LINGER = 2
 
 
 class Sample(NamedTuple):
@@ -35,6 +49,7 @@ class Sample(NamedTuple):
 
     levels: list[float]
     image: bytes
+    is_of_effect: bool
 
 
 class I2cLedCoordinator(Canvas):
@@ -52,8 +67,9 @@ class I2cLedCoordinator(Canvas):
     ) -> None:
         """Initialize the coordinator; its first poll draws the restored picture."""
         self.config = config = ChipConfig(entry)
-        super().__init__(hass, entry, chip_label(entry.data), SCAN_INTERVAL)
+        super().__init__(hass, entry, excerpt(entry.title), SCAN_INTERVAL)
         layers = memory.recall(config, self.clock.now())
+        self._feed = feed = async_get_feed(hass, entry, memory, layers.values())
         self.owner = owner = ChipOwner(
             config.chip,
             worker,
@@ -62,6 +78,7 @@ class I2cLedCoordinator(Canvas):
             is_new=memory.is_blank,
             health=memory.health,
             on_commit=self._async_committed,
+            power=feed,
         )
         owner.watch_leds(memory.faults, config.used_outputs)
         self.stage = owner.stage
@@ -76,9 +93,16 @@ class I2cLedCoordinator(Canvas):
         controller.on_rest = partial(from_worker, self._async_announce_picture)
         controller.on_error = lambda _: from_worker(self._async_follow_health)
         controller.on_return = partial(from_worker, self._async_follow_health)
-        entry.async_on_unload(
-            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle)
-        )
+        if feed:
+            feed.on_change = self._async_follow_supply
+        self._stop_guarding = async_guard_address(hass, owner, config.adapter)
+        for unsubscribe in (
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle),
+            async_dispatcher_connect(
+                hass, supply_cut_signal(entry.entry_id), self._async_switch_off
+            ),
+        ):
+            entry.async_on_unload(unsubscribe)
 
     @override
     async def async_change(
@@ -86,6 +110,20 @@ class I2cLedCoordinator(Canvas):
     ) -> None:
         with self._reporting_bus_errors():
             await self.stage.change(key, change, is_command=is_command)
+
+    async def async_power_up(self) -> None:
+        """Return once LEDs can light, for a caller that times a fade by itself."""
+        if feed := self._feed:
+            with self._reporting_bus_errors(), feed.hold(linger=_LINGER):
+                feed.refuse_loop()
+                async with self.stage.powered():
+                    pass
+
+    async def async_finish_commands(self) -> None:
+        """Wait for commands that wait for the supply, which an unload would not."""
+        if self._feed:
+            async with self.stage.lock:
+                pass
 
     async def async_test_leds(self) -> None:
         """Judge every used output, lit or not."""
@@ -100,6 +138,8 @@ class I2cLedCoordinator(Canvas):
         await super().async_shutdown()
         self._is_live = False
         entry = self.config_entry
+        if self._feed:
+            self._feed.on_change = None
         if entry.disabled_by:
             await self._async_settle()
         elif (adapter_of(entry).key, entry.data[CONF_ADDRESS]) != (
@@ -108,6 +148,7 @@ class I2cLedCoordinator(Canvas):
         ):
             await self._async_settle(dark=True)
         await self.owner.close()
+        self._stop_guarding()
 
     @override
     async def _async_update_data(self) -> Verdicts:
@@ -115,7 +156,7 @@ class I2cLedCoordinator(Canvas):
             await self.owner.poll()
         # Health has the last word: a command may have failed or worked since the poll.
         self._async_follow_health()
-        if error := self.controller.health.error:
+        if error := self.controller.health.outage:
             raise translate_bus_error(UpdateFailed, self.config_entry, error) from error
         now, layers = self.clock.now(), self.controller.layers
         if not self._is_live or any(layer.is_fading(now) for layer in layers):
@@ -140,7 +181,7 @@ class I2cLedCoordinator(Canvas):
             return
         entry, health = self.config_entry, self.controller.health
         async_notice_outage(self.hass, entry, health, self.clock.now())
-        if error := health.error:
+        if error := health.outage:
             self.async_set_update_error(translate_bus_error(UpdateFailed, entry, error))
             if error.cause is Cause.BUS_GONE:
                 entry.async_create_task(self.hass, self._async_follow_adapter())
@@ -148,6 +189,23 @@ class I2cLedCoordinator(Canvas):
             LOGGER.info("%s answers again", self.name)
             self.async_set_updated_data(self.data)
             self._async_announce_picture()
+
+    @callback
+    def _async_follow_supply(self, must_redraw: bool) -> None:  # noqa: FBT001
+        self._async_follow_health()
+        if self._is_live:
+            self.async_update_listeners()
+        if must_redraw:
+            self.config_entry.async_create_task(self.hass, self.async_refresh())
+
+    async def _async_switch_off(self) -> None:
+        """Make the lights read off, and leave the chip dark for the supply's return."""
+        lights = [key for key, x in self.stage.layers.items() if isinstance(x, Light)]
+        await asyncio.gather(
+            self.stage.clear(LAYER_TEST),
+            *(self.stage.force(key, _switched_off) for key in lights),
+        )
+        self.async_update_listeners()
 
     async def _async_follow_adapter(self) -> None:
         """Reload if the adapter has turned up in another USB port."""
@@ -180,8 +238,21 @@ class I2cLedCoordinator(Canvas):
 
     @callback
     def _async_announce_picture(self) -> None:
+        if self._feed and not self._shutdown_requested:
+            self._feed.async_follow_layers(self.stage.layers.values())
         self._take_sample()
         async_dispatcher_send(self.hass, self.picture_signal)
 
     def _take_sample(self) -> None:
-        self.sample = Sample(self.controller.levels, self.controller.image)
+        controller, now = self.controller, self.clock.now()
+        # Only an effect asks for frames once all that passes is over.
+        is_of_effect = any(
+            layer.is_active(now)
+            and layer.next_frame(max(now, layer.ends_at)) < math.inf
+            for layer in self.stage.layers.values()
+        )
+        self.sample = Sample(controller.levels, controller.image, is_of_effect)
+
+
+def _switched_off(light: Light, now: float) -> Layer:
+    return light.changed(replace(light.state, is_on=False), 0, now)

@@ -1,6 +1,7 @@
 """Carry an entry's picture through reloads and restarts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_ON
@@ -66,9 +67,17 @@ class Memory:
             for key, layer in layers.items()
             if isinstance(layer, Light | Content)
         }
-        verdicts = self.faults.verdicts
-        findings = {FINDINGS: Findings.of(verdicts)} if verdicts else {}
-        self.store.async_save({**self._states, **findings})
+        self._async_save()
+
+    @callback
+    def async_switch_off(self) -> None:
+        """Remember every light as off."""
+        self._layers = {}
+        self._states = {
+            key: replace(state, is_on=False) if isinstance(state, LightState) else state
+            for key, state in self._states.items()
+        }
+        self._async_save()
 
     def recall(self, config: ChipConfig, now: float) -> dict[str, Layer]:
         """Return the layers for a configuration, from the bottom up."""
@@ -79,7 +88,7 @@ class Memory:
             layers[LAYER_CONTENT] = make_content(
                 self._hass,
                 config,
-                state if isinstance(state, ContentState) else ContentState(),
+                state if isinstance(state, ContentState) else None,
                 self._layers.get(LAYER_CONTENT),
                 now,
             )
@@ -89,6 +98,12 @@ class Memory:
         for key in config.subentries:
             layers[key] = self._recall_light(config, key)
         return layers | {LAYER_TEST: Layer()}
+
+    @callback
+    def _async_save(self) -> None:
+        verdicts = self.faults.verdicts
+        findings = {FINDINGS: Findings.of(verdicts)} if verdicts else {}
+        self.store.async_save({**self._states, **findings})
 
     def _recall_light(self, config: ChipConfig, key: str) -> Light:
         fixture, light = config.fixtures[key], self._layers.get(key)

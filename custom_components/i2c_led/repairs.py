@@ -1,4 +1,4 @@
-"""The flows behind repair notices."""
+"""The flows behind repair notices. Each checks again that its notice still stands."""
 
 from contextlib import suppress
 from functools import partial
@@ -10,26 +10,27 @@ from homeassistant.components.repairs import RepairsFlow
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
 
 from .buses.workers import async_get_buses
-from .const import CONF_BUS
+from .const import CONF_BUS, DOMAIN
 from .driver.bus.adapters import Adapter
 from .driver.check import answers, check_chip
 from .driver.chips import MODELS
-from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS
+from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS, Chip
 from .driver.errors import BusError, InputError, excerpt
+from .driver.parse import format_address
 from .flows.bus_fields import async_list_buses, bus_choice
 from .flows.chip_fields import volts_fields
 from .flows.edits import async_move_entry
 from .flows.feedback import Feedback
 from .notices.issues import Notice
-from .notices.texts import escape_markdown
+from .notices.texts import chip_names, escape_markdown
 from .storage.config import (
     adapter_data,
     adapter_of,
     async_entries_on,
     async_taken_addresses,
-    chip_label,
 )
 
 if TYPE_CHECKING:  # Older releases lack it.
@@ -41,15 +42,25 @@ async def async_create_fix_flow(
 ) -> RepairsFlow:
     """Return the flow for a notice."""
     entry = hass.config_entries.async_get_known_entry(data[ATTR_CONFIG_ENTRY_ID])
-    return VoltagesFlow(entry) if issue_id.endswith(Notice.HEAT) else MoveBusFlow(entry)
+    flow = VoltagesFlow if issue_id.endswith(Notice.HEAT) else MoveBusFlow
+    return flow(entry, issue_id)
 
 
-class VoltagesFlow(RepairsFlow):
-    """Completes an entry that was stored without its voltages."""
+class EntryFlow(RepairsFlow):
+    """The repair of an entry, which may be mended or deleted while it is open."""
 
-    def __init__(self, entry: ConfigEntry) -> None:
+    def __init__(self, entry: ConfigEntry, notice_id: str) -> None:
         """Initialize the flow."""
         self._entry = entry
+        self._notice_id = notice_id
+
+    def _is_outdated(self) -> bool:
+        notice = ir.async_get(self.hass).async_get_issue(DOMAIN, self._notice_id)
+        return not (notice and notice.is_fixable)
+
+
+class VoltagesFlow(EntryFlow):
+    """Completes an entry that was stored without its voltages."""
 
     async def async_step_init(
         self, _: dict[str, Any] | None = None
@@ -61,9 +72,13 @@ class VoltagesFlow(RepairsFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
         """Ask for the two voltages."""
+        if self._is_outdated():
+            return self.async_abort(reason="outdated")
         entry = self._entry
         model = MODELS[entry.data[CONF_MODEL]]
-        feedback = Feedback(chip=chip_label(entry.data))
+        assert model.power_rating is not None
+        rating = f"{model.power_rating.milliwatts:g}"
+        feedback = Feedback(rating=rating, **chip_names(entry))
         schema = vol.Schema(volts_fields(model, DEFAULT_VOLTS))
         if user_input is not None and feedback.accepts(schema, user_input):
             with feedback.on(LED_VOLTS):
@@ -74,37 +89,32 @@ class VoltagesFlow(RepairsFlow):
         return feedback.show(self, "voltages", schema, user_input)
 
 
-class MoveBusFlow(RepairsFlow):
+class MoveBusFlow(EntryFlow):
     """Moves all entries of a lost bus, as after a backup was restored elsewhere."""
 
+    _lost: Adapter
+    # The entries that the form names, each with its address.
+    _moving: list[tuple[ConfigEntry, int]]
     _buses: dict[Adapter, str]
-
-    def __init__(self, entry: ConfigEntry) -> None:
-        """Initialize the flow."""
-        self._entry = entry
-        self._chip = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_ADDRESS]
 
     async def async_step_init(
         self, _: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Look for the chip on every bus, without sending data to anything."""
-        hass, buses = self.hass, async_get_buses(self.hass)
-        self._moving = async_entries_on(hass, adapter_of(self._entry))
-        addresses = {entry.data[CONF_ADDRESS] for entry in self._moving}
-        candidates = await async_list_buses(hass)
+        """Look for the chips on every bus, without sending data to anything."""
+        self._lost = lost = adapter_of(self._entry)
+        self._moving = self._places()
+        candidates = await async_list_buses(self.hass)
         with suppress(BusError, InputError):
             # The list leaves out a machine's own buses, unless the user insists.
-            path = self._entry.data[CONF_BUS]
-            if path not in {bus.path for bus in candidates}:
-                candidates[await buses.async_describe(path)] = path
+            if lost.path not in {bus.path for bus in candidates}:
+                adapter = await async_get_buses(self.hass).async_describe(lost.path)
+                candidates[adapter] = lost.path
         self._buses = {}
         for adapter, label in candidates.items():
-            if addresses.isdisjoint(async_taken_addresses(hass, adapter)):
-                with suppress(BusError):
-                    async with buses.borrow(adapter) as worker:
-                        found = await worker.call(partial(answers, worker, *self._chip))
-                    if found is not False:
-                        self._buses[adapter] = label if found else f"{label} (?)"
+            with suppress(BusError, InputError):
+                self._check_room(adapter)
+                if (is_there := await self._async_probe(adapter)) is not False:
+                    self._buses[adapter] = label if is_there else f"{label} (?)"
         if not self._buses:
             return self.async_abort(
                 reason="not_found", description_placeholders=self._texts()
@@ -114,25 +124,77 @@ class MoveBusFlow(RepairsFlow):
     async def async_step_bus(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Choose among the buses where it answers."""
-        feedback, buses = Feedback(**self._texts()), async_get_buses(self.hass)
-        if user_input is not None:
+        """Choose among the buses where they answer."""
+        feedback = Feedback(**self._texts())
+        if user_input is not None and not self._has_changed():
             with feedback.on(CONF_BUS):
-                adapter = await buses.async_describe(user_input[CONF_BUS])
-                async with buses.borrow(adapter) as worker:
-                    await worker.call(partial(check_chip, worker, *self._chip))
-                for entry in async_entries_on(self.hass, adapter_of(self._entry)):
-                    async_move_entry(self.hass, entry, adapter_data(adapter))
-                return self.async_create_entry(data={})
-        # Where there is a choice, a guess could start writing to the wrong part.
+                adapter = await self._async_check(user_input.get(CONF_BUS), feedback)
+                if not self._has_changed():
+                    for entry, _ in self._moving:
+                        async_move_entry(self.hass, entry, adapter_data(adapter))
+                    return self.async_create_entry(data={})
+        if self._has_changed():
+            return self.async_abort(reason="outdated")
+        # A guess could start writing to the wrong part, unless a chip can prove itself.
+        # The frontend would fill in a required field by itself.
         first, *others = self._buses
-        field = vol.Required(CONF_BUS, default=vol.UNDEFINED if others else first.path)
+        is_provable = any(_model(entry).is_readable for entry in self._enabled())
+        default = first.path if is_provable and not others else vol.UNDEFINED
+        field = vol.Optional(CONF_BUS, default=default)
         schema = vol.Schema({field: bus_choice(self._buses)})
         return feedback.show(self, "bus", schema, user_input)
 
+    async def _async_probe(self, adapter: Adapter) -> bool | None:
+        """Return whether the chips seem to be on a bus, or None if asking is unsafe."""
+        is_there: bool | None = True
+        async with async_get_buses(self.hass).borrow(adapter) as worker:
+            for entry in self._enabled():
+                model, address = _model(entry), entry.data[CONF_ADDRESS]
+                found = await worker.call(partial(answers, worker, model, address))
+                if found is False and (model.is_readable or entry is self._entry):
+                    return False
+                if found is None:
+                    is_there = None
+        return is_there
+
+    async def _async_check(self, path: str | None, feedback: Feedback) -> Adapter:
+        """Return the chosen bus, if every chip passes as it would when added."""
+        if not path:
+            raise InputError("bus_not_picked")
+        buses = async_get_buses(self.hass)
+        adapter = await buses.async_describe(path)
+        self._check_room(adapter)
+        async with buses.borrow(adapter) as worker:
+            for entry in self._enabled():
+                feedback.placeholders["checked"] = excerpt(entry.title)
+                address = entry.data[CONF_ADDRESS]
+                await worker.call(partial(check_chip, worker, _model(entry), address))
+        self._check_room(adapter)
+        return adapter
+
+    def _check_room(self, adapter: Adapter) -> None:
+        taken = async_taken_addresses(self.hass, adapter)
+        if clashes := taken.intersection(address for _, address in self._moving):
+            raise InputError("address_configured", value=format_address(min(clashes)))
+
+    def _has_changed(self) -> bool:
+        return self._is_outdated() or self._moving != self._places()
+
+    def _places(self) -> list[tuple[ConfigEntry, int]]:
+        entries = async_entries_on(self.hass, self._lost)
+        return [(entry, entry.data[CONF_ADDRESS]) for entry in entries]
+
+    def _enabled(self) -> list[ConfigEntry]:
+        """Return the entries to check. A disabled one's part may have been swapped."""
+        return [entry for entry, _ in self._moving if not entry.disabled_by]
+
     def _texts(self) -> dict[str, str]:
         return {
-            "bus": escape_markdown(excerpt(self._entry.data[CONF_BUS])),
-            "chip": chip_label(self._entry.data),
-            "chips": ", ".join(chip_label(entry.data) for entry in self._moving),
+            "bus": escape_markdown(excerpt(self._lost.path)),
+            "chips": ", ".join(chip_names(entry)["chip"] for entry, _ in self._moving),
+            **chip_names(self._entry),
         }
+
+
+def _model(entry: ConfigEntry) -> type[Chip]:
+    return MODELS[entry.data[CONF_MODEL]]

@@ -41,7 +41,8 @@ SENSORS = (
         has_fn=lambda chip: bool(chip.currents),
         value_fn=lambda c: round(sum(c.config.chip.milliamps(c.sample.image)), 2),
         attributes_fn=lambda c: {
-            "limited_by": c.config.chip.limited_by(c.sample.levels)
+            "limited_by": c.config.chip.limited_by(c.sample.levels),
+            "basis": "effect_frame" if c.sample.is_of_effect else "present_picture",
         },
     ),
     I2cLedSensorDescription(

@@ -128,6 +128,25 @@ class Bus:
         for watcher in self.watchers:
             watcher(address)
 
+    def _answering(self, address):
+        """Return every part that takes an address's bytes."""
+        parts = [
+            part
+            for own, part in self.parts.items()
+            if (own == address or part.also_answers(address))
+            and part.is_plugged_in
+            and self._clock.now() >= self.silent_until.get(own, 0)
+        ]
+        if not parts:
+            raise OSError(self.profile.no_answer, "No answer")
+        return parts
+
+    def _bytes_before_failure(self, written):
+        arriving = self.failures.popleft() if self.failures else None
+        if self.noise and self._dice.random() < self.noise:
+            return self._dice.randint(0, len(written))
+        return arriving
+
     def _transfer(self, address, written, count):
         if not self.is_plugged_in:
             raise OSError(errno.ENODEV, "No such device")
@@ -135,22 +154,17 @@ class Bus:
         self.transfers.append(transfer)
         if self.hangs:
             self._clock.pause(self.hangs.popleft())
-        listeners = (p for p in self.parts.values() if p.also_answers(address))
-        part = self.parts.get(address) or next(listeners, None)
-        is_silent = self._clock.now() < self.silent_until.get(address, 0)
-        if part is None or not part.is_plugged_in or is_silent:
-            raise OSError(self.profile.no_answer, "No answer")
-
-        arriving = self.failures.popleft() if self.failures else None
-        if self.noise and self._dice.random() < self.noise:
-            arriving = self._dice.randint(0, len(written))
-        if written:
+        parts = self._answering(address)
+        arriving = self._bytes_before_failure(written)
+        for part in parts if written else ():
             part.begin(written[0])
         for offset, value in enumerate(written[1:][:arriving]):
-            part.write(written[0] + offset, value)
+            for part in parts:
+                part.write(written[0] + offset, value)
             self._tell_watchers(address)
-        data = [part.read(written[0] + offset) for offset in range(count)]
-        part.end()
+        data = [parts[0].read(written[0] + offset) for offset in range(count)]
+        for part in parts:
+            part.end()
         if written and not count:
             # A command has no data, and some chips act only at the STOP.
             self._tell_watchers(address)

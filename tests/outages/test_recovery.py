@@ -36,7 +36,9 @@ async def test_a_lasting_failure_is_reported_once_and_mends_itself(rig, model, c
     with pytest.raises(HomeAssistantError, match=r"0x.. on .* does not answer"):
         await rig.on(chip.light, brightness=30)
     await rig.wait(3 * POLL)
-    assert {rig.state(entity) for entity in chip.entities()} == {"unavailable"}
+    for entity in chip.entities():
+        is_witness = entity.endswith("_connection")
+        assert rig.state(entity) == ("off" if is_witness else "unavailable")
     assert len(complaints(caplog)) == 1
 
     rig.bus.failures.clear()

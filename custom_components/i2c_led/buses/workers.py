@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import partial
 from weakref import WeakValueDictionary
 
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
@@ -18,12 +17,11 @@ from ..driver.bus.adapters import (
     remember_adapter,
 )
 from ..driver.bus.linux import LinuxTransport
-from ..driver.bus.node import NodeTransport
 from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
-from ..driver.errors import BusError, NoWorkerError
+from ..driver.errors import BusError, NoWorkerError, as_bus_errors
 from ..driver.parse import normalise
 from ..driver.render.downbeats import Downbeats
 from ..driver.sim.board import SimulatedBoard
@@ -51,6 +49,8 @@ class Buses:
             return SIMULATED
         if plain.startswith(nodes.PREFIX):
             return nodes.async_describe_node(self._hass, plain)
+        if "/" not in plain and (node := nodes.async_find_node(self._hass, plain)):
+            return node
         return await self._hass.async_add_executor_job(remember_adapter, path)
 
     async def async_follow(self, known: Adapter) -> Adapter:
@@ -67,8 +67,9 @@ class Buses:
             return self._simulated
         transport: Transport
         if nodes.is_node(adapter := known):
-            call = partial(nodes.async_call_node, self._hass, known.location)
-            transport = NodeTransport(call, self._hass.loop, self.clock)
+            transport = nodes.async_node_transport(
+                self._hass, known.location, self.clock
+            )
         else:
             adapter = await self._hass.async_add_executor_job(
                 lambda: adapter_at(find_adapter(known).path)
@@ -81,8 +82,9 @@ class Buses:
     async def async_find(self, known: Adapter) -> tuple[Adapter, BusWorker]:
         """Return a stored adapter where it is now, and its worker."""
         try:
-            adapter = await self.async_follow(known)
-            return adapter, await self.async_get_worker(adapter)
+            with as_bus_errors():
+                adapter = await self.async_follow(known)
+                return adapter, await self.async_get_worker(adapter)
         except BusError as error:
             raise NoWorkerError(error.cause, **error.details) from error
 

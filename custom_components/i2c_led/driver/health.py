@@ -10,7 +10,7 @@ GRACE = 2.0
 # In an outage, a chip is tried after this share of its length, within one poll.
 _BACKOFF = 0.25
 _LONGEST_PAUSE = 9.0
-# How a lack of power shows. A dead chip can clamp the bus, and its node may be dead too.
+# How a lack of power shows. A dead chip can clamp the bus, or its node be dead too.
 _SILENCES = (Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
 
 

@@ -127,7 +127,7 @@ class Stage:
         return needs_light
 
     async def _show(self, requests: list[_Request]) -> BusError | None:
-        layers, now = dict(self.layers), self._worker.clock.now()
+        layers, now = dict(self.layers), self._controller.date_change()
         for request in requests:
             if request.is_command:
                 layers = without_dialogs(layers)

@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..const import CONF_BUS, DOMAIN
+from ..const import CONF_BUS, DOMAIN, LOGGER
 from ..driver.errors import Cause, excerpt
 from ..driver.health import Health
 from ..storage.config import (
@@ -21,10 +21,9 @@ from ..storage.config import (
     adapter_of,
     async_chip_entries,
     async_listeners_at,
-    chip_label,
 )
 from .broken import BrokenLed
-from .texts import async_word, escape_markdown
+from .texts import async_word, chip_names, escape_markdown
 
 # These may pass by themselves, so their notice waits. The rest need the user.
 _PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
@@ -43,7 +42,7 @@ class Notice(StrEnum):
 
 @callback
 def async_setup_notices(hass: HomeAssistant) -> None:
-    """Clear the notices of an entry that is disabled or removed, loaded or not."""
+    """Keep notices in step with their entries, loaded or not."""
 
     @callback
     def update(change: ConfigEntryChange, entry: ConfigEntry) -> None:
@@ -52,6 +51,8 @@ def async_setup_notices(hass: HomeAssistant) -> None:
         if entry.disabled_by or change is ConfigEntryChange.REMOVED:
             for notice in Notice:
                 _async_clear(hass, entry, notice)
+        else:
+            _async_rename(hass, entry)
         _async_notice_shared_addresses(hass)
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, update)
@@ -62,12 +63,17 @@ def async_notice_outage(
     hass: HomeAssistant, entry: ConfigEntry, health: Health, now: float
 ) -> None:
     """Say why a chip stays out, or take that back."""
-    error = health.error
+    error = health.outage
     if not error or (
         error.cause in _PASSING and health.silence(now) < _LASTING_SECONDS
     ):
         _async_clear(hass, entry, Notice.OUTAGE)
         return
+    earlier = ir.async_get(hass).async_get_issue(DOMAIN, entry.entry_id + Notice.OUTAGE)
+    if error.cause is Cause.UNEXPECTED and not (
+        earlier and earlier.translation_key == error.cause
+    ):
+        LOGGER.warning("Unexpected error from %r", entry.title, exc_info=error)
     bus = escape_markdown(excerpt(entry.data[CONF_BUS]))
     _async_raise(hass, entry, Notice.OUTAGE, error.cause, {"bus": bus, **error.details})
 
@@ -91,7 +97,7 @@ def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
         if others := async_listeners_at(
             hass, adapter_of(entry), entry.data[CONF_ADDRESS]
         ):
-            texts = {"other": chip_label(others[0].data)}
+            texts = {"other": chip_names(others[0])["chip"]}
             _async_raise(hass, entry, Notice.SHARED_ADDRESS, "shared_address", texts)
         else:
             _async_clear(hass, entry, Notice.SHARED_ADDRESS)
@@ -118,10 +124,19 @@ def async_tell_shortfall(
     if figures:
         message = async_word(hass, "short_of_current", **figures)
         persistent_notification.async_create(
-            hass, message, chip_label(entry.data), notification_id
+            hass, message, excerpt(entry.title), notification_id
         )
     else:
         persistent_notification.async_dismiss(hass, notification_id)
+
+
+@callback
+def _async_rename(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    for notice in Notice:
+        issue = ir.async_get(hass).async_get_issue(DOMAIN, entry.entry_id + notice)
+        if issue and issue.translation_key and issue.translation_placeholders:
+            texts = issue.translation_placeholders
+            _async_raise(hass, entry, notice, issue.translation_key, texts)
 
 
 @callback
@@ -144,7 +159,7 @@ def _async_raise(
         if notice is Notice.OUTAGE
         else ir.IssueSeverity.WARNING,
         translation_key=key,
-        translation_placeholders={"chip": chip_label(entry.data), **placeholders},
+        translation_placeholders=placeholders | chip_names(entry),
     )
 
 

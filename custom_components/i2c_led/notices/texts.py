@@ -15,7 +15,6 @@ from homeassistant.helpers.translation import (
 
 from ..const import CONF_BUS, DOMAIN
 from ..driver.errors import BusError, InputError, excerpt
-from ..storage.config import chip_label
 
 
 def translate_input_errors[**P](
@@ -45,11 +44,17 @@ def translate_bus_error[E: HomeAssistantError](
         translation_domain=DOMAIN,
         translation_key=error.cause,
         translation_placeholders={
-            "chip": chip_label(entry.data),
+            "chip": excerpt(entry.title),
             "bus": excerpt(entry.data[CONF_BUS]),
             **error.details,
         },
     )
+
+
+def chip_names(entry: ConfigEntry) -> dict[str, str]:
+    """Return a chip's name for a title, which is plain text, and for Markdown."""
+    name = excerpt(entry.title)
+    return {"name": name, "chip": escape_markdown(name)}
 
 
 def escape_markdown(text: str) -> str:

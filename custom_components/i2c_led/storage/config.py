@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 
@@ -103,7 +103,8 @@ class ChipConfig:
         self.adapter = adapter_of(entry)
         self.address: int = entry.data[CONF_ADDRESS]
         self.options = entry.options
-        self.subentries = entry.subentries
+        self._entry = entry
+        self._subentries = entry.subentries
         self.panel: Panel | None = None
         # By the key of each light's layer.
         self.fixtures: dict[str, Fixture] = {}
@@ -124,6 +125,12 @@ class ChipConfig:
             self.chip = model(self.options)
             for key, light in lights.items():
                 self._add(key, self.chip.channels_of(outputs_of(light)), light)
+
+    @property
+    def subentries(self) -> Mapping[str, ConfigSubentry]:
+        """Return the lights, but for any that the user has deleted during set-up."""
+        present = self._entry.subentries
+        return {key: sub for key, sub in self._subentries.items() if key in present}
 
     @property
     def used_outputs(self) -> list[int]:

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
-from ..errors import BusError, Cause
+from ..errors import BusError, Cause, as_bus_errors
 from .adapters import Adapter, adapter_at, find_adapter
 
 _SMBUS_BLOCK = 32
@@ -31,7 +31,10 @@ class LinuxTransport:
         """Initialize the transport without opening it."""
         self.adapter = adapter
         self._bus: SMBus | None = None
+        # Read from sysfs once for each time that the bus is opened.
+        self._can_probe: bool | None = None
 
+    @as_bus_errors()
     def claim(self, address: int) -> None:
         """Refuse an address that a kernel driver holds; I2C_RDWR would not."""
         bus = self._open()
@@ -42,17 +45,14 @@ class LinuxTransport:
             is_busy = error.errno == errno.EBUSY
             self._fail(error, Cause.ADDRESS_BUSY if is_busy else Cause.NO_ANSWER)
 
+    @as_bus_errors()
     def probe(self, address: int) -> bool:
         """Return whether anything acknowledges an empty write."""
         self.claim(address)
         bus = self._open()
-        # A multiplexer's channel sends what the adapter above it does.
-        names = (self.adapter.name, *adapter_at(self.adapter.path).parents)
-        if (
-            not bus.funcs & I2cFunc.SMBUS_QUICK
-            or not all(names)  # It could be one of the false ones.
-            or any(model in " ".join(names).upper() for model in _FALSE_QUICK_WRITE)
-        ):
+        if self._can_probe is None:
+            self._can_probe = _has_true_quick_write(bus, self.adapter)
+        if not self._can_probe:
             raise BusError(Cause.CANNOT_SCAN)
         try:
             bus.write_quick(address)
@@ -62,6 +62,7 @@ class LinuxTransport:
             return False
         return True
 
+    @as_bus_errors()
     def write(self, address: int, register: int, data: bytes) -> None:
         """Write consecutive registers, in as many pieces as the adapter needs."""
         bus = self._open()
@@ -80,6 +81,7 @@ class LinuxTransport:
         except OSError as error:
             self._fail(error)
 
+    @as_bus_errors()
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read consecutive registers, in as many pieces as the adapter needs."""
         bus = self._open()
@@ -102,7 +104,7 @@ class LinuxTransport:
 
     def close(self) -> None:
         """Close the device file."""
-        bus, self._bus = self._bus, None
+        bus, self._bus, self._can_probe = self._bus, None, None
         if bus:
             bus.close()
 
@@ -110,8 +112,8 @@ class LinuxTransport:
         if self._bus:
             return self._bus
         self.adapter = find_adapter(self.adapter)
-        self._bus = bus = SMBus()
         try:
+            self._bus = bus = SMBus()
             bus.open(self.adapter.path)
             # Another adapter may have taken the number since we looked.
             if find_adapter(self.adapter) != self.adapter:
@@ -120,7 +122,11 @@ class LinuxTransport:
             self.close()
             cause = _OPEN_CAUSES.get(error.errno or 0, Cause.NOT_A_BUS)
             raise BusError(cause) from error
-        except BusError:
+        except SystemError as error:
+            # Before 0.6, smbus2 hands ioctl a buffer that Python 3.14 finds too short.
+            self.close()
+            raise BusError(Cause.OLD_SMBUS2) from error
+        except Exception:
             self.close()
             raise
         return bus
@@ -130,6 +136,16 @@ class LinuxTransport:
         # an unplugged adapter. The kernel also keeps the latter until we let go.
         self.close()
         raise BusError(cause) from error
+
+
+def _has_true_quick_write(bus: SMBus, adapter: Adapter) -> bool:
+    # A multiplexer's channel sends what the adapter above it does.
+    names = (adapter.name, *adapter_at(adapter.path).parents)
+    return (
+        bool(bus.funcs & I2cFunc.SMBUS_QUICK)
+        and all(names)  # One without a name could be a false one.
+        and not any(model in " ".join(names).upper() for model in _FALSE_QUICK_WRITE)
+    )
 
 
 def _piece_size(bus: SMBus, block_function: I2cFunc) -> int:

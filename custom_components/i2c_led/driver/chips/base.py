@@ -90,6 +90,15 @@ class Chip(ABC):
         """Raise BusError if another part answers. A write-only chip cannot tell."""
 
     @classmethod
+    def is_in_group(cls, port: Port) -> bool:  # noqa: ARG003
+        """Return whether the chip listens at `group_address`."""
+        return False
+
+    @classmethod  # noqa: B027
+    def leave_group(cls, port: Port) -> None:
+        """Make the chip deaf to `group_address`, and change nothing else."""
+
+    @classmethod
     def budget_for(cls, options: Options) -> Budget:
         """Return the lowest budget. The power rating counts once volts are known."""
         budgets = [

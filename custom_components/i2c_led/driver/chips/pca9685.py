@@ -17,6 +17,7 @@ _RESTART = 0x80
 _EXTERNAL_CLOCK = 0x40
 _AUTO_INCREMENT = 0x20
 _SLEEP = 0x10
+_HEARS_ALL_CALL = 0x01
 _INVERT = 0x10
 _PUSH_PULL = 0x04
 _CALL_ADDRESSES = b"\xe2\xe4\xe8\xe0"
@@ -54,13 +55,20 @@ class Pca9685(Chip):
     @classmethod
     @override
     def identify(cls, port: Port) -> None:
-        """Read single bytes, and stop at the first sign of another part."""
-        if port.read(_MODE2, 1)[0] >> 5 or any(
-            port.read(register, 1)[0] != expected
-            for register, expected in zip(_CALLS, _CALL_ADDRESSES, strict=True)
-        ):
-            raise BusError(Cause.WRONG_CHIP)
+        _check_identity(port)
         _check_clock(port.read(_MODE1, 1)[0])
+
+    @classmethod
+    @override
+    def is_in_group(cls, port: Port) -> bool:
+        return bool(port.read(_MODE1, 1)[0] & _HEARS_ALL_CALL)
+
+    @classmethod
+    @override
+    def leave_group(cls, port: Port) -> None:
+        _check_identity(port)
+        mode1 = port.read(_MODE1, 1)[0]
+        port.write(_MODE1, bytes([mode1 & ~_HEARS_ALL_CALL & ~_RESTART]))
 
     @override
     def dump(self, port: Port) -> dict[int, int]:
@@ -118,6 +126,15 @@ def _counts(level: float) -> bytes:
     if count >= _COUNTS:
         return _FULLY_ON
     return (count << 16).to_bytes(_SIZE, "little") if count > 0 else _FULLY_OFF
+
+
+def _check_identity(port: Port) -> None:
+    """Read single bytes, and stop at the first sign of another part."""
+    if port.read(_MODE2, 1)[0] >> 5 or any(
+        port.read(register, 1)[0] != expected
+        for register, expected in zip(_CALLS, _CALL_ADDRESSES, strict=True)
+    ):
+        raise BusError(Cause.WRONG_CHIP)
 
 
 def _check_clock(mode1: int) -> None:
