@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.config_entries import ConfigEntryState
 
@@ -338,3 +339,43 @@ async def test_the_last_dialog_tells_of_a_current_that_falls_short(
     result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual, form)
     assert result["description"] == (real and "short_of_current")
     assert (result["description_placeholders"] or {}).get("real") == real
+
+
+@pytest.mark.parametrize("model", ["is31fl3235", "is31fl3218"])
+async def test_an_unknown_full_scale_never_overdrives(rig, model):
+    chip = rig.wire(model, reference=38)  # A board with 2 kΩ.
+    manual = {"model": model, "address": hex(chip.address)}
+    form = await rig.flow({"bus": rig.bus.path}, MANUAL, manual)
+    assert filled_in(form)["full_scale_ma"] == 23
+    chip.entry = (await rig.answer(rig.hass.config_entries.flow, form, {}))["result"]
+    await rig.on(chip.light, transition=0)
+    assert max(chip.ma()) == approx(20, abs=0.15)
+
+
+async def test_a_pca9685_at_70_could_be_either_address(rig):
+    rig.wire("pca9685", address=0x46)
+    manual = {"model": "pca9685", "address": "70"}
+    result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual)
+    assert result["errors"] == {"address": "address_ambiguous"}
+    assert result["description_placeholders"]["addresses"] == "0x46, 0x70"
+    for address, errors in (("0x70", {"address": "address_invalid"}), ("0x46", {})):
+        manual["address"] = address
+        result = await rig.answer(rig.hass.config_entries.flow, result, manual)
+        assert result["errors"] == errors
+
+
+async def test_a_missing_bus_is_not_mentioned_at_every_simulated_chip(rig):
+    rig.kernel.unplug(rig.bus)
+    await rig.simulate("et6935", "digits")
+    assert (await rig.flow())["step_id"] == "user"
+
+
+async def test_an_entry_of_an_unknown_model_offers_no_forms(rig):
+    chip = await rig.add(layout="none")
+    await rig.stop()
+    data = chip.entry.data | {"model": "et9999"}
+    MockConfigEntry(domain=DOMAIN, data=data).add_to_hass(rig.hass)
+    chip.entry = rig.hass.config_entries.async_entries(DOMAIN)[-1]
+    assert not chip.entry.supported_subentry_types
+    assert not chip.entry.supports_options
+    assert (await rig.reconfigure(chip))["reason"] == "unknown_model"

@@ -110,3 +110,26 @@ async def test_following_needs_an_entity(rig, chip):
 async def test_a_display_cannot_follow_itself(rig, chip):
     with pytest.raises(InvalidData):
         await rig.options(chip, followed_entity=chip.entity("estimated_current"))
+
+
+async def test_the_clock_follows_a_system_clock_that_is_set_back(rig, chip, freezer):
+    freezer.move_to("2026-12-21 12:30:10+00:00")
+    await rig.hass.config.async_update(time_zone="UTC")
+    rig.hass.config_entries.async_update_entry(chip.entry, pref_disable_polling=True)
+    await rig.reload(chip)
+    await select(rig, "clock")
+    assert chip.digits() == "12.30"
+
+    freezer.move_to("2026-12-21 11:31:10+00:00")
+    await rig.wait(60)
+    assert chip.digits() == "11.31"
+
+
+async def test_a_saved_bitmap_that_is_too_large_is_cut(rig, chip, caplog):
+    await rig.call("show_bitmap", chip.light, segments=[1])
+    await rig.stop()
+    saved = rig.storage[f"i2c_led.{chip.entry.entry_id}"]["data"]
+    saved["content"]["bitmap"] = [0x4006] * 200
+    await rig.start()
+    assert (chip.digits(), rig.state(chip.entity("text"))) == ("1111", "▦ 06 06 06 06")
+    assert "has 200 cells, and the display shows the first 4" in caplog.text

@@ -5,7 +5,9 @@ import re
 import pytest
 from pytest import approx
 
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError, Unauthorized, UnknownUser
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util.yaml import parse_yaml
 
 from .datasheets import DATASHEETS
@@ -30,6 +32,13 @@ FULL = DATASHEETS["et6038"].full_ma
         ("rgbw", ["white", [255, 0, 0, 255]], [4, 5, 8]),
         ("rgbww", ["red"], [1]),
         ("single", [0, 255, "red"], [2, 3]),
+        ("single", "255, 0, 255", [1, 3]),
+        ("single", (255, 0, 255), [1, 3]),
+        ("single", "rgb(255, 0, 255)", [1]),
+        ("rgb", [255, 0, 0], [1]),
+        ("rgb", [0xFF0000, 0x00FF00, 0x0000FF], [1, 5, 9]),
+        ("rgb", parse_yaml("[red, off, blue]"), [1, 9]),
+        ("rgbw", [0, 0, 0, 255], [4]),
     ],
 )
 async def test_set_pixels(rig, kind, colours, lit):
@@ -70,6 +79,7 @@ async def test_show_level(rig, level, shares):
         ("set_pixels", {"colours": ["redd"]}, "“redd” is not a colour"),
         ("set_pixels", {"colours": [[1, 2]]}, "is not a colour"),
         ("set_pixels", {"colours": [[0, 0, 256]]}, "is not a colour"),
+        ("set_pixels", {"colours": [0x0000FF]}, "255 could be the brightness"),
         ("set_pixels", {"colours": [None]}, "put it in quotes"),
         ("set_pixels", {"colours": None}, "put it in quotes"),
         ("set_pixels", {"colours": "red, bleu"}, "“bleu” is not a colour"),
@@ -136,3 +146,89 @@ async def test_the_ends_of_a_bar_can_glow(rig):
     assert chip.lit() == [0, 1, 14, 15]
     await rig.call("show_level", chip.light, level=0)
     assert chip.lit() == []
+
+
+async def test_rows_may_be_numbers_or_drawings(rig):
+    chip = await rig.add("ht16k33", "matrix", board="adafruit_16x8")
+    for rows, words in (
+        ("0x00, 0x11, 0x10", [0, 0x11, 0x10]),
+        ("{0x3C, 0x42,}", [60, 66]),
+        ("60, 66, 10, 0, 1", [60, 66, 10, 0, 1]),
+        ("60 66", [60, 66]),
+        ("60\n66\n", [60, 66]),
+        ((60, 66), [60, 66]),
+        (["0b11", "B101", "６０"], [3, 5, 60]),
+        ("11, 01, 10", [0xC000, 0x4000, 0x8000]),
+        ("0x00, x0x0", [0x4000, 0xA000]),
+        (" #\n\n# ", [0x4000, 0, 0x8000]),
+        (["00000011", "#"], [0x0300, 0x8000]),
+        (["1000000000000001", "0x11", "#"], [0x8001, 0x11, 0x8000]),
+    ):
+        await rig.call("show_bitmap", chip.light, rows=rows)
+        lit = {divmod(led - 1, 16) for led in chip.lit()}
+        shown = [sum(1 << 15 - x for x in range(16) if (y, x) in lit) for y in range(8)]
+        assert shown == words + [0] * (8 - len(words)), rows
+    with pytest.raises(ServiceValidationError, match="“65536” is not a row"):
+        await rig.call("show_bitmap", chip.light, rows="1, 65536")
+
+
+async def test_the_examples_in_the_editor_work_as_shown(rig):
+    strip = await rig.add(layout="strip")
+    display = await rig.add("et6935", "matrix", grids=8)
+    texts = await async_get_translations(rig.hass, "en", "services", ["i2c_led"])
+    for chip, action, field in (
+        (strip, "set_pixels", "colours"),
+        (display, "show_bitmap", "rows"),
+        (display, "show_bitmap", "segments"),
+    ):
+        text = texts[f"component.i2c_led.services.{action}.fields.{field}.description"]
+        examples = re.findall(r"\[(?:[^][]|\[.*?\])*\]", text)
+        assert len(examples) >= 2
+        for example in examples:
+            await rig.call(action, chip.light, **{field: []})
+            await rig.call(action, chip.light, **{field: parse_yaml(example)})
+            assert chip.lit(), example
+
+
+async def test_four_spaces_make_a_text_scroll_in(rig):
+    chip = await rig.add("ht16k33", "digits")
+    for text, end in (("    HELP", "HELP"), ("    12:34", "12.34")):
+        await rig.call("show_text", chip.light, text=text)
+        assert chip.digits() == "    "
+        await rig.wait(1.1)
+        assert chip.digits() == f"   {end[0]}"
+        await rig.wait(1)
+        assert chip.digits() == end
+
+
+async def test_identify_takes_a_displays_pins_as_printed(rig):
+    chip = await rig.add("ht16k33", "digits")
+    await rig.call("identify", chip, outputs="COM0")
+    assert chip.lit() == [*range(1, 17)]
+
+
+@pytest.mark.parametrize("action", ["identify", "simulate_fault"])
+async def test_a_chips_actions_need_the_right_to_all_its_lights(
+    rig, hass_read_only_user, action
+):
+    chip, user = await rig.simulate("et6038", "none"), hass_read_only_user
+    data = {"config_entry_id": chip.entry.entry_id, "outputs": "1"}
+    data |= {"fault": "clear"} if action == "simulate_fault" else {}
+
+    async def call(user_id=user.id):
+        await rig.hass.services.async_call(
+            "i2c_led", action, data, blocking=True, context=Context(user_id=user_id)
+        )
+
+    with pytest.raises(UnknownUser):
+        await call("nobody")
+    with pytest.raises(Unauthorized):
+        await call()
+    light = await rig.add_light(chip, outputs="1")
+    user.mock_policy({"entities": {"entity_ids": {light: True}}})
+    await call()
+    await rig.add_light(chip, "Other", outputs="2")
+    with pytest.raises(Unauthorized):
+        await call()
+    user.mock_policy({"entities": True})
+    await call()

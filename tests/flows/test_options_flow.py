@@ -122,3 +122,17 @@ async def test_a_range_error_gives_the_range(rig):
         "first": "1",
         "last": "3",
     }
+
+
+async def test_white_moves_only_if_the_colour_order_names_it(rig):
+    chip = await rig.add("et6038", "rgbw", colour_order="WRGB")
+    await rig.on(chip.light, rgbw_color=[255, 0, 0, 0])
+    for order, red in (
+        ("GRB", 3),
+        ("RGBW", 1),
+        ("WRGB", 2),
+        ("绿红蓝白", 2),
+        ("RGB", 1),
+    ):
+        await rig.options(chip, colour_order=order)
+        assert chip.lit() == [red], order

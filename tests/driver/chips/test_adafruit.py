@@ -2,7 +2,7 @@
 
 import random
 
-from adafruit_ht16k33.matrix import Matrix8x8, MatrixBackpack16x8
+from adafruit_ht16k33.matrix import Matrix8x8, Matrix16x8, MatrixBackpack16x8
 from adafruit_ht16k33.segments import BigSeg7x4, Seg7x4, Seg14x4
 from adafruit_pca9685 import PCA9685
 import pytest
@@ -71,7 +71,11 @@ async def test_our_digits_are_theirs(rig, board, kind, texts):
 
 @pytest.mark.parametrize(
     ("board", "kind", "width"),
-    [("adafruit_8x8", Matrix8x8, 8), ("adafruit_16x8", MatrixBackpack16x8, 16)],
+    [
+        ("adafruit_8x8", Matrix8x8, 8),
+        ("adafruit_16x8", MatrixBackpack16x8, 16),
+        ("adafruit_featherwing_16x8", Matrix16x8, 16),
+    ],
 )
 async def test_our_pixels_are_theirs(rig, board, kind, width):
     chip, dice = await rig.add("ht16k33", "matrix", board=board), random.Random(0)
