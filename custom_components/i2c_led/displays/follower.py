@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
@@ -83,7 +84,7 @@ class Follower:
 
     async def _async_redraw(self) -> None:
         coordinator = self._coordinator
-        changes = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
+        changes: dict[str, Any] = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
         with suppress(HomeAssistantError):  # The coordinator has logged it.
             await coordinator.async_change(
                 LAYER_CONTENT, partial(self._display.remake, **changes)

@@ -40,7 +40,7 @@ def read_layout(
     """Return the new layout. If it was left as it stood, a new board implies it."""
     values = flatten(user_input)
     chosen: str = values.get(CONF_LAYOUT, layout)
-    board = values.get(CONF_BOARD)
+    board = values.get(CONF_BOARD, BOARD_CUSTOM)
     if board == LAYOUT_GUIDED:
         return LAYOUT_GUIDED
     if chosen == layout and board in model.boards and board != earlier[CONF_BOARD]:

@@ -23,13 +23,13 @@ class Form(vol.Schema):
     """Also takes the wiring's fields outside their section, where they once stood."""
 
     @override
-    def __call__(self, data: Any) -> Any:
+    def __call__(self, data: Any, **context: Any) -> Any:
         folded = self.schema.get(WIRING)
         if not folded or not isinstance(inside := data.get(WIRING, {}), dict):
-            return super().__call__(data)
+            return super().__call__(data, **context)
         outside = {key: data[key] for key in data if key in folded.schema.schema}
         rest = {key: data[key] for key in data if key not in outside}
-        values = super().__call__(rest | {WIRING: inside | outside})
+        values = super().__call__(rest | {WIRING: inside | outside}, **context)
         return values | {key: values[WIRING][key] for key in outside}
 
 

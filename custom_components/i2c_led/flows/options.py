@@ -24,6 +24,7 @@ from .edits import async_set_colour_order, async_set_display, colour_lights
 from .feedback import Feedback
 from .fields import Form
 from .snapshot import Snapshot, entry_or_abort
+from .supply_fields import read_supply, supply_fields
 
 BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
 
@@ -49,6 +50,7 @@ class I2cLedOptionsFlow(OptionsFlow):
         if user_input is not None and feedback.accepts(schema, user_input):
             layout = read_layout(model, layout, entry.options, user_input)
             options = read_options(model, layout, entry.options, user_input, feedback)
+            options |= read_supply(self.hass, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
                 order = _colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
@@ -67,6 +69,8 @@ class I2cLedOptionsFlow(OptionsFlow):
         )
         if colour_lights(entry):
             fields = {vol.Optional(CONF_COLOUR_ORDER): TextSelector()} | fields
+        if not model.is_display:
+            fields |= supply_fields(entry.options)
         return Form(fields)
 
     def _save(

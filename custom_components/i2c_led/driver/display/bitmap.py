@@ -81,7 +81,7 @@ def split_rows(text: str) -> list[str]:
         # As an array from a program has it, with brackets and a last comma.
         parts = re.split("[,;]", plain.rstrip(" ,;])}").lstrip("[({"))
         plain = "\n".join([parts[0].rstrip(), *(part.strip() for part in parts[1:])])
-    rows, words = re.split(r"\r?\n", plain), plain.split()
+    rows, words = re.split(r"\r\n?|\n", plain), plain.split()
     are_numbers = all(map(_NUMBER.fullmatch, words)) and plain.strip("01 \r\n")
     return words if are_numbers and len(rows) == 1 else rows
 
