@@ -1,4 +1,4 @@
-"""Find a chip and set it up, or point its entry at another bus or address."""
+"""Find a chip and set it up."""
 
 from functools import partial
 from typing import Any, override
@@ -7,7 +7,6 @@ import voluptuous as vol
 
 from homeassistant.config_entries import (
     ConfigEntry,
-    ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
@@ -28,13 +27,10 @@ from .const import (
     SUBENTRY_INDICATOR,
     SUBENTRY_LIGHT,
 )
-from .driver.bus.adapters import Adapter
 from .driver.bus.scan import Scan, scan
-from .driver.check import check_chip
 from .driver.chips import MODELS, SCANNED_ADDRESSES
 from .driver.chips.base import SCANNED_GRIDS
 from .driver.display.panel import Face, Panel
-from .driver.errors import InputError
 from .driver.guide.leds import Lights
 from .driver.layouts import NONE, lay_out
 from .driver.parse import format_address
@@ -46,7 +42,6 @@ from .flows.bus_fields import (
     bus_fields,
     device_field,
     read_address,
-    read_bus,
 )
 from .flows.chip_fields import (
     default_options,
@@ -57,42 +52,32 @@ from .flows.chip_fields import (
 )
 from .flows.discovery import DiscoverySteps
 from .flows.display_wiring import read_layout
-from .flows.edits import async_move_entry, new_light
+from .flows.edits import new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import Form, choice
 from .flows.guide import GuideSteps, Wiring
 from .flows.lamps import BareLamp
 from .flows.light import LightFlow
 from .flows.options import I2cLedOptionsFlow
+from .flows.place import PlaceSteps
 from .flows.rewiring import RewiringFlow
-from .flows.snapshot import Snapshot, entry_or_abort
 from .flows.subentries import IndicatorFlow
 from .notices.texts import async_load_words
-from .storage.config import (
-    adapter_data,
-    adapter_of,
-    async_entries_on,
-    async_taken_addresses,
-    chip_label,
-    is_chip,
-)
+from .storage.config import async_entries_on, async_taken_addresses, chip_label, is_chip
 from .storage.panels import panel_options
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
-class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
+class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
     """Bus, then chip, then its LEDs."""
 
     VERSION = 1
     MINOR_VERSION = 2
 
-    _adapter: Adapter
     _scan: Scan
-    _data: dict[str, Any]
     _options: dict[str, Any]
-    _snapshot = Snapshot()
 
     @staticmethod
     @callback
@@ -226,53 +211,6 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
             return self._create_entry(wiring.face.value, [])
         return self._create_entry(NONE, wiring)
 
-    async def async_step_reconfigure(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Move to another bus or address."""
-        entry, feedback = (
-            entry_or_abort(self.hass, self._reconfigure_entry_id),
-            Feedback(),
-        )
-        if not is_chip(entry):
-            return self.async_abort(reason="unknown_model")
-        if user_input is not None:
-            with feedback.on(CONF_ADDRESS):
-                model = entry.data[CONF_MODEL]
-                address = read_address(user_input, model)
-                await self._async_choose_bus(user_input)
-                await self._async_choose_chip(model, address, entry)
-            # Only now, since the entry may also change while the bus is asked.
-            entry_or_abort(self.hass, entry.entry_id)
-            user_input = self._snapshot.check(_place(entry), user_input, feedback)
-            if not feedback.errors:
-                async_move_entry(self.hass, entry, self._data)
-                return self.async_abort(reason="reconfigure_successful")
-
-        fields = bus_fields(await async_list_buses(self.hass), adapter_of(entry))
-        shown = format_address(entry.data[CONF_ADDRESS])
-        fields[vol.Required(CONF_ADDRESS, default=shown)] = TextSelector()
-        self._snapshot = Snapshot(_place(entry), schema := vol.Schema(fields))
-        return feedback.show(self, "reconfigure", schema, user_input)
-
-    async def _async_choose_bus(self, user_input: dict[str, Any]) -> None:
-        buses = async_get_buses(self.hass)
-        self._adapter = await buses.async_describe(read_bus(user_input))
-
-    async def _async_choose_chip(
-        self, model: str, address: int, moving: ConfigEntry | None = None
-    ) -> None:
-        def check_free() -> None:
-            if address in async_taken_addresses(self.hass, self._adapter, moving):
-                raise InputError("address_configured", value=format_address(address))
-
-        check_free()
-        async with async_get_buses(self.hass).borrow(self._adapter) as worker:
-            await worker.call(partial(check_chip, worker, MODELS[model], address))
-        check_free()  # Another dialog may have been quicker.
-        self._data = {CONF_MODEL: model, CONF_ADDRESS: address}
-        self._data |= adapter_data(self._adapter)
-
     async def _async_guide(self) -> ConfigFlowResult:
         """Write for the first time, now that the model and the current are known."""
         address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
@@ -297,7 +235,3 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, ConfigFlow, domain=DOMAIN):
             options=self._options,
             subentries=[new_light(title, kind, outputs) for kind, outputs in lights],
         )
-
-
-def _place(entry: ConfigEntry) -> tuple[str, int]:
-    return entry.data[CONF_BUS], entry.data[CONF_ADDRESS]
