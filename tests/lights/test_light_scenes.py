@@ -6,8 +6,10 @@ import pytest
 
 from homeassistant.setup import async_setup_component
 
-KINDS = {"single": 1, "cct": 2, "rgb": 3, "rgbw": 4, "rgbww": 5}
-EFFECTS = ("off", "blink", "breathe", "candle", "colour_loop", "rainbow", "comet")
+from .tuning import SIZES, random_tuning
+from custom_components.i2c_led.driver.render.effects import EFFECTS
+
+SPEED = "number.lamp_effect_speed"
 
 
 def values(dice, count):
@@ -22,7 +24,8 @@ async def command(rig, dice, light, size, pixels):
             ("light.turn_on", {"brightness": dice.randint(1, 255)}),
             ("light.turn_on", {"rgb_color": values(dice, 3)}),
             ("light.turn_on", {"color_temp_kelvin": dice.randint(2000, 7000)}),
-            ("light.turn_on", {"effect": dice.choice(EFFECTS)}),
+            ("light.turn_on", {"effect": dice.choice(("off", "off", *EFFECTS))}),
+            ("light.turn_on", {"effect": "level 40 ends 12.5 x1"}),
             ("light.turn_on", {"flash": "short"}),
             ("show_level", {"level": dice.choice((0, dice.uniform(0, 100)))}),
             ("show_level", {"level": dice.randrange(101), "direction": "reverse"}),
@@ -38,13 +41,20 @@ async def command(rig, dice, light, size, pixels):
     )
     await rig.call(action, light, **data, transition=dice.choice((0, 0, 0.1)))
     await rig.wait(dice.choice((0, 0, 0.03)))
+    if dice.random() < 0.3:
+        await rig.call("stop_fade", light)
+    if pixels > 1 and dice.random() < 0.2:
+        await rig.call("number.set_value", SPEED, value=dice.choice((10, 100, 370)))
 
 
 async def picture(rig, chip, light):
     """Return the currents at rest, or a moment after an effect has begun anew."""
     await rig.wait(0.3)
-    if (effect := rig.attributes(light)["effect"]) in EFFECTS[1:]:
+    if (effect := rig.attributes(light)["effect"]) in EFFECTS:
         await rig.off(light)
+        await rig.on(light)
+        await rig.wait(0.1)
+        # A command draws a frame at once, wherever the chip's ticks fall.
         await rig.on(light)
     else:
         await rig.wait(0.8)
@@ -52,16 +62,20 @@ async def picture(rig, chip, light):
 
 
 @pytest.mark.parametrize("pixels", [1, 3])
-@pytest.mark.parametrize(("kind", "size"), KINDS.items())
+@pytest.mark.parametrize(("kind", "size"), SIZES.items())
 async def test_a_snapshot_brings_the_picture_back(rig, kind, size, pixels):
     assert await async_setup_component(rig.hass, "scene", {})
+    if (kind, pixels) == ("rgbw", 3):
+        rig.bus = rig.add_node().bus
     chip, dice = await rig.add(layout="none"), random.Random(f"{kind}{pixels}")
-    light = await rig.add_light(chip, kind=kind, outputs=f"1-{size * pixels}")
+    outputs, tuning = f"1-{size * pixels}", random_tuning(dice, kind)
+    light = await rig.add_light(chip, kind=kind, outputs=outputs, advanced=tuning)
+    entities = [light, *chip.entities("number")]
     pictures = set()
     for _ in range(40):
         for _ in range(dice.randint(1, 4)):
             await command(rig, dice, light, size, pixels)
-        await rig.call("scene.create", scene_id="before", snapshot_entities=light)
+        await rig.call("scene.create", scene_id="before", snapshot_entities=entities)
         before = await picture(rig, chip, light)
         for _ in range(dice.randint(1, 4)):
             await command(rig, dice, light, size, pixels)

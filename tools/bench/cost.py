@@ -20,6 +20,13 @@ _CPU_LOADS = {
     "12 RGB lights fading": ("rgb", {"brightness": 1, "transition": 2}),
     "12 RGB lights as candles": ("rgb", {"effect": "candle"}),
     "rainbow on 12 pixels": ("strip", {"effect": "rainbow"}),
+    "fire on 12 pixels": ("strip", {"effect": "fire"}),
+    "lightning on 12 pixels": ("strip", {"effect": "lightning"}),
+    "television on 12 pixels": ("strip", {"effect": "television"}),
+    "random_colour on 12 pixels": ("strip", {"effect": "random_colour"}),
+    "scanner on 12 pixels": ("strip", {"effect": "scanner"}),
+    "wave on 12 pixels": ("strip", {"effect": "wave"}),
+    "12 RGB lights as fires": ("rgb", {"effect": "fire"}),
 }
 _FRAMES = 100
 

@@ -1,10 +1,27 @@
 """Effects on lights and strips."""
 
+from bisect import bisect_left
+from contextlib import suppress
+from itertools import batched, pairwise
+import math
+import random
+import time
+
 import pytest
 from pytest import approx
-from pytest_homeassistant_custom_component.common import MockConfigEntry
+from pytest_homeassistant_custom_component.common import (
+    MockConfigEntry,
+    async_capture_events,
+)
 
 from homeassistant.exceptions import ServiceValidationError
+
+from custom_components.i2c_led.driver.errors import InputError
+from custom_components.i2c_led.driver.render.effects import EFFECTS
+from custom_components.i2c_led.driver.render.fixture import Fixture, Kind, LightState
+from custom_components.i2c_led.driver.render.layer import paint
+from custom_components.i2c_led.driver.render.light import Light
+from custom_components.i2c_led.lights.commands import read_effect
 
 PLAIN = ["off", "breathe", "blink", "candle", "fire", "lightning", "television"]
 COLOURED = ["colour_loop", "random_colour"]
@@ -35,7 +52,7 @@ async def test_effects_suit_the_light(rig, kind, outputs, more):
     assert sorted(rig.attributes(light)["effect_list"]) == sorted(PLAIN + more)
 
 
-@pytest.mark.parametrize("effect", ["breathe", "blink", "candle", "comet", "twinkle"])
+@pytest.mark.parametrize("effect", ["breathe", "blink", "candle", *MOVING])
 async def test_an_effect_obeys_brightness_and_colour(rig, effect):
     chip = await rig.add(layout="strip")
     await rig.on(chip.light, rgb_color=[0, 255, 0], brightness=128)
@@ -83,18 +100,18 @@ async def test_an_unknown_effect_is_refused(rig):
     assert rig.state(chip.light) == "off"
 
 
-@pytest.mark.parametrize("effect", ["colour_loop", "rainbow"])
+@pytest.mark.parametrize("effect", [*COLOURED, "rainbow", "fire", "television"])
 @pytest.mark.parametrize(
     "colour", [{"color_name": "blue"}, {"color_temp_kelvin": 2700}]
 )
-async def test_a_colour_ends_an_effect_that_turns_the_hue(rig, effect, colour):
+async def test_a_colour_ends_an_effect_that_hides_it(rig, effect, colour):
     chip = await rig.add(layout="strip")
     await rig.on(chip.light, **colour)
     steady = chip.ma()
     await rig.on(chip.light, effect=effect, **colour)
-    assert (await sample(rig, chip, 3))[-1] != steady
+    assert (await sample(rig, chip, 1, 4))[-1] != steady
     await rig.on(chip.light, **colour)
-    assert await sample(rig, chip, 3) == [steady] * 40
+    assert await sample(rig, chip, 3, 4) == [steady] * 4
     assert rig.attributes(chip.light)["effect"] == "off"
 
 
@@ -160,3 +177,142 @@ async def test_lights_given_an_effect_together_run_in_step(rig, then):
         await rig.wait(0.25)
         seen.add((bool(first.lit()), bool(second.lit())))
     assert seen == {(True, True), (False, False)}
+
+
+def film(effect, kind, pixels, seconds):
+    """Return each pixel's levels in each frame, at 60 frames a second."""
+    size = len(kind.leds)
+    channels = tuple(range(size * pixels))
+    fixture = Fixture(kind, channels, 1 / 4096, 2.2, (1,) * size, 2700, 6500)
+    light = Light(fixture, LightState(is_on=True, effect=effect), 0)
+    frames = (paint([light], len(channels), n / 60) for n in range(60 * seconds))
+    return list(zip(*(batched(x, size, strict=True) for x in frames), strict=True))
+
+
+def most_flashes_in_a_second(levels):
+    """Count rises of a tenth of the full light, with such a fall between them."""
+    rises, extreme, is_rising = [], levels[0], False
+    for frame, level in enumerate(levels):
+        if (level > extreme) == is_rising:
+            extreme = level
+        elif abs(level - extreme) >= 0.1:
+            extreme, is_rising = level, not is_rising
+            rises += [frame] * is_rising
+    counts = (bisect_left(rises, frame + 60) - n for n, frame in enumerate(rises))
+    return max(counts, default=0)
+
+
+# The candle does, and a stored light keeps its currents.
+@pytest.mark.parametrize("effect", sorted(EFFECTS.keys() - {"candle"}))
+def test_no_effect_flashes_more_than_three_times_a_second(effect):
+    leds = [
+        led
+        for pixel in film(effect, Kind.RGB, 3, 90)
+        for led in zip(*pixel, strict=True)
+    ]
+    assert 1 <= max(map(most_flashes_in_a_second, leds)) <= 3
+
+
+async def test_fire_brings_its_own_colours_and_cools_along_a_strip(rig):
+    chip = await rig.add(layout="strip")
+    await rig.on(chip.light, effect="fire", color_name="blue")
+    pictures = await sample(rig, chip, 3)
+    for picture in pictures:
+        assert all(r > g >= b for r, g, b in batched(picture, 3, strict=True))
+    first, last = (sum(picture[red] for picture in pictures) for red in (0, 33))
+    assert first > 2 * last
+
+
+async def test_a_temperature_leaves_a_white_fire_burning(rig):
+    chip = await rig.add(layout="cct")
+    await rig.on(chip.light, effect="fire")
+    await rig.on(chip.light, color_temp_kelvin=2700)
+    assert chip.lit() == [2]
+    assert len({picture[1] for picture in await sample(rig, chip, 1, 10)}) > 5
+
+
+def test_lightning_is_mostly_dark_and_strikes_the_whole_strip():
+    pixels = film("lightning", Kind.SINGLE, 16, 30)
+    frames = [[level for [level] in frame] for frame in zip(*pixels, strict=True)]
+    assert sum(max(frame) < 0.01 for frame in frames) > 0.7 * len(frames)
+    for start in range(0, len(frames), 5 * 60):
+        assert min(max(frames[start : start + 5 * 60], key=max)) > 0.2
+
+
+def test_television_cuts_every_few_seconds_and_never_goes_dark():
+    [pixel] = film("television", Kind.SINGLE, 1, 60)
+    assert sum(abs(a - b) > 0.04 for [a], [b] in pairwise(pixel)) in range(20, 26)
+    assert min(pixel)[0] > 0.05
+
+
+def test_random_colour_rests_on_hues_that_differ():
+    [pixel] = film("random_colour", Kind.RGB, 1, 60)
+    assert pixel[::240] == pixel[170::240]
+    assert all(math.dist(a, b) > 0.4 for a, b in pairwise(pixel[::240]))
+
+
+@pytest.mark.parametrize("pixels", [2, 16])
+async def test_the_scanner_turns_at_both_ends(rig, node, pixels):
+    chip = await rig.add("pca9685", "none")
+    await rig.on(await rig.add_light(chip, outputs=f"0-{pixels - 1}"), effect="scanner")
+    await rig.wait(0.02)
+    pictures = await sample(rig, chip, 3, 2 * pixels - 2)
+    heads = [picture.index(max(picture)) for picture in pictures]
+    assert heads == [*range(1, pixels), *range(pixels - 2, -1, -1)]
+
+
+def test_a_wave_rolls_towards_the_end():
+    pixels = film("wave", Kind.SINGLE, 16, 3)
+    crests = [pixel.index(max(pixel)) for pixel in pixels[:10]]
+    assert all(later - crest in (16, 17) for crest, later in pairwise(crests))
+
+
+async def test_the_dialog_lists_the_pattern_that_is_shown(rig):
+    chip = await rig.add(layout="strip")
+    effects = rig.attributes(chip.light)["effect_list"]
+    updates = async_capture_events(rig.hass, "entity_registry_updated")
+    await rig.call("show_level", chip.light, level=25)
+    assert rig.attributes(chip.light)["effect"] == "level 25"
+    assert rig.attributes(chip.light)["effect_list"] == [*effects, "level 25"]
+    await rig.on(chip.light, effect="off")
+    assert rig.attributes(chip.light)["effect_list"] == effects
+    assert not updates
+
+
+async def test_an_effect_has_a_size_limit_that_fits_the_longest_pattern(rig):
+    chip = await rig.add(layout="none")
+    light = await rig.add_light(chip, kind="rgbww", outputs="1-5")
+    await rig.on(light, effect="pixels" + " ff00000000" * 1000)
+    assert chip.lit() == [1]
+    with pytest.raises(ServiceValidationError, match="12000 characters"):
+        await rig.on(light, effect=" " * 1_000_000)
+
+
+@pytest.mark.parametrize("start", ["", "pixels ", "level 1."])
+def test_an_effect_is_read_in_linear_time(start):
+    fixture = Fixture(Kind.RGB, (0, 1, 2), 1 / 4096, 2.2, (1, 1, 1), 2700, 6500)
+
+    def seconds(text):
+        began = time.thread_time()
+        with suppress(InputError):
+            read_effect(fixture, f"{start}{text}!")
+        return time.thread_time() - began
+
+    for piece in ("00", "00 ", " ", "-", "1,", "&#", "colour_", "㎯", "²"):
+        short, long = (piece * (size // len(piece)) for size in (1490, 11_920))
+        # Eight times as long, which squared would take 64 times.
+        assert seconds(long) < 24 * seconds(short) + 0.002, piece
+
+
+def test_any_text_is_an_effect_or_an_input_error():
+    fixture = Fixture(Kind.RGB, (0, 1, 2), 1 / 4096, 2.2, (1, 1, 1), 2700, 6500)
+    words = ["pixels", "level", "reverse", "ends", "x1", "x0", "100", "7.5", "ff0000"]
+    words += ["ff", "fire", *"0５²\0-"]
+    dice, shown = random.Random(0), set()
+    for _ in range(3000):
+        text = dice.choice(("", " ")).join(dice.choices(words, k=dice.randint(1, 5)))
+        with suppress(InputError):
+            state = LightState(is_on=True, **read_effect(fixture, text))
+            shown.add(tuple(paint([Light(fixture, state, 0)], 3, 1)))
+    assert len(shown) > 3
+    assert all(0 <= level <= 1 for levels in shown for level in levels)

@@ -29,7 +29,7 @@ def _dice(index: int) -> float:
 
 
 def _noise(position: float) -> float:
-    index = int(position)
+    index = math.floor(position)
     before = _NOISE[index % 1021]
     return before + (_NOISE[(index + 1) % 1021] - before) * (position - index)
 
@@ -85,27 +85,29 @@ def lightning(seconds: float, place: float, seed: int) -> float:
     since = seconds - strike * _STRIKE - (3 * _dice(strike) if strike else 0.3)
     if since < 0:
         return 0.1
-    flash = min(int(since / _FLASH_GAP), int(3 * _dice(strike + 300)))
+    gap = _FLASH_GAP + 0.3 * _dice(strike + 900)
+    flash = min(int(since / gap), int(3 * _dice(strike + 300)))
     strength = 0.6 + 0.4 * _dice(3 * strike + flash) if flash else 1
     distance = abs(place - _dice(strike + 600))
-    afterglow = max(0, 1 - (since - flash * _FLASH_GAP) / 0.5) ** 2
+    afterglow = max(0, 1 - (since - flash * gap) / 0.5) ** 2
     return 0.1 + 0.9 * strength * min(1, 1.25 - 0.7 * distance) * afterglow
 
 
 def television(seconds: float, place: float, seed: int) -> float:
     """Cut from shot to shot, with some movement in each."""
     shot = _shot(seconds)
-    movement = _noise(seconds * 1.5 + 3 * place + 7 * shot)
+    movement = _noise(seconds * 2.5 + 3 * place + 7 * shot)
     # Steps of the golden ratio never land close together, so each cut is seen.
     level = (0.8 + 0.618 * shot + 0.2 * _dice(shot)) % 1
-    return (0.4 + 0.6 * level) * (0.78 + 0.22 * movement)
+    return (0.45 + 0.55 * level) * (0.7 + 0.3 * movement)
 
 
 def random_colour(seconds: float, place: float, seed: int) -> float:
     """Glide to another hue, and rest there."""
     turn, progress = divmod(seconds / _RANDOM_COLOUR, 1)
     own = int(turn) + seed
-    hue = 0.382 * own + 0.25 * _dice(own)
+    # Each step is between 0.13 and 0.63 of the wheel, so no hue follows itself.
+    hue = _dice(seed + 500) + 0.382 * turn + 0.25 * _dice(own)
     if progress < 0.75:
         return hue
     way = (0.382 + 0.25 * (_dice(own + 1) - _dice(own)) + 0.5) % 1 - 0.5

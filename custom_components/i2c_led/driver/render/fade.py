@@ -15,6 +15,8 @@ class Ramp(NamedTuple):
         origin, start, end = self
         if now >= end:
             return target
+        if now <= start:  # Behind a node's queue of frames, a fade starts later.
+            return origin
         return origin + (target - origin) * (now - start) / (end - start)
 
 
@@ -42,7 +44,7 @@ class Fade:
 
     def blend(self, target: list[float], now: float) -> list[float]:
         """Return the levels at a time before the end."""
-        progress = (now - self._start) / self._duration
+        progress = max(0, now - self._start) / self._duration
         total = sum(target)
         if abs(rise := total - self._total) > 1e-9:
             seen = self._seen + (total ** (1 / self._gamma) - self._seen) * progress

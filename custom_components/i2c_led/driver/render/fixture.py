@@ -185,7 +185,8 @@ class Fixture:
         if not any(mix):
             return Tint(mix, 0)
         steps = [x.resolution for x in self.singles] or repeat(self._resolution)
-        return Tint(mix, max(self.floor_of(mix), hue_floor(mix, steps)))
+        for_hue = hue_floor(mix, steps, 3 if self.kind.has_colour else 0)
+        return Tint(mix, max(self.floor_of(mix), for_hue))
 
     def floor_of(self, mix: Sequence[float]) -> float:
         """Return the scale that takes a lit mix to the minimum, within every cap."""
@@ -229,11 +230,10 @@ class Fixture:
     def shine(self, tint: Tint, brightnesses: Iterable[float]) -> list[float]:
         """Return the levels of pixels of one tint, each at its own brightness."""
         mix, floor = tint
-        base, slope = self.rise_from(floor)
-        scales = [
-            gain and max(gain, base + slope * gain)
-            for gain in map(self.gain, brightnesses)
-        ]
+        scales: Iterable[float] = map(self.gain, brightnesses)
+        if floor > self.dimmest:
+            base, slope = self.rise_from(floor)
+            scales = [gain and max(gain, base + slope * gain) for gain in scales]
         return [level * scale for scale in scales for level in mix]
 
     def dim(self, mix: list[float], brightness: float) -> list[float]:

@@ -165,8 +165,10 @@ class Light(Layer):
 
     def held(self, now: float) -> Light:
         """Return the light stopped where its fades are, with a state that says so."""
-        if not self.is_fading(now) or not (brightness := self._brightness_at(now)):
+        if not self.is_fading(now):
             return self
+        if not (brightness := self._brightness_at(now)):
+            return self.changed(replace(self.state, is_on=False), 0, now)
         state = replace(self.state, is_on=True, brightness=max(1, round(brightness)))
         if self._recolouring and now < self._recolouring.end:
             state = with_mix(self.fixture, state, self._mixes_at(now))
