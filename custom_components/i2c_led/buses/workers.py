@@ -8,7 +8,7 @@ from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
 from ..driver.bus.adapters import (
     Adapter,
     adapter_at,
@@ -21,7 +21,7 @@ from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
-from ..driver.errors import BusError, NoWorkerError, as_bus_errors
+from ..driver.errors import BusError, Cause, NoWorkerError, as_bus_errors
 from ..driver.parse import normalise
 from ..driver.render.downbeats import Downbeats
 from ..driver.sim.board import SimulatedBoard
@@ -105,6 +105,10 @@ class Buses:
         worker.acquire()
         try:
             yield worker
+        except BusError as error:
+            if error.cause is Cause.UNEXPECTED:
+                LOGGER.warning("Unexpected error on %r", adapter.path, exc_info=error)
+            raise
         finally:
             await worker.release()
 

@@ -3,9 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-import logging
-
-_LOGGER = logging.getLogger(__name__)
 
 
 class Cause(StrEnum):
@@ -56,7 +53,6 @@ def as_bus_errors() -> Iterator[None]:
     except BusError:
         raise
     except Exception as error:
-        _LOGGER.debug("Unexpected error", exc_info=True)
         raise BusError(Cause.UNEXPECTED, error=type(error).__name__) from error
 
 
