@@ -1,9 +1,9 @@
-"""An ESPHome node with our package, as the `esphome` integration presents it."""
+"""An ESPHome node with our firmware, as the `esphome` integration presents it."""
 
 import asyncio
 from collections import deque
 import random
-from types import SimpleNamespace
+import time
 
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -13,6 +13,7 @@ from homeassistant.exceptions import HomeAssistantError
 
 from .adapters import PROFILES
 from .bus import Bus
+from .firmware import Component
 
 NONSENSE = {
     "nothing": lambda _: None,
@@ -20,29 +21,62 @@ NONSENSE = {
     "an error": lambda _: {"boot": 1, "allowed": "3a", "error": "malformed"},
     "no boot": lambda reply: reply | {"boot": None},
     "odd list": lambda reply: reply | {"allowed": "3"},
-    "long status": lambda reply: reply | {"status": reply["status"] + "0"},
-    "odd status": lambda reply: reply | {"status": "?" * len(reply["status"]) or "?"},
-    "long data": lambda reply: reply | {"data": reply["data"] + "00"},
-    "odd data": lambda reply: reply | {"data": " " * len(reply["data"]) or 0},
+    "long status": lambda r: r | {"status": r.get("status", "") + "0"},
+    "odd status": lambda r: r | {"status": "?" * len(r.get("status", "")) or "?"},
+    "long data": lambda r: r | {"data": r.get("data", "") + "00"},
+    "odd data": lambda r: r | {"data": " " * len(r.get("data", "")) or 0},
     "odd time": lambda reply: reply | {"us": 10**400},
 }
+# In the keys that only a node with a queue gives.
+QUEUE_NONSENSE = {
+    "no clock": lambda reply: reply | {"now": "soon"},
+    "odd clock": lambda reply: reply | {"now": -1},
+    "odd count": lambda reply: reply | {"waiting": "3a01"},
+    "great count": lambda reply: reply | {"waiting": "3affff"},
+    "odd failure": lambda reply: reply | {"failed": "3a07"},
+    "full": lambda _: {"boot": 1, "allowed": "3a", "error": "full"},
+}
+
+
+class Connection:
+    """As much of an ESPHome entry's runtime data as concerns us."""
+
+    def __init__(self):
+        self.available = True
+        self.subscribers = set()
+
+    def async_subscribe_device_updated(self, subscriber):
+        self.subscribers.add(subscriber)
+        return lambda: self.subscribers.remove(subscriber)
 
 
 class Node:
     def __init__(self, hass, clock, name, mac):
         self.bus = Bus(PROFILES["bcm2835"], clock)
         self.allowed = set(range(0x08, 0x78))
+        self.firmware = Component(self)
         self.boot = 1
         self.round_trip = self.jitter = 0
+        # One of LINKS, in place of those two.
+        self.link = None
         self.hertz = None
+        # How long a transfer takes that nobody answers, and any if a line is held low.
+        self.refusal_seconds = self.stuck_seconds = 0
+        # The errors that the component has replied with.
+        self.refusals = []
+        # The event loop's time that went into playing the node.
+        self.cpu_seconds = 0
         # When each batch was sent, and its hex.
         self.batches = []
         # For each coming call: "lost", "unanswered", seconds late, or a reply's editor.
         self.mishaps = deque()
         self.in_flight = self.most_in_flight = 0
         self._frozen_until = 0
-        self._hass, self._clock, self._dice = hass, clock, random.Random(0)
-        self._in_order = asyncio.Lock()
+        self._hass, self._clock, self._dice = hass, clock, random.Random(mac)
+        self._in_order, self._main_loop = asyncio.Lock(), asyncio.Lock()
+        self._last_reply = 0
+        self._timer = self._player = None
+        self.set_clock(0)
         self.entry = MockConfigEntry(
             domain="esphome", title="Hall", unique_id=mac, data={"device_name": name}
         )
@@ -51,12 +85,21 @@ class Node:
 
     @property
     def action(self):
-        return f"{self.entry.data['device_name'].replace('-', '_')}_i2c_led_v1"
+        name = self.entry.data["device_name"].replace("-", "_")
+        return f"{name}_{self.firmware.action}"
+
+    def set_clock(self, milliseconds, drift=0):
+        """Set millis(), and the share by which it runs fast."""
+        self._epoch = self._clock.now(), milliseconds, 1000 * (1 + drift)
+
+    def millis(self):
+        start, milliseconds, rate = self._epoch
+        return int(milliseconds + (self._clock.now() - start) * rate + 1e-3) % 2**32
 
     def load(self):
         """Connect, with a new handler. The earlier one is dead."""
         self.bus.path = f"esphome:{self.entry.data['device_name']}"
-        self.entry.runtime_data = connection = SimpleNamespace(available=True)
+        self.entry.runtime_data = connection = Connection()
         self.entry.mock_state(self._hass, ConfigEntryState.LOADED)
 
         async def handle(call):
@@ -69,8 +112,21 @@ class Node:
         )
 
     def unload(self):
-        self.entry.mock_state(self._hass, ConfigEntryState.NOT_LOADED)
         vars(self.entry).pop("runtime_data", None)
+        self.entry.mock_state(self._hass, ConfigEntryState.NOT_LOADED)
+
+    def connect(self, *, is_connected=True):
+        """Lose or regain the connection, while the entry stays loaded."""
+        self.entry.runtime_data.available = is_connected
+        for subscriber in list(self.entry.runtime_data.subscribers):
+            subscriber()
+
+    def flash(self, firmware):
+        """Install other firmware. The chips keep their power."""
+        self.remove_package()
+        self.boot += 1
+        self.firmware = firmware(self)
+        self.load()
 
     def remove_package(self):
         self._hass.services.async_remove("esphome", self.action)
@@ -80,6 +136,8 @@ class Node:
 
     def restart(self):
         self.boot += 1
+        self.firmware = type(self.firmware)(self)
+        self.set_clock(0)
         for part in self.bus.parts.values():
             part.reset()
 
@@ -100,39 +158,52 @@ class Node:
             self.in_flight -= 1
         return mishap(reply) if callable(mishap) else reply
 
+    def _delays(self):
+        """Yield a call's delay to the node, and then its reply's."""
+        if self.link:
+            yield self.link(self._dice, self._clock.now(), is_to_node=True)
+            yield self.link(self._dice, self._clock.now(), is_to_node=False)
+        half = (self.round_trip + self._dice.uniform(-self.jitter, self.jitter)) / 2
+        yield from (half, half)
+
     async def _run(self, batch, mishap):
-        delay = self.round_trip + self._dice.uniform(-self.jitter, self.jitter)
-        start = self._clock.now()
+        delays, late = self._delays(), mishap if isinstance(mishap, float) else 0
+        arrival = self._clock.now() + next(delays) + late
         async with self._in_order:
-            arrival = start + delay / 2 + (mishap if isinstance(mishap, float) else 0)
             await asyncio.sleep(max(arrival, self._frozen_until) - self._clock.now())
-            reply = self.execute(batch)
-        # From the start, since each sleep overshoots in real time.
-        end = max(arrival, self._frozen_until) + delay / 2 + reply.get("us", 0) / 1e6
-        await asyncio.sleep(end - self._clock.now())
+            reply = await self._work(lambda firmware: firmware.call(batch))
+        # Replies keep their order, as on any TCP connection.
+        self._last_reply = max(self._last_reply, self._clock.now() + next(delays))
+        await asyncio.sleep(self._last_reply - self._clock.now())
         return reply
 
-    def execute(self, batch):
-        reply = {"boot": self.boot, "allowed": bytes(sorted(self.allowed)).hex()}
-        if len(batch) > 512:
-            return reply | {"error": "too_long"}
-        status, data, failed, clocks = "", b"", set(), 0
-        while batch:
-            address, size, count = batch[:3]
-            written, batch, read = batch[3 : 3 + size], batch[3 + size :], bytes(count)
-            is_safe_probe = not size and not count and address & 0xF0 != 0x50
-            if address not in self.allowed and not is_safe_probe:
-                status += "x"
-            elif address in failed:
-                status += "-"
-            else:
-                try:
-                    read = self.bus._transfer(address, written, count)
-                    status += "0"
-                    clocks += self.bus.transfers[-1].clocks
-                except OSError:
-                    status += "2"
-                    failed.add(address)
-            data += read
-        microseconds = round(clocks * 1e6 / self.hertz) if self.hertz else 0
-        return reply | {"status": status, "data": data.hex(), "us": microseconds}
+    async def _work(self, start):
+        """Give the firmware the main loop, and wake it when its queue is next due."""
+        async with self._main_loop:
+            work = start(firmware := self.firmware)
+            try:
+                while firmware is self.firmware:
+                    if seconds := self._advance(work):
+                        await asyncio.sleep(seconds)
+            except StopIteration as end:
+                self._plan()
+                return end.value
+            return None  # It restarted meanwhile.
+
+    def _advance(self, work):
+        start = time.thread_time()
+        try:
+            return next(work)
+        finally:
+            self.cpu_seconds += time.thread_time() - start
+
+    def _plan(self):
+        if self._timer:
+            self._timer.cancel()
+        if (milliseconds := self.firmware.next_due()) is not None:
+            self._timer = self._hass.loop.call_later(milliseconds / 1000, self._play)
+
+    def _play(self):
+        if not self._main_loop.locked():
+            work = self._work(lambda firmware: firmware.play())
+            self._player = asyncio.Task(work, eager_start=True, loop=self._hass.loop)
