@@ -68,6 +68,8 @@ class Node:
         self.cpu_seconds = 0
         # When each batch was sent, and its hex.
         self.batches = []
+        # When each call that got a reply began and ended.
+        self.answered = []
         # For each coming call: "lost", "unanswered", seconds late, or a reply's editor.
         self.mishaps = deque()
         self.in_flight = self.most_in_flight = 0
@@ -126,6 +128,7 @@ class Node:
         self.remove_package()
         self.boot += 1
         self.firmware = firmware(self)
+        self.set_clock(0)
         self.load()
 
     def remove_package(self):
@@ -142,7 +145,7 @@ class Node:
             part.reset()
 
     async def call(self, batch):
-        self.batches.append((self._clock.now(), batch))
+        self.batches.append((start := self._clock.now(), batch))
         self.in_flight += 1
         self.most_in_flight = max(self.most_in_flight, self.in_flight)
         mishap = self.mishaps.popleft() if self.mishaps else None
@@ -156,6 +159,7 @@ class Node:
                 raise HomeAssistantError
         finally:
             self.in_flight -= 1
+        self.answered.append((start, self._clock.now()))
         return mishap(reply) if callable(mishap) else reply
 
     def _delays(self):
@@ -205,5 +209,7 @@ class Node:
 
     def _play(self):
         if not self._main_loop.locked():
+            before = self.cpu_seconds - time.thread_time()
             work = self._work(lambda firmware: firmware.play())
             self._player = asyncio.Task(work, eager_start=True, loop=self._hass.loop)
+            self.cpu_seconds = before + time.thread_time()

@@ -1,157 +1,167 @@
-"""Chips on ESPHome nodes, with the network's delay."""
+"""Three strips on an ESPHome node, over three kinds of Wi-Fi, in virtual time.
 
-import asyncio
-import gc
-import time
-import tracemalloc
-from typing import NamedTuple, override
-from unittest.mock import patch
+The baseline is a node with the first package, which makes each frame as it arrives.
+"""
+
+from collections.abc import Awaitable, Callable
+import random
+from statistics import median
+from typing import Any
 
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import MATCH_ALL
 
-from .setting import Row, Rows, add_chips, frame_times, home, virtual_home
-from custom_components.i2c_led.driver.bus.node import NodeTransport
+from .setting import Row, Rows, add_chips, virtual_home
+from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
-from tests.fakes.node import Node
+from tests.fakes.firmware import Component, Firmware, FirstPackage
+from tests.fakes.links import LINKS
+from tests.frames import Film, frame_times, gaps, lags, round_trips
 from tests.rig import Rig
 
-# Longer than a poll's interval.
-_SECONDS = 11
-_TICK = 0.005
+_MINUTES = 2
+_ACTIONS = 61
+_SYNC_SECONDS = 30
 
 
-class _CallForEachWrite(NodeTransport):
-    """The baseline."""
-
-    @override
-    def write(self, address: int, register: int, data: bytes) -> None:
-        super().write(address, register, data)
-        self.flush()
-
-
-async def _add_strips(rig: Rig, round_trip: float, jitter: float = 0) -> list[Chip]:
+async def add_strips(rig: Rig, link: str, firmware: type[Firmware]) -> list[Chip]:
+    """Add a node with three 36-output strips, on a 400 kHz bus."""
     node = rig.add_node(f"node-{len(rig.nodes)}")
-    chips = await add_chips(rig, 3, "strip", node.bus)
-    node.round_trip, node.jitter, node.hertz = round_trip, jitter, 400_000
-    return chips
+    node.flash(firmware)
+    node.link, node.hertz = LINKS[link], 400_000
+    return await add_chips(rig, 3, "strip", node.bus)
 
 
-async def _start_rainbows(rig: Rig, chips: list[Chip]) -> None:
+async def start_rainbows(rig: Rig, chips: list[Chip]) -> None:
+    """Start one effect on some strips."""
     await rig.on([chip.light for chip in chips], effect="rainbow")
-    for node in rig.nodes:
-        node.bus.transfers.clear()
 
 
-def _slowest_rate(chips: list[Chip]) -> float:
-    return min(len(frame_times(c.bus.transfers, c)) for c in chips) / _SECONDS
+async def _compare[T](
+    measure: Callable[[Rig, list[Chip]], Awaitable[T]], link: str
+) -> list[T]:
+    """Measure with the component and then with the package, while rainbows run."""
+    results = []
+    for firmware in (Component, FirstPackage):
+        random.seed(0)  # Home Assistant spreads its polls at random.
+        async with virtual_home() as rig:
+            chips = await add_strips(rig, link, firmware)
+            for chip in chips[::2]:  # A first verdict is a change of state.
+                await rig.call("button.press", chip.entity("test_leds"))
+            await start_rainbows(rig, chips)
+            results.append(await measure(rig, chips))
+    return results
 
 
-async def _rainbow_rate(round_trip: float, jitter: float) -> tuple[float, float]:
-    """Return the slowest chip's rate, and how late a fade to dark then ends."""
-    async with home() as rig:
-        chips = await _add_strips(rig, round_trip, jitter)
-        await _start_rainbows(rig, chips)
-        await asyncio.sleep(_SECONDS)
-        rate, start = _slowest_rate(chips), time.monotonic()
-        await rig.off([chip.light for chip in chips], transition=2)
-        while any(chip.lit() for chip in chips):  # noqa: ASYNC110
-            await asyncio.sleep(_TICK)
-        return rate, time.monotonic() - start - 2
+async def _watch_rainbows(rig: Rig, chips: list[Chip]) -> dict[str, float]:
+    start, seconds, node = rig.clock.now(), 60 * _MINUTES, rig.nodes[0]
+    events: list[Any] = async_capture_events(rig.hass, MATCH_ALL)
+    node.batches.clear()
+    await rig.wait(seconds)
+    times = [frame_times(chip, start) for chip in chips]
+    return {
+        "rate": min(map(len, times)) / seconds,
+        "gaps": max(map(gaps, times)) / _MINUTES,
+        "calls": len(node.batches) / seconds,
+        "rows": len(events),
+    }
 
 
 async def frame_rates() -> Rows:
-    """Run three strips in a rainbow, on a quick network and on a slow one."""
-    for round_trip, jitter, target in ((10, 0, 55), (30, 10, 24)):
-        delays = round_trip / 1000, jitter / 1000
-        rate, late = await _rainbow_rate(*delays)
-        transport = "custom_components.i2c_led.buses.workers.NodeTransport"
-        with patch(transport, _CallForEachWrite):
-            theirs, theirs_late = await _rainbow_rate(*delays)
-        work = f"{round_trip} ± {jitter} ms" if jitter else f"{round_trip} ms"
-        figure, baseline = f"{rate:.1f} frames/s", f"{theirs:.1f}"
-        yield Row(f"Rainbows, {work}", figure, str(target), rate >= target, baseline)
-        # The last frame may wait for the batch before it, and then has its own way.
-        most = 2 * (round_trip + jitter) + 16
+    """Count the worst chip's frames and gaps, the calls, and the recorder's rows."""
+    for link in LINKS:
+        ours, theirs = await _compare(_watch_rainbows, link)
+        for work, key, target, is_met in (
+            ("frames a second", "rate", "58", ours["rate"] >= 58),
+            ("gaps over 50 ms, a minute", "gaps", "2 at most", ours["gaps"] <= 2),
+            ("calls a second", "calls", "", True),
+            ("recorder rows", "rows", "0", not ours["rows"]),
+        ):
+            figure, baseline = (f"{round(x[key], 1):g}" for x in (ours, theirs))
+            yield Row(f"{link}: {work}", figure, target, is_met, baseline)
+
+
+async def _act(rig: Rig, chips: list[Chip]) -> dict[str, list[float]]:
+    """Command the first strip at random moments, while the others animate."""
+    dice, chip, clock = random.Random(0), chips[0], rig.clock
+    found: dict[str, list[float]] = {"shown": [], "trips": [], "steps": []}
+    for _ in range(_ACTIONS):
+        await rig.on(chip.light, effect="rainbow")
+        await rig.wait(dice.uniform(0.5, 1))
+        start, film = clock.now(), Film(chip, clock)
+        await rig.off(chip.light)
+        found["shown"].append(film.stop()[-1][0] - start)
+
+        await rig.wait(dice.uniform(0.1, 0.5))
+        action = rig.on(chip.light, effect="off", brightness=20)
+        found["trips"].append(await round_trips(rig.nodes[0], clock, action))
+
+        await rig.wait(dice.uniform(0.1, 0.5))
+        film = Film(chip, clock)
+        await rig.on(chip.light, brightness=255, transition=0.4)
+        await rig.wait(0.7)
+        found["steps"].append(len(film.stop()))
+    return found
+
+
+def _trips(counts: list[float]) -> str:
+    return f"{median(counts):g}; more in {sum(n > 1 for n in counts)} of {len(counts)}"
+
+
+async def actions() -> Rows:
+    """Time commands to one strip, at rest and in an effect."""
+    for link in LINKS:
+        ours, theirs = await _compare(_act, link)
+        steps, trips = median(ours["steps"]), median(ours["trips"])
         yield Row(
-            f"End of a fade, {work}",
-            f"{late * 1000:+.0f} ms",
-            f"Under {most}",
-            late * 1000 < most,
-            f"{theirs_late * 1000:+.0f} ms",
+            f"{link}: steps in a 0.4 s fade, median",
+            f"{steps:g}",
+            "20",
+            steps >= 20,
+            f"{median(theirs['steps']):g}",
+        )
+        yield Row(
+            f"{link}: round trips of an action at rest, median",
+            _trips(ours["trips"]),
+            "1",
+            trips == 1,
+            _trips(theirs["trips"]),
+        )
+        worst, most = max(ours["shown"]) * 1000, 150 if link == "good" else 450
+        yield Row(
+            f"{link}: an action in an effect shows, at worst",
+            f"{worst:.0f} ms",
+            f"{most} ms",
+            worst <= most,
+            f"{max(theirs['shown']) * 1000:.0f} ms",
         )
 
 
-async def calls() -> Rows:
-    """Count an action's round trips, and what the recorder could store."""
+async def _worst_skew(link: str, firmware: type[Firmware]) -> float:
     async with virtual_home() as rig:
-        chips = await _add_strips(rig, 0.01)
-        rig.nodes[0].batches.clear()
-        await rig.on(chips[0].light)
-        count = len(rig.nodes[0].batches)
-        await _start_rainbows(rig, chips)
-        await rig.wait(60)  # The fault sensors get their verdicts.
-        for chip in chips[::2]:
-            await rig.call("button.press", chip.entity("test_leds"))
-        events = async_capture_events(rig.hass, MATCH_ALL)
-        await rig.wait(60)
-        stored = len(events)
-    yield Row("Action on an idle node", f"{count} round trip", "1", count == 1)
-    yield Row("Recorder rows in a minute of rainbows", str(stored), "0", not stored)
+        buses = [await add_chips(rig, 3, "strip")]
+        buses += [await add_strips(rig, link, firmware) for _ in range(2)]
+        rig.nodes[0].set_clock(2**32 - 10_000, drift=100e-6)
+        rig.nodes[1].set_clock(12_345, drift=-100e-6)
+        await rig.wait(11)  # A poll hears of the clocks.
+        await start_rainbows(rig, [chip for chips in buses for chip in chips])
+        await rig.wait(1)  # No node can show an effect before it hears of it.
+        films = [Film(chips[0], rig.clock) for chips in buses]
+        await rig.wait(_SYNC_SECONDS)
+        local, *remote = (film.stop() for film in films)
+    found = [lag for frames in remote for lag in lags(frames[30:-30], local)]
+    return max(0, *found) - min(0, *found)
 
 
-class _Load(NamedTuple):
-    rate: float
-    core: float
-    loop: float
-    lag: float
-    megabytes: float
-
-
-async def _load(count: int) -> _Load:
-    emulating, execute = 0.0, Node.execute
-
-    def timed(node: Node, batch: bytes) -> object:
-        nonlocal emulating
-        start = time.thread_time()
-        reply = execute(node, batch)
-        emulating += time.thread_time() - start
-        return reply
-
-    async with home() as rig:
-        gc.collect()
-        tracemalloc.start()
-        chips = [chip for _ in range(count) for chip in await _add_strips(rig, 0.01)]
-        gc.collect()
-        megabytes = tracemalloc.get_traced_memory()[0] / 1e6
-        tracemalloc.stop()
-        await _start_rainbows(rig, chips)
-        core, loop, lag = time.process_time(), time.thread_time(), 0.0
-        end = time.monotonic() + _SECONDS
-        with patch.object(Node, "execute", timed):
-            while (before := time.monotonic()) < end:
-                await asyncio.sleep(_TICK)
-                lag = max(lag, time.monotonic() - before - _TICK)
-        core = (time.process_time() - core - emulating) / _SECONDS
-        loop = (time.thread_time() - loop - emulating) / _SECONDS
-        return _Load(_slowest_rate(chips), core, loop, lag, megabytes)
-
-
-async def ten_nodes() -> Rows:
-    """Compare one node with ten. The emulators' CPU is left out."""
-    async with home() as rig:
-        await _add_strips(rig, 0)  # Imports are no part of the load.
-    one, ten = await _load(1), await _load(10)
-    for name, load in (("1 node", one), ("10 nodes", ten)):
-        yield Row(f"{name}: slowest chip", f"{load.rate:.1f} frames/s")
-        yield Row(f"{name}: CPU", f"{load.core:.0%} of a core")
-        yield Row(f"{name}: event loop busy", f"{load.loop:.0%}")
-        yield Row(f"{name}: worst lag of the loop", f"{load.lag * 1000:.0f} ms")
-    for work, times in (
-        ("CPU a frame", ten.core / ten.rate / (one.core / one.rate)),
-        ("Memory", ten.megabytes / one.megabytes),
-    ):
+async def in_step() -> Rows:
+    """Compare one rainbow on a local bus and on two nodes, whose clocks drift."""
+    for link in LINKS:
+        ours, theirs = [await _worst_skew(link, f) for f in (Component, FirstPackage)]
         yield Row(
-            f"{work}, 10 nodes against 1", f"{times:.1f} times", "Under 11", times < 11
+            f"{link}: two nodes and a local bus differ, at worst",
+            f"{ours * 1000:.0f} ms",
+            f"{2 * FRAME * 1000:.0f} ms",
+            ours <= 2 * FRAME,
+            f"{theirs * 1000:.0f} ms",
         )
