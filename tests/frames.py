@@ -61,8 +61,10 @@ async def round_trips(node, clock, action):
     """Await an action, and return how many calls in a row it had to wait for."""
     start = clock.now()
     await action
-    count, time = 0, clock.now()
-    while time > start + 1e-6:
-        count += 1
-        time = max(sent for sent, ended in node.answered if ended <= time + 1e-6)
+    calls = sorted(call for call in node.answered if call[0] >= start)
+    # If its call did not go at once, it has waited for another.
+    count, time = int(calls[0][0] > start + 1e-6), start
+    for sent, ended in calls:
+        if sent >= time - 1e-6 and time < clock.now() - 1e-6:
+            count, time = count + 1, ended
     return count

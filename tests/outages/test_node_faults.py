@@ -8,8 +8,15 @@ from pytest import approx
 
 from homeassistant.exceptions import HomeAssistantError
 
-from ..fakes.node import NONSENSE
+from ..fakes.firmware import Component, FirstPackage, Package
+from ..fakes.node import NONSENSE, QUEUE_NONSENSE
 from ..rig import POLL, complaints
+
+
+@pytest.fixture(params=[Component, FirstPackage])
+def node(node, request):
+    node.flash(request.param)
+    return node
 
 
 @pytest.mark.parametrize("model", ["et6038", "et6935"])
@@ -34,16 +41,16 @@ async def test_a_dropout_loses_no_command(rig, node, model, mishap, caplog):
     assert not complaints(caplog)
 
 
-@pytest.mark.parametrize("editor", NONSENSE.values(), ids=NONSENSE)
-async def test_no_reply_is_trusted(rig, node, editor):
+async def test_no_reply_is_trusted(rig, node):
     chip = await rig.add_lit("et6038")
-    before = chip.ma()
-    node.mishaps.extend([editor] * 1000)
-    with pytest.raises(HomeAssistantError, match="makes no sense"):
-        await rig.off(chip.light)
-    node.mishaps.clear()
-    await rig.wait(1)
-    assert (rig.state(chip.light), chip.ma()) == ("on", before)
+    before, has_queue = chip.ma(), isinstance(node.firmware, Component)
+    for name, editor in (NONSENSE | (QUEUE_NONSENSE if has_queue else {})).items():
+        node.mishaps.extend([editor] * 1000)
+        with pytest.raises(HomeAssistantError, match="makes no sense"):
+            await rig.off(chip.light)
+        node.mishaps.clear()
+        await rig.wait(1)
+        assert (rig.state(chip.light), chip.ma()) == ("on", before), name
 
 
 async def test_a_frozen_node_fails_its_callers_and_no_other_bus(rig, node):
@@ -66,7 +73,7 @@ async def test_a_frozen_node_fails_its_callers_and_no_other_bus(rig, node):
     assert {rig.state(chip.light) for chip in chips} == {"unavailable"}
     await rig.wait(start + 19.9 - rig.clock.now())
     # Only greetings wait behind the one late batch.
-    assert len([batch for _, batch in node.batches if batch]) == 1
+    assert len([batch for _, batch in node.batches if batch[10:]]) == 1
 
     await rig.wait(6)
     assert [chip.ma() for chip in chips] == before
@@ -127,3 +134,45 @@ async def test_a_node_that_was_removed_is_a_bus_that_is_gone(rig, node):
         ["bus_gone"],
         True,
     )
+
+
+# How long an ESP32 and an ESP8266 wait for a line that is held low.
+@pytest.mark.parametrize("seconds", [0.1, 1.5])
+@pytest.mark.parametrize("firmware", [Component, Package, FirstPackage])
+async def test_a_stuck_bus_is_named(rig, firmware, seconds):
+    (node := rig.add_node()).flash(firmware)
+    chip = await rig.add_lit("aip33236", bus=node.bus)
+    node.stuck_seconds, start = seconds, rig.clock.now()
+    result = await rig.flow({"bus": node.bus.path})
+    assert [*result["errors"].values()] == ["bus_stuck"]
+    assert rig.clock.now() - start < 2 * seconds
+    with pytest.raises(HomeAssistantError, match="SDA or SCL"):
+        await rig.off(chip.light)
+    await rig.wait(45)
+    assert rig.issues() == ["bus_stuck"]
+    node.stuck_seconds = 0
+    await rig.wait(POLL)
+    assert (rig.issues(), rig.state(chip.light), chip.lit()) == ([], "on", [1, 2, 3])
+
+
+async def test_a_batch_that_is_cut_short_goes_on_in_the_next(rig):
+    (node := rig.add_node()).flash(Package)
+    silent, alive = [await rig.add_lit(m, bus=node.bus) for m in ("et6038", "aip33236")]
+    # So slow a wire that the time is up when the second of three chips refuses.
+    first = await rig.add("aip33236", "strip", bus=node.bus, address=0x3D)
+    node.hertz = 1200
+    rig.bus = node.bus
+    rig.bus.drop_out(silent.address, 0.1)
+    await rig.on([first.light, silent.light, alive.light], brightness=255)
+    assert len(first.lit()) == 36
+    assert silent.ma(1) == alive.ma(1) == approx([19.96], abs=0.01)
+    assert alive.entry.runtime_data.controller.health.retries == 0
+
+
+async def test_an_unexpected_error_in_a_call_backs_off(rig, node):
+    chip = await rig.add_lit("aip33236")
+    node.mishaps.extend([lambda _: 1 / 0] * 10_000)
+    await rig.wait(POLL + 10)
+    node.batches.clear()
+    await rig.wait(60)
+    assert (rig.state(chip.light), len(node.batches) < 25) == ("unavailable", True)
