@@ -1,4 +1,4 @@
-"""What an eye would see of a chip over time, for tests and benchmarks of nodes."""
+"""What an eye would see of a chip over time, and what an action waits for."""
 
 from itertools import pairwise
 from math import dist

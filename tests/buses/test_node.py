@@ -185,8 +185,8 @@ async def test_one_batch_is_in_flight_with_the_due_frames_of_all_chips(rig, node
 async def test_the_pace_follows_the_wire_and_not_the_round_trip(rig, node, firmware):
     node.flash(firmware)
     rig.guards_ratings = False
-    chips = await add_strips(rig, 4)
     node.round_trip, node.hertz = 0.001, 50_000
+    chips = await add_strips(rig, 4)
     await rig.on([chip.light for chip in chips], effect="rainbow")
     rig.bus.transfers.clear()
     await rig.wait(3)
@@ -239,6 +239,7 @@ async def test_a_handler_of_another_kind_is_called_the_documented_way_but_seldom
     rig.hass.services.async_register(
         "esphome", node.action, handle, supports_response=SupportsResponse.ONLY
     )
+    await rig.reload(chip)
     node.batches.clear()
     await rig.on(chip.light, effect="rainbow")
     await rig.wait(2)

@@ -13,9 +13,15 @@ async def test_entries_follow_a_node_to_a_new_mac_address(rig, node):
     other = await rig.add_lit("aip33236", bus=rig.add_node("attic").bus)
     before, entities, other_data = chip.ma(), chip.entities(), other.entry.data
     node.restart()
-    rig.hass.config_entries.async_update_entry(node.entry, unique_id="02:00:00:00:aa:bb")
+    rig.hass.config_entries.async_update_entry(
+        node.entry, unique_id="02:00:00:00:aa:bb"
+    )
     await rig.wait(3)
-    assert (chip.ma(), chip.entities(), other.entry.data) == (before, entities, other_data)
+    assert (chip.ma(), chip.entities(), other.entry.data) == (
+        before,
+        entities,
+        other_data,
+    )
     await rig.restart()
     await rig.off(chip.light)
     await rig.wait(POLL)

@@ -1,6 +1,5 @@
 """Frames that are drawn ahead, and played on time by a node."""
 
-import asyncio
 from itertools import pairwise
 
 import pytest
@@ -20,6 +19,11 @@ async def add_strips(rig, count=2, model="et6038", first=0x38):
         await rig.add(model, "strip", address=first + n, **COOL[model])
         for n in range(count)
     ]
+
+
+async def poll(chip):
+    """Poll at once. Home Assistant's own action does so only once in 10 s."""
+    await chip.entry.runtime_data.async_refresh()
 
 
 async def start_rainbows(rig, chips):
@@ -104,14 +108,13 @@ async def test_a_poll_mends_a_chip_amid_an_effect_and_leaves_a_sound_one(rig, no
     for has_lost_power in (False, True):
         if has_lost_power:
             chip.emulator.reset()
-            await rig.call("homeassistant.update_entity", chip.light)
+            await poll(chip)
         films = [Film(x, rig.clock) for x in (chip, twin)]
-        await rig.call("homeassistant.update_entity", chip.light)
+        await poll(chip)
         await rig.wait(0.1)
         frames, reference = ([picture for _, picture in f.stop()] for f in films)
         assert len(frames) > 30
         assert all(picture in reference for picture in frames[5:-5])
-        await rig.wait(POLL if not has_lost_power else 0)
 
 
 async def test_no_led_is_judged_by_a_frame_that_it_is_not_showing(rig, node):
@@ -119,11 +122,11 @@ async def test_no_led_is_judged_by_a_frame_that_it_is_not_showing(rig, node):
     chip = await rig.add("et6038", "rgb")
     chip.emulator.faults = {2: "open"}
     await rig.call("button.press", chip.entity("test_leds"))
-    # A dark output reads as sound, and these blink at the pace of the queue.
-    await rig.on(chip.light, effect="strobe")
-    await rig.on(chip.lights[1], effect="breathe")
-    for _ in range(4):
-        await rig.wait(POLL)
+    # The detector cannot see an open LED in a dark moment.
+    await rig.on(chip.light, effect="blink")
+    for _ in range(40):
+        await poll(chip)
+        await rig.wait(0.11)
         assert rig.attributes(chip.entity("problem"))["faulty_outputs"] == [2]
 
 
@@ -131,7 +134,7 @@ async def test_a_lasting_colour_is_judged_while_another_light_moves(rig, node):
     node.link = LINKS["wall"]
     chip = await rig.add("et6038", "rgb")
     await rig.on(chip.light)
-    await rig.on(chip.lights[1], effect="strobe")
+    await rig.on(chip.lights[1], effect="blink")
     chip.emulator.faults = {2: "open"}
     await rig.wait(2 * POLL)
     assert rig.attributes(chip.entity("problem"))["faulty_outputs"] == [2]
@@ -188,9 +191,8 @@ async def test_more_than_the_queue_holds_thins_the_frames_evenly(rig, node):
     node.link = LINKS["dozing"]
     chips = await add_strips(rig, 4) + await add_strips(rig, 4, "aip33236", 0x3C)
     start = await start_rainbows(rig, chips) + 0.5
-    poll = asyncio.create_task(rig.call("homeassistant.update_entity", chips[0].light))
-    await rig.wait(2)
-    await poll
+    await rig.wait(0.5)
+    await poll(chips[0])
     times = [frame_times(chip, start) for chip in chips]
     assert (node.refusals, sum(map(gaps, times))) == ([], 0)
     assert max(map(len, times)) - min(map(len, times)) <= 3

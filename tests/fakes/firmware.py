@@ -88,7 +88,11 @@ class FirstPackage(Firmware):
                     has_stopped = taken >= 0.08 or seconds >= 0.3
             data += read or bytes(count)
         yield seconds - passed
-        return reply | {"status": status, "data": data.hex(), "us": round(seconds * 1e6)}
+        return reply | {
+            "status": status,
+            "data": data.hex(),
+            "us": round(seconds * 1e6),
+        }
 
 
 class Package(FirstPackage):

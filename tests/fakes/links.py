@@ -1,4 +1,7 @@
-"""Three kinds of Wi-Fi. Each gives the delay of one packet."""
+"""Three kinds of Wi-Fi. Each gives the delay of one packet.
+
+Round trips are given as the median, and the 95th and 99th percentiles.
+"""
 
 import math
 
@@ -6,20 +9,17 @@ _BEACON = 0.1024
 
 
 def good(dice, now, *, is_to_node):
-    """An ESP32 with power saving off: round trips of 6, 9 and 11 ms.
-
-    Those are the median, and the 95th and 99th percentiles.
-    """
+    # An ESP32 with power saving off: round trips of 6, 9 and 11 ms.
     return 0.002 + dice.expovariate(1000)
 
 
 def wall(dice, now, *, is_to_node):
-    """Through a wall: 16, 56 and 99 ms."""
+    # Through a wall: 16, 56 and 99 ms.
     return min(dice.lognormvariate(math.log(0.0065), 1), 0.15)
 
 
 def dozing(dice, now, *, is_to_node):
-    """An ESP32's default, whose radio listens only at beacons: 55, 101 and 105 ms."""
+    # An ESP32's default, whose radio listens only at beacons: 55, 101 and 105 ms.
     return 0.002 + (-now % _BEACON if is_to_node else 0)
 
 

@@ -146,7 +146,7 @@ async def test_a_stuck_bus_is_named(rig, firmware, seconds):
     result = await rig.flow({"bus": node.bus.path})
     assert [*result["errors"].values()] == ["bus_stuck"]
     assert rig.clock.now() - start < 2 * seconds
-    with pytest.raises(HomeAssistantError, match="SDA or SCL"):
+    with pytest.raises(HomeAssistantError, match="does not respond"):
         await rig.off(chip.light)
     await rig.wait(45)
     assert rig.issues() == ["bus_stuck"]
@@ -161,11 +161,10 @@ async def test_a_batch_that_is_cut_short_goes_on_in_the_next(rig):
     # So slow a wire that the time is up when the second of three chips refuses.
     first = await rig.add("aip33236", "strip", bus=node.bus, address=0x3D)
     node.hertz = 1200
-    rig.bus = node.bus
-    rig.bus.drop_out(silent.address, 0.1)
+    node.bus.drop_out(silent.address, 0.1)
     await rig.on([first.light, silent.light, alive.light], brightness=255)
     assert len(first.lit()) == 36
-    assert silent.ma(1) == alive.ma(1) == approx([19.96], abs=0.01)
+    assert silent.ma(1) + alive.ma(1) == approx([19.96] * 2, abs=0.01)
     assert alive.entry.runtime_data.controller.health.retries == 0
 
 

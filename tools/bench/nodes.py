@@ -28,7 +28,9 @@ async def _load(count: int, firmware: type[Firmware]) -> _Load:
     async with home() as rig:
         gc.collect()
         tracemalloc.start()
-        chips = [c for _ in range(count) for c in await add_strips(rig, "good", firmware)]
+        chips = [
+            c for _ in range(count) for c in await add_strips(rig, "good", firmware)
+        ]
         gc.collect()
         megabytes = tracemalloc.get_traced_memory()[0] / 1e6
         tracemalloc.stop()

@@ -43,6 +43,8 @@ class Controller:
         # The last frame, as it was asked for and as the chip got it.
         self.levels = [0.0] * chip.channels
         self.image = chip.blank_image()
+        # While this is a list, it gains each frame's image.
+        self.film: list[bytes] | None = None
         # When the next frame is to be drawn.
         self.due = math.inf
         # Called when a fade, a flash or a message has ended.
@@ -156,6 +158,8 @@ class Controller:
         self.image = image = self.override or self.chip.encode(
             self.levels, held, awake=_is_awake(layers, now)
         )
+        if self.film is not None:
+            self.film.append(image)
         if must_recover := doubt or not is_held:
             self._port.claim()
         if is_held:

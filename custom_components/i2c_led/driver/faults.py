@@ -52,13 +52,16 @@ class FaultFinder:
 
     async def read(self) -> None:
         """Take a reading of every output that is bright enough as it is."""
-        if not self._judgeable():
+        if not self._judgeable(self._controller.image):
             return
         for fault in Fault:
-            before = await self._use_port(partial(self._begin, fault))
-            await self._worker.clock.sleep(self._chip.settling_time)
-            after, faulty = await self._use_port(partial(self._finish, fault))
-            for output in before & after:
+            try:
+                await self._use_port(partial(self._begin, fault))
+                await self._worker.clock.sleep(self._chip.settling_time)
+                judged, faulty = await self._use_port(partial(self._finish, fault))
+            finally:
+                self._controller.film = None
+            for output in judged:
                 self._log.record(fault, output, is_faulty=output in faulty)
 
     async def test_all(self) -> None:
@@ -80,16 +83,19 @@ class FaultFinder:
     async def _deliver[T](self, job: Callable[[], T]) -> T:
         return await deliver(self._worker, self._controller, job)
 
-    def _judgeable(self) -> set[int]:
-        return self._chip.judgeable(self._controller.image) & self._outputs
+    def _judgeable(self, *images: bytes) -> set[int]:
+        return self._outputs.intersection(*map(self._chip.judgeable, images))
 
-    def _begin(self, fault: Fault, port: Port) -> set[int]:
+    def _begin(self, fault: Fault, port: Port) -> None:
         self._chip.begin_detection(port, fault)
-        return self._judgeable()
+        self._controller.film = [self._controller.image]
 
     def _finish(self, fault: Fault, port: Port) -> tuple[set[int], set[int]]:
-        faulty = self._chip.finish_detection(port, fault)
-        return (set(), set()) if faulty is None else (self._judgeable(), faulty)
+        faulty, film = self._chip.finish_detection(port, fault), self._controller.film
+        if faulty is None or film is None:
+            return set(), set()
+        # Where frames are queued, the chip may have shown any drawn since the start.
+        return self._judgeable(*set(film)), faulty
 
 
 async def find_open(controller: Controller, worker: BusWorker) -> list[int]:

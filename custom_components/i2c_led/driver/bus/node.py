@@ -13,7 +13,7 @@ from ..errors import BusError, Cause
 from ..parse import format_address
 from .batch import Batch
 from .bursts import BYTE_CLOCKS
-from .node_calls import REPLY_TIMEOUT, NoReplyError, PendingCall
+from .node_calls import REPLY_TIMEOUT, SCAN_TIMEOUT, PendingCall, Stalls
 from .node_protocol import (
     DONE,
     LONGEST_BATCH,
@@ -31,8 +31,6 @@ type Call = Callable[[str], Awaitable[object]]
 
 # As on a local bus, so that other parts on it get their turn.
 PIECE = 60
-# One probe of a stuck bus takes an ESP8266 1.5 s, and a healthy scan an ESP32 1.3 s.
-_SCAN_TIMEOUT = 2.5
 _PROBE_CLOCKS = 2 + BYTE_CLOCKS
 # So many probes leave room in their batch for the writes on either side.
 _MOST_FILLERS = 100
@@ -60,7 +58,7 @@ class NodeTransport(Batch):
         # Unknown until the node has answered, and again after a breakdown.
         self._allowed: bytes | None = None
         self._boot: int | None = None
-        self._unanswered_batches = 0
+        self._stalls = Stalls()
         self._clock_times = deque[float](maxlen=8)
 
     @property
@@ -91,7 +89,7 @@ class NodeTransport(Batch):
         while probes := [Transfer(address) for address in addresses[len(status) :]]:
             # The first goes alone: on a stuck bus, a whole scan stalls the node.
             batch = probes if status else probes[:1]
-            reply, count, is_stuck = self._exchange(batch, _SCAN_TIMEOUT)
+            reply, count, is_stuck = self._exchange(batch, SCAN_TIMEOUT)
             if is_stuck:
                 raise BusError(Cause.BUS_STUCK)
             status += reply.status[:count]
@@ -185,13 +183,13 @@ class NodeTransport(Batch):
         try:
             reply = read_reply(raw := call.result(), transfers)
         except BusError as error:
-            self.breakdown = self._explain(error, has_transfers=bool(transfers))
-            self.breakdown.started = call.started
+            error.started, was_greeted = call.started, bool(batch and self.is_greeted)
+            self.breakdown = self._stalls.explain(error, was_greeted=was_greeted)
             self.close()
             raise self.breakdown from error.__cause__
         self.pacer.rest(call.started, reply.wire_seconds)
         if transfers:
-            self._unanswered_batches = 0
+            self._stalls.clear()
             if set(reply.status) == {DONE}:
                 clocks = sum(map(_clocks, transfers))
                 self._clock_times.append(reply.wire_seconds / clocks)
@@ -203,14 +201,6 @@ class NodeTransport(Batch):
             self.breakdown = BusError(Cause.NODE_OFFLINE)
             raise self.breakdown
         return reply, count_dealt_with(raw, transfers), says_stuck(raw, reply)
-
-    def _explain(self, error: BusError, *, has_transfers: bool) -> BusError:
-        """Blame the bus if the node answers greetings, but never a batch in time."""
-        if not isinstance(error, NoReplyError):
-            self._unanswered_batches = 0
-        elif has_transfers and self.is_greeted:
-            self._unanswered_batches += 1
-        return BusError(Cause.BUS_STUCK) if self._unanswered_batches > 1 else error
 
     def _not_listed(self, address: int) -> BusError:
         listed = listing_with(self._allowed or b"", address)

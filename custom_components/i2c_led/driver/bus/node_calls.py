@@ -9,12 +9,40 @@ from ..errors import BusError, Cause, as_bus_errors
 
 # Short enough for a third try within a dropout.
 REPLY_TIMEOUT = 0.8
+# One probe of a stuck bus takes an ESP8266 1.5 s, and a healthy scan an ESP32 1.3 s.
+SCAN_TIMEOUT = 2.5
 # For an event loop that has stopped.
 _LOOP_TIMEOUT = 5.0
 
 
 class NoReplyError(BusError):
     """The node is connected, but did not reply in time."""
+
+
+class Stalls:
+    """Blames the bus if a node answers greetings, but twice in a row no transfers.
+
+    An ESP8266 can wait for a line that is held low for longer than we wait for it.
+    """
+
+    def __init__(self) -> None:
+        """Initialize the count."""
+        self._count = 0
+
+    def clear(self) -> None:
+        """Take a reply to a batch that was no greeting."""
+        self._count = 0
+
+    def explain(self, error: BusError, *, was_greeted: bool) -> BusError:
+        """Take a failed call, and return the error to report."""
+        self._count = (
+            self._count + was_greeted if isinstance(error, NoReplyError) else 0
+        )
+        if self._count < 2:
+            return error
+        stuck = BusError(Cause.BUS_STUCK)
+        stuck.started = error.started
+        return stuck
 
 
 class PendingCall[T]:

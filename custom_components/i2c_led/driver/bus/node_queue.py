@@ -14,7 +14,7 @@ from . import node_steps as steps
 from .batch import Batch, Receipt
 from .bursts import BYTE_CLOCKS, TRANSFER_CLOCKS
 from .node import PIECE, Call, listing_with
-from .node_calls import PendingCall
+from .node_calls import PendingCall, Stalls
 from .node_lane import Entry, Lane
 from .node_session import Session
 from .node_steps import Query
@@ -42,6 +42,7 @@ class QueueTransport(Batch):
         self._clock = clock
         self._lead = Lead()
         self._wire = Wire()
+        self._stalls = Stalls()
         self._lanes = defaultdict[int, Lane](Lane)
         # None until the node has been greeted, and again after a breakdown.
         self._session: Session | None = None
@@ -198,12 +199,15 @@ class QueueTransport(Batch):
                 )
             return step(self._session)
         except BusError as error:
-            self.breakdown, self._session = error, None
-            raise
+            session, self._session = self._session, None
+            if session and session.has_worked:
+                self._stalls.clear()
+            self.breakdown = self._stalls.explain(error, was_greeted=bool(session))
+            raise self.breakdown from error.__cause__
 
-    def _start(self, batch: str) -> PendingCall[object]:
+    def _start(self, batch: str, timeout: float) -> PendingCall[object]:
         call = partial(self._call, batch)
-        return PendingCall(call, self._loop, self._clock, on_end=self.wake)
+        return PendingCall(call, self._loop, self._clock, timeout, self.wake)
 
     def _write_time(self, address: int) -> float:
         return max(self._lanes[address].frame_time, self._clock.now())

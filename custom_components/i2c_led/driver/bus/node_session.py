@@ -9,13 +9,13 @@ from ..clock import FRAME, Clock
 from ..errors import BusError, Cause
 from . import node_steps as steps
 from .bursts import BYTE_CLOCKS, TRANSFER_CLOCKS
-from .node_calls import PendingCall
+from .node_calls import REPLY_TIMEOUT, SCAN_TIMEOUT, PendingCall
 from .node_lane import Lane
 from .node_steps import Query, Report
 from .node_timing import Lead, NodeClock, Wire
 
-# Starts a call with a batch in hex.
-type Start = Callable[[str], PendingCall[object]]
+# Starts a call with a batch in hex, and a time-out.
+type Start = Callable[[str, float], PendingCall[object]]
 
 # For the serial number, and for a read or the probes of a scan.
 _SPARE = 4 + 2 * 128
@@ -48,11 +48,13 @@ class Session:
         self._size = 0
         self._lanes: dict[int, Lane] = {}
         self.failures: dict[int, BusError] = {}
+        # Whether the node has answered more than the greeting.
+        self.has_worked = False
         # From the time, so that no late call of an earlier session fits into this one.
         self._serial = round(clock.now() * 1e6) % steps.WRAP
 
         # Calls run in order, so those that we gave up on are over once this one is.
-        greeting = self._call(steps.OPEN)
+        greeting = self._call([steps.OPEN], REPLY_TIMEOUT)
         report = _report_of(greeting, ())
         self.allowed = report.allowed
         self.room = max(report.room, steps.SMALLEST_QUEUE) - _HEADROOM
@@ -117,7 +119,8 @@ class Session:
                 timed.append(steps.at(self._node_clock.milliseconds(latest := due)))
             timed.append(step)
         self._gathered, self._size = [], 0
-        pending = self._call(*at_once, *timed, *(query.pack() for query in queries))
+        batch = [*at_once, *timed, *(query.pack() for query in queries)]
+        pending = self._call(batch, SCAN_TIMEOUT if _probes(queries) else REPLY_TIMEOUT)
         added = [(address, lane, lane.added) for address, lane in self._lanes.items()]
         self._calls.append(_Call(pending, queries, added))
 
@@ -133,9 +136,11 @@ class Session:
         while self.has_news:
             self._follow_oldest()
 
-    def _call(self, *batch: bytes) -> PendingCall[object]:
+    def _call(self, batch: list[bytes], timeout: float) -> PendingCall[object]:
         self._serial = (self._serial + 1) % steps.WRAP
-        pending = self._start(b"".join([self._serial.to_bytes(4), *batch]).hex())
+        pending = self._start(
+            b"".join([self._serial.to_bytes(4), *batch]).hex(), timeout
+        )
         self._sent_at = pending.started
         return pending
 
@@ -151,10 +156,10 @@ class Session:
         report = _report_of(pending, queries)
         if report.boot != self._boot:
             raise BusError(Cause.NODE_OFFLINE)
-        self.allowed = report.allowed
+        self.allowed, self.has_worked = report.allowed, True
         self._node_clock.observe(report.milliseconds, pending.started, pending.ended)
         # Probes that nobody answers can be slow, which says nothing of the link.
-        if all(query.length for query in queries):
+        if not _probes(queries):
             self._lead.observe(pending.ended - pending.started)
 
         clocks = sum(_read_clocks(query.length) for query in queries if query.length)
@@ -178,6 +183,10 @@ def _report_of(pending: PendingCall[object], queries: Sequence[Query]) -> Report
     except BusError as error:
         error.started = pending.started
         raise
+
+
+def _probes(queries: Sequence[Query]) -> bool:
+    return not all(query.length for query in queries)
 
 
 def _read_clocks(length: int) -> int:
