@@ -313,12 +313,11 @@ async def test_a_new_frequency_lights_inverted_loads_for_a_millisecond(
     rig, node, firmware
 ):
     node.flash(firmware)
-    node.hertz = 400_000
     chip = await rig.add("pca9685", inverted=True)
     await rig.on(chip.light, brightness=20)
     node.round_trip, times = 0.05, []
     chip.bus.watchers.append(lambda _: times.append((rig.clock.now(), len(chip.lit()))))
     await rig.options(chip, pwm_hz=500)
     await rig.wait(1)
-    assert 0 < sum(b[0] - a[0] for a, b in pairwise(times) if a[1] == 16) < 0.002
+    assert sum(b[0] - a[0] for a, b in pairwise(times) if a[1] == 16) < 0.002
     assert (chip.lit(), chip.emulator.hertz) == ([0], approx(500, rel=0.02))

@@ -56,17 +56,11 @@ class FirstPackage(Firmware):
         reply = self.header()
         if len(batch) > 512:
             return reply | {"error": "too_long"}
-        status, data, failed, seconds, passed, is_probing = "", b"", set(), 0, 0, False
-        has_stopped = False
+        status, data, failed, seconds, has_stopped = "", b"", set(), 0, False
         while batch:
             address, size, count = batch[:3]
             written, batch, read = batch[3 : 3 + size], batch[3 + size :], None
             is_probe = not size and not count
-            if is_probing and not is_probe:
-                # Elsewhere, no chip can tell that a batch's transfers take no time.
-                yield seconds - passed
-                passed = seconds
-            is_probing = is_probe
             if has_stopped:
                 reply.setdefault("stopped", len(status))
                 status += "-"
@@ -87,7 +81,7 @@ class FirstPackage(Firmware):
                         reply["stuck"] = True
                     has_stopped = taken >= 0.08 or seconds >= 0.3
             data += read or bytes(count)
-        yield seconds - passed
+        yield seconds
         return reply | {
             "status": status,
             "data": data.hex(),

@@ -159,6 +159,8 @@ class Node:
                 raise HomeAssistantError
         finally:
             self.in_flight -= 1
+        if reply is None:
+            raise HomeAssistantError  # It restarted, which ends the connection.
         self.answered.append((start, self._clock.now()))
         return mishap(reply) if callable(mishap) else reply
 
@@ -172,10 +174,13 @@ class Node:
 
     async def _run(self, batch, mishap):
         delays, late = self._delays(), mishap if isinstance(mishap, float) else 0
+        action = self.firmware.action
         arrival = self._clock.now() + next(delays) + late
         async with self._in_order:
             await asyncio.sleep(max(arrival, self._frozen_until) - self._clock.now())
-            reply = await self._work(lambda firmware: firmware.call(batch))
+            reply = await self._work(
+                lambda f: f.call(batch) if f.action == action else iter(())
+            )
         # Replies keep their order, as on any TCP connection.
         self._last_reply = max(self._last_reply, self._clock.now() + next(delays))
         await asyncio.sleep(self._last_reply - self._clock.now())
@@ -192,7 +197,7 @@ class Node:
             except StopIteration as end:
                 self._plan()
                 return end.value
-            return None  # It restarted meanwhile.
+            return None
 
     def _advance(self, work):
         start = time.thread_time()

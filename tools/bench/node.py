@@ -12,7 +12,8 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import MATCH_ALL
 
-from .setting import Row, Rows, add_chips, virtual_home
+from .nodes import ten_nodes
+from .setting import Row, Rows, add_chips, add_strips, start_rainbows, virtual_home
 from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
 from tests.fakes.firmware import Component, Firmware, FirstPackage
@@ -20,22 +21,11 @@ from tests.fakes.links import LINKS
 from tests.frames import Film, frame_times, gaps, lags, round_trips
 from tests.rig import Rig
 
+__all__ = ["ten_nodes"]
+
 _MINUTES = 2
 _ACTIONS = 61
 _SYNC_SECONDS = 30
-
-
-async def add_strips(rig: Rig, link: str, firmware: type[Firmware]) -> list[Chip]:
-    """Add a node with three 36-output strips, on a 400 kHz bus."""
-    node = rig.add_node(f"node-{len(rig.nodes)}")
-    node.flash(firmware)
-    node.link, node.hertz = LINKS[link], 400_000
-    return await add_chips(rig, 3, "strip", node.bus)
-
-
-async def start_rainbows(rig: Rig, chips: list[Chip]) -> None:
-    """Start one effect on some strips."""
-    await rig.on([chip.light for chip in chips], effect="rainbow")
 
 
 async def _compare[T](
@@ -165,3 +155,6 @@ async def in_step() -> Rows:
             ours <= 2 * FRAME,
             f"{theirs * 1000:.0f} ms",
         )
+
+
+calls = actions

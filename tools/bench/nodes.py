@@ -6,8 +6,7 @@ import time
 import tracemalloc
 from typing import NamedTuple
 
-from .node import add_strips, start_rainbows
-from .setting import Row, Rows, home
+from .setting import Row, Rows, add_strips, home, start_rainbows
 from tests.fakes.firmware import Component, Firmware, FirstPackage
 from tests.frames import frame_times
 

@@ -22,7 +22,9 @@ from tests.chip import Chip
 from tests.datasheets import COOL
 from tests.fakes.bus import Bus, Transfer
 from tests.fakes.clock import VirtualClock
+from tests.fakes.firmware import Firmware
 from tests.fakes.kernel import Kernel
+from tests.fakes.links import LINKS
 from tests.rig import Rig
 
 _SPIN = 0.0005
@@ -102,6 +104,19 @@ async def add_chips(
         await rig.add(model, layout, bus=bus, address=address, **COOL[model])
         for model, address in PLACES[:count]
     ]
+
+
+async def add_strips(rig: Rig, link: str, firmware: type[Firmware]) -> list[Chip]:
+    """Add a node with three 36-output strips, on a 400 kHz bus."""
+    node = rig.add_node(f"node-{len(rig.nodes)}")
+    node.flash(firmware)
+    node.link, node.hertz = LINKS[link], 400_000
+    return await add_chips(rig, 3, "strip", node.bus)
+
+
+async def start_rainbows(rig: Rig, chips: list[Chip]) -> None:
+    """Start one effect on some strips."""
+    await rig.on([chip.light for chip in chips], effect="rainbow")
 
 
 def frame_times(transfers: Iterable[Transfer], chip: Chip) -> list[float]:

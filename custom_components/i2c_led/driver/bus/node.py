@@ -1,18 +1,15 @@
 """A bus on an ESPHome node that makes each batch of transfers as it arrives."""
 
 import asyncio
-from collections import deque
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-import math
 from typing import override
 
 from ..clock import Clock
 from ..errors import BusError, Cause
 from ..parse import format_address
 from .batch import Batch
-from .bursts import BYTE_CLOCKS
 from .node_calls import REPLY_TIMEOUT, SCAN_TIMEOUT, PendingCall, Stalls
 from .node_protocol import (
     DONE,
@@ -31,9 +28,6 @@ type Call = Callable[[str], Awaitable[object]]
 
 # As on a local bus, so that other parts on it get their turn.
 PIECE = 60
-_PROBE_CLOCKS = 2 + BYTE_CLOCKS
-# So many probes leave room in their batch for the writes on either side.
-_MOST_FILLERS = 100
 
 
 def listing_with(allowed: Iterable[int], address: int) -> str:
@@ -59,7 +53,6 @@ class NodeTransport(Batch):
         self._allowed: bytes | None = None
         self._boot: int | None = None
         self._stalls = Stalls()
-        self._clock_times = deque[float](maxlen=8)
 
     @property
     def is_greeted(self) -> bool:
@@ -114,17 +107,6 @@ class NodeTransport(Batch):
     def close(self) -> None:
         """Forget the node, which may restart unseen. The connection is ESPHome's."""
         self._allowed = self._boot = None
-
-    @override
-    def pause(self, address: int, seconds: float) -> None:
-        # This protocol cannot wait, and a second batch would take a round trip, with
-        # the chip half started. So probes fill the time, if the wire's speed is known.
-        probe_time = _PROBE_CLOCKS * min(self._clock_times, default=0)
-        if seconds > probe_time * _MOST_FILLERS:
-            super().pause(address, seconds)
-            return
-        for _ in range(math.ceil(seconds / probe_time)):
-            self._gather(Transfer(address))
 
     @override
     def flush(self) -> None:
@@ -190,9 +172,6 @@ class NodeTransport(Batch):
         self.pacer.rest(call.started, reply.wire_seconds)
         if transfers:
             self._stalls.clear()
-            if set(reply.status) == {DONE}:
-                clocks = sum(map(_clocks, transfers))
-                self._clock_times.append(reply.wire_seconds / clocks)
         has_restarted = self._boot not in (None, reply.boot)
         self._allowed, self._boot = reply.allowed, reply.boot
         if has_restarted:
@@ -205,9 +184,3 @@ class NodeTransport(Batch):
     def _not_listed(self, address: int) -> BusError:
         listed = listing_with(self._allowed or b"", address)
         return BusError(Cause.ADDRESS_NOT_LISTED, line=f'i2c_led_addresses: "{listed}"')
-
-
-def _clocks(transfer: Transfer) -> int:
-    # A read sends the address a second time.
-    size = len(transfer.written) + transfer.read + bool(transfer.read)
-    return _PROBE_CLOCKS + BYTE_CLOCKS * size
