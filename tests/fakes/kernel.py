@@ -67,6 +67,16 @@ class Kernel:
         (device / "mux_device").symlink_to(folder / "1-0070")
         return bus
 
+    def move(self, bus, number):
+        """Put a bus's wire on another adapter, as on another machine."""
+        self.unplug(bus)
+        bus.path, bus.is_plugged_in = self.plug(number).path, True
+        self._buses[f"i2c-{number}"] = bus
+        for file in self.descriptors.values():
+            if file.bus is bus:
+                file.bus = Bus(bus.profile, self._clock)
+                file.bus.is_plugged_in = False
+
     def unplug(self, bus):
         node = Path(bus.path).name
         bus.is_plugged_in = False
