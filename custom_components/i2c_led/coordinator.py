@@ -191,11 +191,13 @@ class I2cLedCoordinator(Canvas):
             self._async_announce_picture()
 
     @callback
-    def _async_follow_supply(self, must_redraw: bool) -> None:  # noqa: FBT001
+    def _async_follow_supply(self) -> None:
         self._async_follow_health()
         if self._is_live:
             self.async_update_listeners()
-        if must_redraw:
+        # A chip that the supply feeds has just started. A command would draw it anyway.
+        has_supply = self._feed and self._feed.steady_since is not None
+        if has_supply and not self.stage.lock.locked():
             self.config_entry.async_create_task(self.hass, self.async_refresh())
 
     async def _async_switch_off(self) -> None:

@@ -32,6 +32,7 @@ from .storage.config import (
     async_entries_on,
     async_taken_addresses,
 )
+from .supply.sharing import async_powering
 
 if TYPE_CHECKING:  # Older releases lack it.
     from homeassistant.components.repairs import RepairsFlowResult
@@ -110,11 +111,12 @@ class MoveBusFlow(EntryFlow):
                 adapter = await async_get_buses(self.hass).async_describe(lost.path)
                 candidates[adapter] = lost.path
         self._buses = {}
-        for adapter, label in candidates.items():
-            with suppress(BusError, InputError):
-                self._check_room(adapter)
-                if (is_there := await self._async_probe(adapter)) is not False:
-                    self._buses[adapter] = label if is_there else f"{label} (?)"
+        async with async_powering(self.hass, self._enabled()):
+            for adapter, label in candidates.items():
+                with suppress(BusError, InputError):
+                    self._check_room(adapter)
+                    if (is_there := await self._async_probe(adapter)) is not False:
+                        self._buses[adapter] = label if is_there else f"{label} (?)"
         if not self._buses:
             return self.async_abort(
                 reason="not_found", description_placeholders=self._texts()
@@ -164,7 +166,10 @@ class MoveBusFlow(EntryFlow):
         buses = async_get_buses(self.hass)
         adapter = await buses.async_describe(path)
         self._check_room(adapter)
-        async with buses.borrow(adapter) as worker:
+        async with (
+            async_powering(self.hass, self._enabled()),
+            buses.borrow(adapter) as worker,
+        ):
             for entry in self._enabled():
                 feedback.placeholders["checked"] = excerpt(entry.title)
                 address = entry.data[CONF_ADDRESS]

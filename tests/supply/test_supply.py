@@ -361,3 +361,13 @@ async def test_power_up_returns_when_leds_can_light(rig, relay):
     assert relay.is_on
     await rig.wait(2)
     assert not relay.is_on
+
+
+async def test_a_repair_finds_a_chip_whose_supply_is_off(rig, relay):
+    chip = await add(rig, relay)
+    rig.kernel.move(rig.bus, 2)
+    await rig.wait(POLL + 2)
+    await rig.repair("bus_gone", {})
+    await rig.wait(40)
+    assert (chip.entry.data["bus"], relay.is_on) == (rig.bus.path, False)
+    assert (rig.state(chip.light), rig.issues()) == ("off", [])

@@ -40,8 +40,8 @@ class Feed:
     ) -> None:
         """Initialize the feed. `on_need` is called when `off_at` may have changed."""
         self.relay = relay
-        # Called when the supply has come or gone, with whether to redraw the chip.
-        self.on_change: Callable[[bool], None] | None = None
+        # Called when the supply has come or gone.
+        self.on_change: Callable[[], None] | None = None
         self._hass = hass
         self._entry = entry
         self._memory = memory
@@ -129,8 +129,7 @@ class Feed:
             )
         seen, self._seen = self._seen, (is_steady, relay.is_available)
         if seen != self._seen and self.on_change:
-            # Whoever holds the supply is about to draw.
-            self.on_change(is_steady and not self._holds)
+            self.on_change()
         if self._may_restore and relay.is_available:
             self._may_restore = False
             if self._is_lit and not relay.is_on:

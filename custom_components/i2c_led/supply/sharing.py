@@ -1,7 +1,8 @@
 """Give each switch one relay, and turn it off when all its chips are dark."""
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import AsyncIterator, Iterable
+from contextlib import ExitStack, asynccontextmanager, suppress
 import math
 
 from homeassistant.config_entries import (
@@ -18,7 +19,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..buses.workers import async_get_buses
 from ..const import CONF_SUPPLY_SWITCH, DOMAIN, LOGGER
-from ..driver.errors import Cause
+from ..driver.errors import BusError, Cause
 from ..driver.render.layer import Layer
 from ..memory import Memory
 from ..storage.config import async_chip_entries
@@ -37,7 +38,7 @@ class Supply:
         """Follow the switch until Home Assistant ends."""
         self._hass = hass
         self._clock = clock = async_get_buses(hass).clock
-        self._feeds: dict[str, Feed] = {}
+        self.feeds: dict[str, Feed] = {}
         self._relay = Relay(hass, entity_id, clock, self._async_follow, self._async_cut)
         self._retry_at = -math.inf
         self._cancel_timer: CALLBACK_TYPE = lambda: None
@@ -52,10 +53,10 @@ class Supply:
     @callback
     def async_get_feed(self, entry: ConfigEntry, memory: Memory) -> Feed:
         """Return an entry's feed."""
-        if entry.entry_id not in self._feeds:
+        if entry.entry_id not in self.feeds:
             feed = Feed(self._hass, entry, memory, self._relay, self._async_plan)
-            self._feeds[entry.entry_id] = feed
-        return self._feeds[entry.entry_id]
+            self.feeds[entry.entry_id] = feed
+        return self.feeds[entry.entry_id]
 
     def _users(self) -> set[str]:
         return {
@@ -67,19 +68,19 @@ class Supply:
 
     @callback
     def _async_follow(self) -> None:
-        for feed in list(self._feeds.values()):
+        for feed in list(self.feeds.values()):
             feed.async_follow_relay()
         self._async_plan()
 
     @callback
     def _async_cut(self) -> None:
-        for feed in list(self._feeds.values()):
+        for feed in list(self.feeds.values()):
             feed.async_cut()
 
     @callback
     def _async_plan(self) -> None:
         self._cancel_timer()
-        feeds = self._feeds
+        feeds = self.feeds
         # An entry that is still to be set up may turn out to be lit.
         if not feeds or not self._relay.is_on or self._users() - feeds.keys():
             return
@@ -109,9 +110,9 @@ class Supply:
     ) -> None:
         if entry.domain != DOMAIN:
             return
-        users, had_feed = self._users(), entry.entry_id in self._feeds
-        for entry_id in self._feeds.keys() - users:
-            self._feeds.pop(entry_id).async_close()
+        users, had_feed = self._users(), entry.entry_id in self.feeds
+        for entry_id in self.feeds.keys() - users:
+            self.feeds.pop(entry_id).async_close()
         self._async_plan()
         # Only a deleted chip is sure to be dark. For any other, the switch stays put.
         was_last = had_feed and not users
@@ -122,8 +123,8 @@ class Supply:
     def _async_close(self, _: Event) -> None:
         self._hass.data[_SUPPLIES].pop(self._relay.entity_id)
         self._cancel_timer()
-        while self._feeds:
-            self._feeds.popitem()[1].async_close()
+        while self.feeds:
+            self.feeds.popitem()[1].async_close()
         while self._unsubscribers:
             self._unsubscribers.pop()()
 
@@ -142,6 +143,22 @@ def async_get_feed(
     feed = supplies[entity_id].async_get_feed(entry, memory)
     feed.async_follow_layers(layers)
     return feed
+
+
+@asynccontextmanager
+async def async_powering(
+    hass: HomeAssistant, entries: Iterable[ConfigEntry]
+) -> AsyncIterator[None]:
+    """Try to keep supplies on while a form looks for the chips that they may feed."""
+    supplies = hass.data.get(_SUPPLIES, {}).values()
+    feeds = [f for e in entries for s in supplies if (f := s.feeds.get(e.entry_id))]
+    with ExitStack() as holds:
+        for feed in feeds:
+            holds.enter_context(feed.hold())
+        for feed in feeds:
+            with suppress(BusError):
+                await feed.async_switch_on()
+        yield
 
 
 @callback

@@ -146,6 +146,10 @@ class Chip(ABC):
         A chip that shows the image already does not flicker, unless `start` is set.
         """
 
+    def take_over(self, image: bytes) -> list[Burst]:
+        """Return what must precede `recover` if the chip may show another picture."""
+        return []
+
     @abstractmethod
     def touch(self, image: bytes) -> Burst:
         """Return a write that changes nothing, to learn whether the chip answers."""

@@ -107,6 +107,10 @@ class Pca9685(Chip):
         # Only now: to an HTU21D at this address, 0xFE means reset.
         is_in_tune = port.read(_PRESCALER, 1)[0] == self._prescaler
         if not is_in_tune:
+            if not head[_MODE1] & _SLEEP:
+                # Stopped amid a pulse, the pins would stay low until the last write.
+                port.write(_MODE1, bytes([_AUTO_INCREMENT]))
+                port.write(*whole(self.blank_image(), _PWM))
             port.write(_MODE1, bytes([_AUTO_INCREMENT | _SLEEP]))
             port.write(_PRESCALER, bytes([self._prescaler]))
         port.write(*self.touch(image))
