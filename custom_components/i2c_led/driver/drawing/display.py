@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel
 from ..display.reel import Reel
+from ..guide.question import SLIDE_SECONDS
 from ..render.layer import Layer, paint
 from ..render.light import Light
 from ..sim.emulator import DisplayEmulator, Emulator
@@ -61,8 +62,26 @@ def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
         paint(layers, BRIGHTNESS_CHANNEL + 1, now + step * reel.interval)
         for step in range(len(reel.frames))
     ]
-    shapes, width, height = _lay_out(panel, layers)
     opacity = max(0.5, to_eye(frames[0][BRIGHTNESS_CHANNEL]))
+    return _draw_frames(panel, layers, frames, reel.interval, opacity)
+
+
+def draw_display_slides(panel: Panel, slides: Sequence[Sequence[int]]) -> bytes:
+    """Return a display as a user sees it, while channels light in turn."""
+    frames = [
+        [float(c in slide) for c in range(BRIGHTNESS_CHANNEL)] for slide in slides
+    ]
+    return _draw_frames(panel, (), frames, SLIDE_SECONDS, 1)
+
+
+def _draw_frames(
+    panel: Panel,
+    layers: Sequence[Layer],
+    frames: list[list[float]],
+    interval: float,
+    opacity: float,
+) -> bytes:
+    shapes, width, height = _lay_out(panel, layers)
     elements = []
     for channel, shape in shapes.items():
         elements.append(f'<path d="{shape}" fill="{DARK_LED}"/>')
@@ -71,7 +90,7 @@ def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
             continue
         animation = (
             f'<animate attributeName="opacity" values="{";".join(steps)}" '
-            f'dur="{len(steps) * reel.interval:.3f}s" calcMode="discrete" '
+            f'dur="{len(steps) * interval:.3f}s" calcMode="discrete" '
             'repeatCount="indefinite"/>'
         )
         elements.append(
@@ -118,12 +137,12 @@ def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int
     width = max(_NARROWEST, panel.width * pitch + 2 * _MARGIN)
     left = (width - panel.width * pitch) / 2
     paths = _FOURTEEN_PATHS if panel.fourteen_segments else _SEGMENT_PATHS
-    paths = (*paths[: len(paths) - (not panel.has_points)], _COLON_PATH)
+    usual = (*paths[: len(paths) - (not panel.has_points)], _COLON_PATH)
     shapes = {}
     for cell, channels in enumerate(panel.wiring):
         x = left + cell * pitch
         for bit, channel in enumerate(channels):
-            dx, dy, outline = paths[bit]
+            dx, dy, outline = (paths if cell == panel.point_cell else usual)[bit]
             segment = f"M{x + dx} {_MARGIN + dy}{outline}"
             shapes[channel] = segment if is_digits else _dot(x, _MARGIN + bit * _DOT)
 

@@ -1,171 +1,203 @@
-"""Find which LED, and which colour, each output drives."""
+"""Find which lamp, and which colour, each output drives."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
-from itertools import batched
+from collections import Counter
+from collections.abc import Sequence
+from typing import override
 
-from ..chips.base import Chip
 from ..render.fixture import Kind
+from .asking import EXTRA_QUESTIONS, LampInterview
+from .notes import COLOURS, Lamps, Lights
+from .pattern import guess_columns, guess_pixels
 from .question import NOTHING, WRONG, Guide, Question
 
-type Lights = list[tuple[Kind, list[int]]]
+__all__ = ["COLOURS", "LedGuide", "Lights"]
 
-COLOURS = (*Kind.RGBWW.leds, "other")
-_PRIMARIES = frozenset(Kind.RGB.leds)
-_RGB_WARM = (*Kind.RGB.leds, "warm")
-_MIXED = "mixed"
-_ONE_LED = "one_led"
 _STRIP = "strip"
-# With a fault in more than one of so many LEDs, asking for each output is quicker.
-_LEDS_A_FAULT = 6
+_FIRST_COLOURS = (2, len(Kind.RGBW.leds), len(Kind.RGBWW.leds))
+# With a fault in more than one of so many pixels, the pattern is no help.
+_PIXELS_A_FAULT = 4
 
 
-class LedGuide:
-    """Guesses a pattern, shows the guess, and asks more only where it is wrong."""
+class LedGuide(LampInterview):
+    """Guesses a pattern, shows the guess, and asks more only where it is wrong.
 
-    def __init__(self, model: type[Chip], unused: Collection[int] = ()) -> None:
-        """Initialize the guide, with the outputs that are known to drive nothing."""
-        self._model = model
-        self._colours = dict.fromkeys(unused, NOTHING)
+    It guesses only while a question for each output would still fit its limit.
+    """
+
+    # What the present question offers to save, if it is the last.
+    proposal: Lamps | None = None
+    # What is being placed, one question each.
+    _queue: Sequence[list[int]] = ()
+
+    @override
+    def questions(self) -> Guide[Lights]:
+        return self.find_lights()
+
+    @property
+    @override
+    def left(self) -> int:
+        if self.proposal:
+            return 1
+        unplaced = set(self.notes.unplaced)
+        if queued := sum(not unplaced.isdisjoint(part) for part in self._queue):
+            return queued + 1
+        return max(EXTRA_QUESTIONS - self._asked, 2)
 
     def find_lights(self) -> Guide[Lights]:
         """Return each light's kind, and its outputs in colour order."""
-        pixels = yield from self._guess_pixels()
-        if pixels is None:
-            pixels = yield from self._locate([], self._outputs)
-        while pixels:
-            # A dark slide marks where the round begins.
-            slides = [*map(self._channels, pixels), []]
-            choices = ("lights", _STRIP, WRONG)
-            answer = yield Question("chase", slides, choices, number=len(pixels))
-            if answer.choice != WRONG:
-                lights = [light for pixel in pixels for light in self._lights(pixel)]
-                return _joined(lights) if answer.choice == _STRIP else lights
-            pixels = yield from self._locate(pixels, [])
+        notes = self.notes
+        pixels = yield from self._find_pattern()
+        if pixels:
+            yield from self._check_odd_lamps(notes.guess_in_order(pixels))
+        if pixels and notes.unplaced and self._slack > 0:
+            if lights := (yield from self._propose(notes.guess_in_order(pixels))):
+                return lights
+            yield from self._ask_pixels(pixels)
+        yield from self._ask_the_rest()
+        yield from self._check_odd_lamps(notes.guess_the_rest())
+        while lamps := notes.guess_the_rest():
+            if lights := (yield from self._propose(lamps)):
+                return lights
+            if deduced := notes.unplaced:
+                yield from self._ask_outputs(deduced)
+            else:
+                yield from self._redo()
         return []
 
-    @property
-    def _outputs(self) -> list[int]:
-        """Return the outputs that may drive something."""
-        return [o for o in self._model.outputs if self._colours.get(o) != NOTHING]
-
-    def _channels(self, outputs: Iterable[int]) -> list[int]:
-        return [self._model.outputs.index(output) for output in outputs]
-
-    def _guess_pixels(self) -> Guide[list[list[int]] | None]:
-        """Learn every output's colour, or return None if there is no pattern."""
-        slots = self._slots((yield from self._first_colours(2)))
-        if slots and not (yield from self._check_colours(slots, may_split=False)):
-            # A fourth or fifth LED in each pixel would explain that.
-            slots = self._slots((yield from self._first_colours(len(Kind.RGBWW.leds))))
-            if not (yield from self._check_colours(slots, may_split=True)):
-                return None
-        for output in self._outputs:
-            yield from self._ask_colour(output)
-        used = self._outputs
-        pixels = [[output for output in slot if output in used] for slot in slots]
-        pixels = [pixel for pixel in pixels if pixel and len(self._lights(pixel)) == 1]
-        rest = set(used).difference(*pixels)
-        return sorted([*pixels, *([output] for output in rest)])
-
-    def _ask_colour(self, output: int) -> Guide[None]:
-        if output not in self._colours:
-            slides = [self._channels([output])]
-            answer = yield Question("colour", slides, (*COLOURS, NOTHING))
-            self._colours[output] = answer.choice
-
-    def _first_colours(self, count: int) -> Guide[list[str]]:
-        seen: list[str] = []
-        for output in self._outputs:
-            if len(seen) < count:
-                yield from self._ask_colour(output)
-                seen += {self._colours[output]} - {NOTHING}
-        return seen
-
-    def _slots(self, seen: list[str]) -> list[list[int]]:
-        """Return the outputs of each pixel, if the first colours show the pattern."""
-        outputs, colours = self._outputs, set(seen)
-        whites = len(colours & {"white", "warm"})
-        if len(colours) == 1 and colours < _PRIMARIES:
-            # All LEDs of one colour come first.
-            count = len(outputs) // 3
-            return [outputs[pixel::count][:3] for pixel in range(count)]
-        size = 3 + whites if colours & _PRIMARIES else max(whites, 1)
-        if size == 3 and self._model.rgb_groups:
-            return [[start, start + 1, start + 2] for start in self._model.rgb_groups]
-        # Outputs that are missing here and there are broken LEDs rather than gaps.
-        wired = self._model.outputs if len(outputs) % size else outputs
-        return [list(s) for s in batched(wired, size, strict=False) if len(s) == size]
-
-    def _check_colours(self, slots: list[list[int]], *, may_split: bool) -> Guide[bool]:
-        """Light the same LED of every pixel. Return whether all colours are known."""
-        used, known = self._outputs, self._colours
-        groups = [[o for o in group if o in used] for group in zip(*slots, strict=True)]
-        seen = [next((known[o] for o in group if o in known), "") for group in groups]
-        unseen = (colour for colour in COLOURS if colour not in seen)
-        guess = [
-            (colour or next(unseen), g) for colour, g in zip(seen, groups, strict=True)
+    def _find_pattern(self) -> Guide[list[list[int]]]:
+        """Learn every output's colour and return the likely pixels, or return none."""
+        notes = self.notes
+        # Two colours suggest a pattern. A fourth or fifth LED may explain its failure.
+        for count in _FIRST_COLOURS:
+            pixels = yield from self._guess(count)
+            if (regular := (yield from self._check(pixels, count))) is not None:
+                break
+        if not regular:
+            return []
+        for output in notes.outputs:
+            if output not in notes.colours:
+                self._last_place = max([len(pixels), *notes.places.values()]) + 1
+                yield from self._ask_output(output)
+        self._last_place, used = 1, notes.used
+        lit = [[output for output in pixel if output in used] for pixel in regular]
+        return [
+            part
+            for pixel in lit
+            for part in ([pixel] if notes.kind_of(pixel) else ([o] for o in pixel))
         ]
-        for expected, group in sorted(guess, key=lambda pair: COLOURS.index(pair[0])):
-            parts, bearable = [group], max(1, len(group) // _LEDS_A_FAULT) * may_split
-            while parts:
-                mixed = []
-                for part in parts:
-                    if not (yield from self._is_one_colour(part, expected)):
-                        mixed.append(part)
-                        if len(mixed) > bearable or len(part) == 1:
-                            return False
-                parts = [h for p in mixed for h in (p[: len(p) // 2], p[len(p) // 2 :])]
-        return True
 
-    def _is_one_colour(self, outputs: list[int], expected: str) -> Guide[bool]:
-        if unknown := [output for output in outputs if output not in self._colours]:
-            choices = (*COLOURS, _MIXED, NOTHING)
-            seen, _ = yield Question(
-                "group", [self._channels(outputs)], choices, expected
-            )
-            if seen == _MIXED:
-                return False
-            self._colours |= dict.fromkeys(unknown, seen)
-        return True
+    def _guess(self, count: int) -> Guide[list[list[int]]]:
+        """Return the pixels that the colours of the first lit outputs suggest."""
+        notes, seen = self.notes, list[str]()
+        needs_place = count != _FIRST_COLOURS[0]
+        for output in notes.used:
+            if len(seen) < count:
+                if output not in notes.colours:
+                    yield from self._ask_output(output, needs_place=needs_place)
+                seen += {notes.colours[output]} - {NOTHING}
+        return guess_pixels(self._model, notes.used, seen)
 
-    def _locate(
-        self, pixels: list[list[int]], loose: list[int]
-    ) -> Guide[list[list[int]]]:
-        """Ask where each pixel is, and then each output that is in no right one."""
-        places = defaultdict[int, list[int]](list)
-        numbers = range(1, len(self._model.outputs) + 1)
+    def _check(
+        self, pixels: list[list[int]], count: int
+    ) -> Guide[list[list[int]] | None]:
+        """Return the pixels that keep to the pattern, or None to guess it anew."""
+        colours, regular = self.notes.colours, list(pixels)
+        columns = guess_columns(pixels, colours)
+        if len(columns) > len(Kind.RGB.leds) and len(pixels) > 1 and self._slack > 1:
+            # Once a pixel is placed, each group settles an output and so costs nothing.
+            is_lamp = yield from self._ask_pixel(pixels[1], 2)
+            if not is_lamp and count != _FIRST_COLOURS[-1]:
+                return None
+        bearable = max(1, len(pixels) // _PIXELS_A_FAULT)
+        for expected, column in columns:
+            while unknown := [p for p in regular if p[column] not in colours]:
+                group = [p[column] for p in regular if p[column] in self.notes.used]
+                # One spare question is kept for the guess at the whole.
+                if self._slack > 1 and not self._is_known_mixed(group):
+                    is_alike = yield from self._ask_group(group, expected)
+                    if not is_alike and count == _FIRST_COLOURS[0]:
+                        return None
+                elif not (yield from self._keeps_to(unknown[0], column, expected)):
+                    regular.remove(unknown[0])
+                    if len(pixels) - len(regular) > bearable:
+                        return []
+        return regular
+
+    def _keeps_to(self, pixel: list[int], column: int, expected: str) -> Guide[bool]:
+        """Ask about one output of a pixel, and about all if that one is unexpected."""
+        yield from self._ask_output(pixel[column])
+        if self.notes.colours[pixel[column]] in (expected, NOTHING):
+            return True
+        for output in pixel:
+            if output in self.notes.unplaced and output not in self._deducible:
+                yield from self._ask_output(output)
+        return False
+
+    def _check_odd_lamps(self, lamps: Lamps) -> Guide[None]:
+        """Look closer at lamps of no kind: an output can be dark within a group."""
+        notes = self.notes
+        for lamp in lamps.values():
+            for output in lamp:
+                lit = set(lamp).intersection(notes.used)
+                if output in self._seen_alone or notes.kind_of(lit):
+                    continue
+                if output in notes.unplaced or self._slack > 0:
+                    yield from self._ask_output(output)
+                elif notes.kind_of(lit.intersection(self._seen_alone)):
+                    # The lamp is whole without it, which the last question will check.
+                    notes.note(output, NOTHING, 0)
+
+    def _ask_pixels(self, pixels: list[list[int]]) -> Guide[None]:
+        """Ask where each pixel is, for as long as a wrong guess can be afforded."""
+        self._queue = pixels
         for place, pixel in enumerate(pixels, 1):
-            if len(pixel) == 1:
-                loose = [*loose, *pixel]
-                continue
-            choices = (_ONE_LED, WRONG, NOTHING)
-            slides = [self._channels(pixel)]
-            answer = yield Question("pixel", slides, choices, _ONE_LED, numbers, place)
-            if answer.choice == _ONE_LED:
-                places[answer.number] += pixel
-            elif answer.choice == WRONG:
-                loose = [*loose, *pixel]
-        place = 1
-        for output in loose:
-            slides, likely = [self._channels([output])], self._colours.get(output)
-            answer = yield Question(
-                "output", slides, (*COLOURS, NOTHING), likely, numbers, place
-            )
-            self._colours[output], place = answer
-            if answer.choice != NOTHING:
-                places[place].append(output)
-        return [places[place] for place in sorted(places)]
+            if (
+                len(set(self.notes.unplaced).intersection(pixel)) > 1
+                and self._slack > 0
+            ):
+                yield from self._ask_pixel(pixel, place)
 
-    def _lights(self, pixel: list[int]) -> Lights:
-        """Return the light that a pixel makes, or else one for each of its outputs."""
-        outputs = sorted(pixel, key=lambda o: COLOURS.index(self._colours[o]))
-        colours = tuple(self._colours[output] for output in outputs)
-        for kind in Kind:
-            # Either white will do for an RGBW light.
-            if colours == kind.leds or (kind is Kind.RGBW and colours == _RGB_WARM):
-                return [(kind, outputs)]
-        return [(Kind.SINGLE, [output]) for output in outputs]
+    def _ask_the_rest(self) -> Guide[None]:
+        """Place every output. The last ones are deduced if questions run out."""
+        deducible = list(self._deducible)
+        yield from self._ask_outputs(
+            [o for o in self.notes.unplaced if o not in deducible]
+        )
+        for output in deducible:
+            if self._slack > 0:
+                yield from self._ask_outputs([output])
+
+    def _ask_outputs(self, outputs: list[int]) -> Guide[None]:
+        self._queue = [[output] for output in outputs]
+        for output in outputs:
+            yield from self._ask_output(output)
+
+    def _redo(self) -> Guide[None]:
+        """Look for a slip: lamp by lamp, and then among the outputs said to be dark."""
+        notes = self.notes
+        lamps = notes.lamps()
+        notes.places.clear()
+        self._not_lamps.clear()
+        self._queue = list(lamps.values())
+        for place, lamp in lamps.items():
+            if len(lamp) > 1 and notes.kind_of(lamp):
+                yield from self._ask_pixel(lamp, place)
+        yield from self._ask_outputs(notes.unplaced)
+        if notes.lamps() == lamps:
+            dark = [output for output in notes.outputs if output not in notes.used]
+            yield from self._ask_outputs(dark)
+
+    def _propose(self, lamps: Lamps) -> Guide[Lights]:
+        """Show lamp after lamp. Return their lights, or none if the user says no."""
+        # A dark slide marks where the round begins.
+        slides = [*map(self._channels, lamps.values()), []]
+        self.proposal = lamps
+        seen, _ = yield from self._ask(
+            Question("chase", slides, ("lights", _STRIP, WRONG), number=len(lamps))
+        )
+        self.proposal = None
+        lights = [] if seen == WRONG else self.notes.lights(lamps)
+        return _joined(lights) if seen == _STRIP else lights
 
 
 def _joined(lights: Lights) -> Lights:

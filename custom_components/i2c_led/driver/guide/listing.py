@@ -1,0 +1,87 @@
+"""Read a wiring that its user knows, such as "3 RGBW, 2 CCT"."""
+
+from collections.abc import Iterator
+import re
+
+from ..errors import InputError, excerpt
+from ..parse import normalise
+from ..render.fixture import Kind
+from .notes import Lights
+
+_UNUSED = "unused"
+_ENGLISH = "one two three four five six seven eight nine ten eleven twelve"
+_NUMBERS = {
+    word: number
+    for words in (_ENGLISH.split(), "一二三四五六七八九十")
+    for number, word in enumerate(words, 1)
+} | {"两": 2}
+# Each pattern in turn, and what replaces it. A lamp is spelt by its LEDs' letters.
+_SYNONYMS = {
+    r"rgb\+?cct": "rgbcw",
+    r"\b(?:tunable|tuneable)(?: white)?\b|cct|可调色温|双色温|色温": "cw",
+    r"\bsingle(?:[ -]colou?r)?s?\b|\b(?:(?:warm|cold|cool) )?whites?\b|单色|白色": "w",
+    r"\b(?:skip|free|spare|empty)\b|未使用|不用|空闲?": _UNUSED,
+    r"\b(?:tape|strip|lamp|light|led|output)s?\b|灯带|输出|[条个盏路灯]": "",
+    r"\b(?:and|then)\b|和|[;/+&.]": ",",
+}
+_NUMBER_WORD = re.compile(
+    rf"\b(?:{_ENGLISH.replace(' ', '|')})\b|[一二两三四五六七八九十]+"
+)
+_TIMES = "[x×*]"  # noqa: RUF001
+_ITEM = re.compile(
+    rf"(?:(\d{{1,6}}) ?(?:{_TIMES} ?)?)?([a-wyz]+)(?: ?{_TIMES} ?(\d{{1,6}}))?[ ,]*"
+)
+# The letters of each kind's LEDs, in colour order. Beside "c", "w" is the warm white.
+_LETTERS = {
+    "w": Kind.SINGLE,
+    "cw": Kind.CCT,
+    "rgb": Kind.RGB,
+    "rgbw": Kind.RGBW,
+    "rgbcw": Kind.RGBWW,
+}
+
+
+def parse_lights(text: str, outputs: range) -> Lights:
+    """Return the lights of lamps that take the outputs in turn, from the first."""
+    items = list(_items(text))
+    needed = sum(count * (len(order) or 1) for count, _, order in items)
+    if needed > len(outputs):
+        raise InputError("too_few_outputs", needed=needed, count=len(outputs))
+    lights: Lights = []
+    start = outputs[0]
+    for count, kind, order in items:
+        for _ in range(count):
+            if kind:
+                lights.append((kind, [start + offset for offset in order]))
+            start += len(order) or 1
+    if not lights:
+        raise InputError("no_lamps")
+    return lights
+
+
+def _items(text: str) -> Iterator[tuple[int, Kind | None, list[int]]]:
+    """Yield how many lamps there are of each kind, and where each LED is in them."""
+    plain = normalise(text).replace("\n", ",")
+    plain = _NUMBER_WORD.sub(lambda word: f" {_NUMBERS.get(word[0], word[0])} ", plain)
+    for pattern, word in _SYNONYMS.items():
+        plain = re.sub(pattern, f" {word} ", plain)
+    plain = " ".join(plain.split()).lstrip(" ,")
+    while plain:
+        item = _ITEM.match(plain)
+        if not item or (item[1] and item[3]) or not (lamp := _lamp(item[2])):
+            raise InputError(
+                "lamp_unreadable", value=excerpt(plain.split(",")[0].strip())
+            )
+        yield int(item[1] or item[3] or 1), *lamp
+        plain = plain[item.end() :]
+
+
+def _lamp(word: str) -> tuple[Kind | None, list[int]] | None:
+    if word == _UNUSED:
+        return None, []
+    # RGBWW has its cold white first, as everywhere else.
+    word = word.replace("ww", "cw") if len(word) == len(Kind.RGBWW.leds) else word
+    for letters, kind in _LETTERS.items():
+        if sorted(word) == sorted(letters):
+            return kind, [word.index(letter) for letter in letters]
+    return None
