@@ -11,6 +11,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ..buses.listeners import async_guard_address
 from ..buses.workers import async_get_buses
 from ..const import LAYER_TEST
 from ..coordinator import I2cLedConfigEntry
@@ -158,6 +159,7 @@ class BareLamp(Lamp):
             worker = await async_get_buses(hass).async_get_worker(self._adapter)
             layers = {LAYER_TEST: Layer()}
             self._held = ChipOwner(self.chip, worker, self._address, layers)
+            exits.callback(async_guard_address(hass, self._held, self._adapter))
             exits.push_async_callback(self._held.close)
             signal = SIGNAL_CONFIG_ENTRY_CHANGED
             exits.callback(async_dispatcher_connect(hass, signal, self._async_yield))

@@ -66,7 +66,10 @@ class LampInterview(Interview[Lights]):
         while not self._has_twins and (twin := self.notes.twin_of(output)) is not None:
             if twin not in self._seen_alone:
                 # Its colour is only that of its group, in which it may have been dark.
-                yield from self._look_at(twin)
+                if self._slack > 0:
+                    yield from self._look_at(twin)
+                else:
+                    self.notes.note(twin, NOTHING, 0)
                 output = twin
                 continue
             pair, place = (output, twin), self.notes.places[output]

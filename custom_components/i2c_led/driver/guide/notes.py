@@ -101,10 +101,11 @@ class Notes:
             [free] = self._free_places(lamps, 1)
             # A number that no lamp has yet is likelier than two outputs for one lamp.
             additions = [[output]] if free <= len(lamps) else [[output], rest[index:]]
+            singles_last = sorted(lamps.items(), key=lambda item: len(item[1]) == 1)
             completed = (
                 place
                 for addition in additions
-                for place, lamp in lamps.items()
+                for place, lamp in singles_last
                 if self.kind_of([*lamp, *addition])
             )
             guessed[output] = next(completed, free)
