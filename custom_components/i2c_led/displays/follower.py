@@ -87,7 +87,9 @@ class Follower:
         changes: dict[str, Any] = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
         with suppress(HomeAssistantError):  # The coordinator has logged it.
             await coordinator.async_change(
-                LAYER_CONTENT, partial(self._display.remake, **changes)
+                LAYER_CONTENT,
+                partial(self._display.remake, **changes),
+                is_command=False,
             )
             if changes:
                 coordinator.hass.data[_CHOSEN].pop(

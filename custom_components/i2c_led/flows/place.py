@@ -17,6 +17,7 @@ from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address
 from ..storage.config import adapter_data, adapter_of, async_taken_addresses, is_chip
+from ..supply.sharing import async_powering
 from .bus_fields import async_list_buses, bus_fields, read_address, read_bus
 from .edits import async_move_entry
 from .feedback import Feedback
@@ -46,7 +47,8 @@ class PlaceSteps(ConfigFlow):
                 model = entry.data[CONF_MODEL]
                 address = read_address(user_input, model)
                 await self._async_choose_bus(user_input)
-                await self._async_choose_chip(model, address, entry)
+                async with async_powering(self.hass, [entry]):
+                    await self._async_choose_chip(model, address, entry)
             # Only now, since the entry may also change while the bus is asked.
             entry_or_abort(self.hass, entry.entry_id)
             user_input = self._snapshot.check(_place(entry), user_input, feedback)

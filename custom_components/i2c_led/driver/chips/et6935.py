@@ -99,6 +99,16 @@ class Et6935(Chip):
         return [*_switch_on(image), whole(image, _DATA)]
 
     @override
+    def take_over(self, image: bytes) -> list[Burst]:
+        # The old picture may have every LED lit, so it goes at a step that allows that.
+        safe = int(self._budget_ma / (SEGMENTS * _STEP_MA)) - 1
+        if image[_CURRENT] <= safe:
+            return []
+        lowered = bytearray(image)
+        lowered[_CURRENT] = safe
+        return [*_mode(bytes(lowered)), whole(image, _DATA)]
+
+    @override
     def touch(self, image: bytes) -> Burst:
         # Never "showing": after a power cut that would light the LEDs at 120 mA.
         register = _STATE if image[_STATE] == _SHUT_DOWN else _SCAN
