@@ -1,5 +1,6 @@
 # Lends this node's I2C bus to Home Assistant's I2C LED Drivers integration.
-# Include it with these vars, as the examples beside it do:
+# The i2c_led component, which the examples use, is smoother on weak Wi-Fi.
+# This file needs no component. Include it once, with these vars:
 #   i2c_led_addresses  The chips that may be written and read: "0x3A, 0x3C"
 #   i2c_led_bus        The id of their bus, unless it is i2c_led_bus
 defaults:
@@ -12,6 +13,9 @@ esphome:
 api:
   actions:
     - action: i2c_led_v1
+      # ESPHome refuses an id that it meets twice. Two copies would both run each batch,
+      # and give one chip another's currents.
+      trigger_id: i2c_led_bridge_may_be_included_only_once
       supports_response: only
       variables:
         # In hex, for each transfer: address, write count, read count, bytes to write.
@@ -32,8 +36,8 @@ api:
                   parse_hex(batch.c_str(), batch.size(), in.data(), size) != batch.size()) {
                 root["error"] = "malformed"; return;
               }
-              size_t at = 0, wanted = 0;
-              for (; at + 3 <= size; at += 3 + in[at + 1]) wanted += in[at + 2];
+              size_t at = 0, wanted = 0, transfers = 0;
+              for (; at + 3 <= size; at += 3 + in[at + 1], transfers++) wanted += in[at + 2];
               if (at != size) { root["error"] = "malformed"; return; }
               if (wanted > 256) { root["error"] = "too_long"; return; }
 
@@ -52,15 +56,25 @@ api:
                 if (is_reserved || !(is_listed || is_safe_probe)) { status += 'x'; continue; }
                 // A chip's later writes may be safe only after its earlier ones.
                 if (failed[address]) { status += '-'; continue; }
+                const uint32_t began = micros();
                 const auto code = id(${i2c_led_bus}).write_readv(
                     address, in.data() + at + 3, writes, into, reads);
                 status += char('0' + code);
                 if (code == i2c::ERROR_OK) continue;
                 failed[address] = true;
                 std::fill_n(into, reads, 0);
-                // On a stuck bus, the time-outs of one scan add up to seconds.
                 App.feed_wdt();
+                bool is_stuck = code == i2c::ERROR_TIMEOUT || micros() - began >= 80000;
+                #ifdef USE_ESP8266
+                // This is its word for a line that is held low.
+                is_stuck |= code == i2c::ERROR_UNKNOWN;
+                #endif
+                if (is_stuck) root["stuck"] = true;
+                // Failures can be slow, and the node's other work is waiting.
+                if (is_stuck || micros() - start >= 300000) break;
               }
+              if (status.size() < transfers) root["stopped"] = uint32_t(status.size());
+              status.resize(transfers, '-');
               root["us"] = uint32_t(micros() - start);
               root["status"] = status;
               root["data"] = format_hex(out);
