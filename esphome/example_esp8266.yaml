@@ -1,7 +1,6 @@
-# A complete node on an ESP8266. Keep i2c_led_bridge.yaml beside this file.
+# A complete node on an ESP8266.
 esphome:
   name: led-node
-  min_version: 2026.10.0
 
 esp8266:
   board: d1_mini
@@ -11,8 +10,6 @@ logger:
 wifi:
   ssid: !secret wifi_ssid
   password: !secret wifi_password
-  # Power saving delays every frame.
-  power_save_mode: none
 
 api:
   # Without a key, anyone on your network can write to the chips.
@@ -25,16 +22,20 @@ ota:
     encryption:
 
 i2c:
-  id: i2c_led_bus
   sda: GPIO4  # D2
   scl: GPIO5  # D1
   # ESPHome's default of 50 kHz is slow for effects.
   frequency: 400kHz
   scan: false
+  # Or a line that is held low stops the node for 1.5 s at each try.
+  timeout: 1ms
+
+external_components:
+  - source: github://OWNER/i2c_led@main
 
 packages:
-  i2c_led: !include
-    file: i2c_led_bridge.yaml
-    vars:
-      # Your LED chips. No other address can be written or read.
-      i2c_led_addresses: "0x3A, 0x3C"
+  i2c_led: github://OWNER/i2c_led/esphome/i2c_led.yaml@main
+
+i2c_led:
+  # Your LED chips. No other address can be written or read.
+  addresses: [0x3A, 0x3C]

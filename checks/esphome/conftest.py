@@ -19,18 +19,40 @@ def addresses_in_use():
     return [each.laddr for process in processes for each in process.net_connections()]
 
 
+def pytest_configure(config):
+    """Name the marks by which scripts/test-esphome shares out the tests."""
+    for mark in (
+        "static: needs no Home Assistant",
+        "outage: waits for a node to come back",
+        "essential: runs on the oldest Home Assistant too",
+    ):
+        config.addinivalue_line("markers", mark)
+
+
 @pytest.fixture
-def node(tmp_path):
-    node = Node(tmp_path, Clock())
+def program():
+    """Name the node's firmware. Parametrize `program` for another."""
+    return "component"
+
+
+@pytest.fixture
+def node(tmp_path, program):
+    node = Node(tmp_path, Clock(), program)
     node.start()
     yield node
+    print(node.log.read_text())  # noqa: T201
     node.kill()
 
 
 @pytest.fixture
-async def rig(tmp_path, node, caplog):
+def port(node):
+    return node.port
+
+
+@pytest.fixture
+async def rig(tmp_path, node, port, caplog):
     async with running_home(tmp_path) as hass:
-        node.entry = await adopt(hass, node)
+        node.entry = await adopt(hass, node, port)
         rig = Rig(hass, Clock(), node)
         yield rig
         addresses = addresses_in_use()

@@ -51,12 +51,12 @@ async def running_home(folder):
             await hass.async_stop()
 
 
-async def adopt(hass, node):
+async def adopt(hass, node, port):
     """Add a node through ESPHome's own form, and return its entry."""
     await until(node.is_listening)
     flows = hass.config_entries.flow
     form = await flows.async_init("esphome", context={"source": "user"})
-    address = {"host": HOST, "port": node.port}
+    address = {"host": HOST, "port": port}
     result = await flows.async_configure(form["flow_id"], address)
     assert "result" in result, result
     entry = result["result"]
@@ -66,3 +66,18 @@ async def adopt(hass, node):
 
 async def connected(entry):
     await until(lambda: entry.runtime_data.available and entry.runtime_data.services)
+
+
+async def install(node, program=None):
+    """Restart a node, perhaps with other firmware."""
+    node.kill()
+    await until(lambda: not node.entry.runtime_data.available)
+    node.start(program)
+    await connected(node.entry)
+
+
+async def call_action(rig, action, **data):
+    """Call one of the node's actions, as any automation can."""
+    return await rig.hass.services.async_call(
+        "esphome", f"hall_node_{action}", data, blocking=True, return_response=True
+    )

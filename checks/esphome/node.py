@@ -1,10 +1,12 @@
 """A firmware process, and the wire behind its I2C bus."""
 
 from contextlib import suppress
+import errno
 import signal
 import socket
 import subprocess
 from threading import Thread
+import time
 
 import psutil
 from smbus2 import i2c_msg
@@ -21,33 +23,40 @@ NAME = "hall-node"
 class Node:
     """The chips have their own power, so they outlast each process."""
 
-    def __init__(self, folder, clock):
+    def __init__(self, folder, clock, program):
         # Any adapter of plain I2C will do. This one's ENXIO is ESPHome's "no answer".
         self.bus = Bus(PROFILES["mcp2221"], clock)
         self.bus.path = f"esphome:{NAME}"
         self.bus.hertz = 400_000
         with socket.create_server((HOST, 0)) as probe:
             self.port = probe.getsockname()[1]
+        self.program = program
         self.process = None
+        # While a line is held low, each transfer fails with this errno.
+        self.stuck_with = None
+        self.seconds_to_fail = 0
         # Its entry in the ESPHome integration.
         self.entry = None
         self._folder = folder
+        self.log = folder / "node.log"
         self._wire = None
 
     def plug(self, number):
         """Give the rig its bus, as the faked kernel does."""
         return self.bus
 
-    def start(self, program="bridge"):
+    def start(self, program=None):
+        self.program = program or self.program
         ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        with theirs:
+        with theirs, self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [PROGRAMS / program],
+                [PROGRAMS / self.program],
                 env={
                     "API_PORT": str(self.port),
                     "BUS_FD": str(theirs.fileno()),
                     "ESPHOME_PREFDIR": str(self._folder),
                 },
+                stdout=log,
                 pass_fds=[theirs.fileno()],
             )
         self._wire = Thread(target=self._serve, args=[ours], daemon=True)
@@ -69,6 +78,20 @@ class Node:
     def thaw(self):
         self.process.send_signal(signal.SIGCONT)
 
+    def hold_line_low(self, error=errno.ETIMEDOUT, seconds=0.1):
+        """Fail each transfer, by default as an ESP32 does."""
+        self.stuck_with, self.seconds_to_fail = error, seconds
+
+    def release_line(self):
+        self.stuck_with, self.seconds_to_fail = None, 0
+
+    def on_the_wire(self):
+        return [(each.address, each.written, each.read) for each in self.bus.transfers]
+
+    def _check_lines(self):
+        if self.stuck_with:
+            raise OSError(self.stuck_with, "Stuck")
+
     def _serve(self, wire):
         with wire, suppress(ConnectionError):
             while request := wire.recv(512):
@@ -77,8 +100,10 @@ class Node:
     def _transfer(self, address, written, count):
         write, read = i2c_msg.write(address, written), i2c_msg.read(address, count)
         try:
+            self._check_lines()
             self.bus.plain(i2c_rdwr_ioctl_data.create(write, *[read] * bool(count)))
         except OSError as error:
+            time.sleep(self.seconds_to_fail)
             # A real controller may leave anything in the buffer of a failed read.
             return bytes([error.errno, *[0xEE] * count])
         return bytes([0, *read])

@@ -15,6 +15,8 @@ from tests.rig import POLL, choices
 FULL = DATASHEETS["et6038"].full_ma
 
 
+@pytest.mark.essential
+@pytest.mark.parametrize("program", ["component", "bridge", "released"])
 async def test_the_forms_offer_the_node_and_find_its_chip(rig):
     chip = rig.wire("et6038")
     assert "esphome:hall-node" in choices(await rig.flow(), "bus")
@@ -27,6 +29,13 @@ async def test_the_forms_offer_the_node_and_find_its_chip(rig):
     await rig.answer(flows, form, {"device": "0x3a:et6038"}, {"layout": "rgb"})
     await rig.on("light.et6038_0x3a_out1_3", color_name="red", transition=0)
     assert chip.ma(1, 2, 3) == approx([FULL, 0, 0])
+
+
+@pytest.mark.parametrize("program", ["component", "bridge", "released"])
+async def test_a_slow_scan_still_finishes(rig, node):
+    rig.wire("ht16k33", address=0x71)
+    node.seconds_to_fail = 0.024
+    assert "0x71:ht16k33" in choices(await rig.flow({"bus": rig.bus.path}), "device")
 
 
 async def test_an_unlisted_address_is_refused_by_name(rig):
@@ -55,6 +64,8 @@ async def test_a_display_shows_text(rig, model):
     assert chip.digits() == "12.34"
 
 
+@pytest.mark.essential
+@pytest.mark.parametrize("program", ["component", "released"])
 async def test_the_led_test_finds_an_open_and_a_short(rig):
     chip = await rig.add("et6038", "rgb")
     await rig.on(chip.light)
@@ -66,6 +77,7 @@ async def test_the_led_test_finds_an_open_and_a_short(rig):
     assert chip.ma(1, 2, 3, 4) == approx([FULL, FULL, FULL, 0])
 
 
+@pytest.mark.parametrize("program", ["component", "released"])
 async def test_chips_fade_together_and_end_on_time(rig):
     models = ("et6038", "aip33236", "et6037y")
     chips = [await rig.add(model, "strip", **COOL[model]) for model in models]
@@ -81,6 +93,7 @@ async def test_chips_fade_together_and_end_on_time(rig):
         assert len({picture[0] for picture in seen}) > 20
 
 
+@pytest.mark.essential
 async def test_frames_and_polls_leave_nothing_for_the_recorder(rig):
     strip = await rig.add("et6038", "strip")
     steady = await rig.add_lit("aip33236")

@@ -8,9 +8,11 @@ from pytest import approx
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
-from .home import connected, running_home, until
+from .home import install, running_home, until
 from tests.datasheets import DATASHEETS, DISPLAYS
 from tests.rig import choices
+
+pytestmark = pytest.mark.outage
 
 FULL = DATASHEETS["et6038"].full_ma
 
@@ -20,13 +22,6 @@ async def chip(rig):
     chip = await rig.add("et6038")
     await rig.on(chip.light)
     return chip
-
-
-async def install(node, program):
-    node.kill()
-    await until(lambda: not node.entry.runtime_data.available)
-    node.start(program)
-    await connected(node.entry)
 
 
 async def refusal(rig, light):
@@ -47,6 +42,7 @@ async def check_that_it_works(rig, chip):
     assert chip.ma(1, 2, 3) == approx([FULL, 0, FULL])
 
 
+@pytest.mark.essential
 async def test_entities_and_pictures_return_after_a_power_cut(rig, node, chip):
     others = ("aip33236", "pca9685", *DISPLAYS)
     chips = [chip, *[await rig.add_lit(model) for model in others]]
@@ -89,7 +85,7 @@ async def test_a_command_that_arrives_after_its_refusal_is_undone(rig, node, chi
 async def test_a_kill_in_mid_effect_does_not_end_it(rig, node, chip):
     await rig.on(chip.light, effect="breathe")
     await rig.wait(0.3)
-    await install(node, "bridge")
+    await install(node, "component")
     pictures = chip.watch()
     await until(lambda: len({picture[0] for picture in pictures}) > 20, 10)
 
@@ -97,10 +93,11 @@ async def test_a_kill_in_mid_effect_does_not_end_it(rig, node, chip):
 async def test_firmware_without_the_package(rig, node, chip):
     await install(node, "no_package")
     assert await form_errors(rig) == ["node_lacks_package"]
-    await install(node, "bridge")
+    await install(node, "component")
     await check_that_it_works(rig, chip)
 
 
+@pytest.mark.essential
 async def test_a_renamed_node_is_followed(rig, node, chip):
     await install(node, "renamed")
     await check_that_it_works(rig, chip)
@@ -112,11 +109,13 @@ async def test_a_renamed_node_is_followed(rig, node, chip):
     assert chip.lit() == []
 
 
+@pytest.mark.essential
 async def test_a_reload_of_the_nodes_entry(rig, node, chip):
     await rig.hass.config_entries.async_reload(node.entry.entry_id)
     await check_that_it_works(rig, chip)
 
 
+@pytest.mark.essential
 async def test_a_restart_in_which_we_start_before_esphome(rig, chip, tmp_path):
     light = chip.light
     await rig.on(light, effect="breathe")
@@ -131,3 +130,25 @@ async def test_a_restart_in_which_we_start_before_esphome(rig, chip, tmp_path):
         await until(lambda: rig.hass.states.is_state(light, "on"))
         await rig.on(light, effect="off")
         assert chip.ma(1) == approx([FULL])
+
+
+@pytest.mark.essential
+@pytest.mark.parametrize("program", ["released"])
+async def test_the_step_up_to_the_component_and_back(rig, node, chip):
+    await rig.on(chip.light, effect="breathe")
+    for program in ("component", "bridge"):
+        await install(node, program)
+        pictures = chip.watch()
+        await until(lambda: len({each[0] for each in pictures}) > 20, 10)  # noqa: B023
+    await rig.on(chip.light, effect="off")
+    await check_that_it_works(rig, chip)
+    assert rig.issues() == []
+
+
+@pytest.mark.parametrize("program", ["component", "bridge", "released"])
+async def test_a_stuck_bus_is_named_and_its_chip_returns(rig, node, chip):
+    node.hold_line_low()
+    assert await form_errors(rig) == ["bus_stuck"]
+    assert await refusal(rig, chip.lights[1]) == "bus_stuck"
+    node.release_line()
+    await check_that_it_works(rig, chip)

@@ -1,8 +1,10 @@
-"""The package's protocol and guards, through the action as anyone can call it."""
+"""The protocol and guards of i2c_led_bridge.yaml, through its action."""
+
+import errno
 
 import pytest
 
-from .home import connected, until
+from .home import call_action, install
 from tests.fakes.bus import Neighbour
 
 UNLISTED = 0x48
@@ -14,24 +16,19 @@ def transfer(address, written=b"", read=0):
 
 
 async def send(rig, *transfers):
-    return await rig.hass.services.async_call(
-        "esphome",
-        "hall_node_i2c_led_v1",
-        {"batch": "".join(transfers)},
-        blocking=True,
-        return_response=True,
-    )
+    return await call_action(rig, "i2c_led_v1", batch="".join(transfers))
 
 
-def on_the_wire(rig):
-    return [(each.address, each.written, each.read) for each in rig.bus.transfers]
+@pytest.fixture
+def program():
+    return "bridge"
 
 
-async def test_a_greeting_lists_the_addresses_and_sends_nothing(rig):
+async def test_a_greeting_lists_the_addresses_and_sends_nothing(rig, node):
     reply = await send(rig)
     assert reply.keys() == {"boot", "allowed", "status", "data", "us"}
     assert reply["allowed"] == "0023253a3c3d3e4042547184"
-    assert (reply["status"], reply["data"], on_the_wire(rig)) == ("", "", [])
+    assert (reply["status"], reply["data"], node.on_the_wire()) == ("", "", [])
 
 
 async def test_the_manuals_example_writes_and_reads_back(rig):
@@ -46,21 +43,15 @@ async def test_the_manuals_example_writes_and_reads_back(rig):
 async def test_boot_changes_only_with_a_restart(rig, node):
     first = (await send(rig))["boot"]
     assert (await send(rig))["boot"] == first
-    node.kill()
-    await until(lambda: not node.entry.runtime_data.available)
-    node.start()
-    await connected(node.entry)
+    await install(node)
     assert (await send(rig))["boot"] != first
 
 
 async def test_the_owners_own_action_stays(rig):
-    reply = await rig.hass.services.async_call(
-        "esphome", "hall_node_echo", {"word": "hi"}, blocking=True, return_response=True
-    )
-    assert reply == {"word": "hi"}
+    assert await call_action(rig, "echo", word="hi") == {"word": "hi"}
 
 
-async def test_an_unlisted_address_is_neither_written_nor_read(rig):
+async def test_an_unlisted_address_is_neither_written_nor_read(rig, node):
     rig.bus.parts = {UNLISTED: Neighbour(), 0x3C: Neighbour(0x5A)}
     reply = await send(
         rig,
@@ -70,24 +61,25 @@ async def test_an_unlisted_address_is_neither_written_nor_read(rig):
         transfer(0x3C, b"\x01", read=1),
     )
     assert (reply["status"], reply["data"]) == ("xxx0", "0000005a")
-    assert on_the_wire(rig) == [(0x3C, b"\x01", 1)]
+    assert node.on_the_wire() == [(0x3C, b"\x01", 1)]
 
 
-async def test_probes_spare_reserved_addresses_and_unlisted_eeproms(rig):
+async def test_probes_spare_reserved_addresses_and_unlisted_eeproms(rig, node):
     rig.bus.parts = {address: Neighbour() for address in (UNLISTED, 0x50, 0x54)}
     status = ""
-    for half in (range(0x80), range(0x80, 0x100)):
-        status += (await send(rig, *map(transfer, half)))["status"]
+    while len(status) < 0x100:
+        reply = await send(rig, *map(transfer, range(len(status), 0x100)[:0x80]))
+        status += reply["status"][: reply.get("stopped")]
 
     probed = [a for a in range(0x08, 0x78) if a not in EEPROMS or a == 0x54]
-    assert on_the_wire(rig) == [(address, b"", 0) for address in probed]
+    assert node.on_the_wire() == [(address, b"", 0) for address in probed]
     expected = dict.fromkeys(probed, "2") | {UNLISTED: "0", 0x54: "0"}
     assert status == "".join(expected.get(address, "x") for address in range(0x100))
 
 
-async def test_a_reserved_address_gets_no_data_even_if_listed(rig):
+async def test_a_reserved_address_gets_no_data_even_if_listed(rig, node):
     reply = await send(rig, transfer(0x00, b"\x06"), transfer(0x84, b"\x06"))
-    assert (reply["status"], on_the_wire(rig)) == ("xx", [])
+    assert (reply["status"], node.on_the_wire()) == ("xx", [])
 
 
 async def test_a_failure_skips_the_rest_of_that_address_in_that_batch(rig):
@@ -102,13 +94,13 @@ async def test_a_failure_skips_the_rest_of_that_address_in_that_batch(rig):
     assert (reply["status"], reply["data"]) == ("0000", "11221122")
 
 
-async def test_the_largest_batch_runs(rig):
+async def test_the_largest_batch_runs(rig, node):
     rig.bus.parts[0x3C] = Neighbour(0x5A)
     batch = [transfer(0x3C, bytes(range(125)), read=64)] * 4
     assert len("".join(batch)) == 2 * 512
     reply = await send(rig, *batch)
     assert (reply["status"], reply["data"]) == ("0000", "5a" * 256)
-    assert on_the_wire(rig) == [(0x3C, bytes(range(125)), 64)] * 4
+    assert node.on_the_wire() == [(0x3C, bytes(range(125)), 64)] * 4
 
 
 @pytest.mark.parametrize(
@@ -127,10 +119,39 @@ async def test_the_largest_batch_runs(rig):
         ),
     ],
 )
-async def test_no_part_of_a_bad_batch_is_sent(rig, ending, error):
+async def test_no_part_of_a_bad_batch_is_sent(rig, node, ending, error):
     rig.bus.parts[0x3C] = Neighbour()
     good = transfer(0x3C, b"\x01\x02")
     reply = await send(rig, good, ending)
     assert reply.keys() == {"boot", "allowed", "error"}
-    assert (reply["error"], on_the_wire(rig)) == (error, [])
+    assert (reply["error"], node.on_the_wire()) == (error, [])
     assert (await send(rig, good))["status"] == "0"
+
+
+@pytest.mark.parametrize(
+    ("error", "seconds", "code"), [(errno.ETIMEDOUT, 0, "3"), (errno.ENXIO, 0.1, "2")]
+)
+async def test_a_stuck_bus_ends_a_batch_at_once(rig, node, error, seconds, code):
+    node.hold_line_low(error, seconds)
+    reply = await send(rig, transfer(0x20), transfer(0x21), transfer(0x3C, b"\0", 1))
+    assert (reply["status"], reply["data"]) == (code + "--", "00")
+    assert (reply["stuck"], reply["stopped"]) == (True, 1)
+
+
+async def test_slow_failures_end_a_batch_after_300_ms(rig, node):
+    node.seconds_to_fail = 0.024
+    reply = await send(rig, *map(transfer, range(0x20, 0x40)))
+    done = reply["stopped"]
+    assert done <= 13
+    assert reply["status"] == "2" * done + "-" * (32 - done)
+    assert reply["us"] >= 300_000
+    assert "stuck" not in reply
+
+
+async def test_a_slow_bus_that_works_finishes_its_batch(rig):
+    """The first release of the integration takes a skipped write for a failure."""
+    rig.bus.parts[0x3C] = Neighbour()
+    rig.bus.hertz = 10_000
+    reply = await send(rig, *[transfer(0x3C, bytes(61))] * 8)
+    assert reply["us"] > 300_000
+    assert reply["status"] == "0" * 8

@@ -1,5 +1,5 @@
 // Stands in for ArduinoJson, which neither Debian nor PyPI has.
-// It writes one flat object of numbers and plain strings, and reads nothing.
+// It writes one flat object of numbers, truths and plain strings, and reads nothing.
 #pragma once
 #include <algorithm>
 #include <cstdint>
@@ -29,6 +29,8 @@ struct JsonObject {
     std::string key;
     void put(const std::string &json) { members += (members.empty() ? "\"" : ",\"") + key + "\":" + json; }
     void operator=(const std::string &value) { put('"' + value + '"'); }
+    void operator=(const char *value) { *this = std::string(value); }
+    void operator=(bool value) { put(value ? "true" : "false"); }
     void operator=(uint32_t value) { put(std::to_string(value)); }
   };
   std::string *members = nullptr;

@@ -1,4 +1,4 @@
-# The node with the package that we ship. 0x00 and 0x84 are an owner's mistakes.
+# A node with the package that needs no component. 0x00 and 0x84 are an owner's mistakes.
 packages:
   node: !include no_package.yaml
   i2c_led: !include

@@ -6,12 +6,13 @@ host:
 
 logger:
 
+# On Linux, ESPHome makes its mDNS records but sends none.
 mdns:
-  disabled: true
+  id: announcer
 
 api:
   reboot_timeout: 0s
-  # An action of the owner's. With it, all our nodes share one build of ESPHome.
+  # An action of the owner's.
   actions:
     - action: echo
       supports_response: only

@@ -1,6 +1,6 @@
 # The same board, so the same MAC address, under another name.
 packages:
-  node: !include bridge.yaml
+  node: !include component.yaml
 
 esphome:
   name: porch-node

@@ -1,0 +1,133 @@
+"""Lend a node's I2C bus to Home Assistant, and play its frames on time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import esphome.codegen as cg
+import esphome.config_validation as cv
+from esphome.const import CONF_ACTION, CONF_ACTIONS, CONF_ADDRESS, CONF_I2C_ID, CONF_ID
+from esphome.core import CORE, ID
+import esphome.final_validate as fv
+from esphome.types import ConfigType
+
+from esphome.components import i2c, wifi
+
+DEPENDENCIES = ["api", "i2c"]
+AUTO_LOAD = ["json"]
+
+CONF_ADDRESSES = "addresses"
+
+_ACTION = "i2c_led_v2"
+_BRIDGE_ACTION = "i2c_led_v1"
+_ONE_BUS = "A node lends only one bus, or one channel of a multiplexer."
+
+I2CLed = cg.esphome_ns.namespace("i2c_led").class_("I2CLed", cg.Component)
+
+
+def _address(value: Any) -> int:
+    address = cv.hex_uint8_t(value)
+    if 0x08 <= address <= 0x77:
+        return address
+    message = f"0x{address:02X} is reserved by I2C. A chip is at 0x08 to 0x77."
+    if 0x08 <= address >> 1 <= 0x77:
+        message += f" If this is its 8-bit address, write 0x{address >> 1:02X}."
+    raise cv.Invalid(message)
+
+
+def _addresses(value: Any) -> list[int]:
+    """Take a list, or the text that i2c_led_bridge.yaml takes."""
+    if isinstance(value, str):
+        value = value.replace(",", " ").split()
+    addresses = cv.ensure_list(_address)(value)
+    if not addresses:
+        message = "List the address of each LED chip, as in [0x3A, 0x3C]."
+        raise cv.Invalid(message)
+    for address in addresses:
+        if addresses.count(address) > 1:
+            message = f"0x{address:02X} is listed twice. Each chip needs its own."
+            raise cv.Invalid(message)
+    return sorted(addresses)
+
+
+def _only_one(config: Any) -> Any:
+    if isinstance(config, list):
+        message = f"Give i2c_led once, and not as a list. {_ONE_BUS}"
+        raise cv.Invalid(message)
+    return config
+
+
+CONFIG_SCHEMA = cv.All(
+    _only_one,
+    cv.Schema(
+        {
+            cv.GenerateID(): cv.declare_id(I2CLed),
+            cv.GenerateID(CONF_I2C_ID): cv.use_id(i2c.I2CBus),
+            cv.Required(CONF_ADDRESSES): _addresses,
+        }
+    ),
+)
+
+
+def _check_package(node: ConfigType) -> None:
+    actions = [action[CONF_ACTION] for action in node["api"].get(CONF_ACTIONS, [])]
+    if _BRIDGE_ACTION in actions:
+        message = "Remove i2c_led_bridge.yaml from packages. i2c_led takes its place."
+    elif _ACTION not in actions:
+        message = "Add i2c_led.yaml to packages. Home Assistant needs its action."
+    elif actions.count(_ACTION) > 1:
+        message = f"i2c_led.yaml is among the packages twice. {_ONE_BUS}"
+    else:
+        return
+    raise cv.Invalid(message)
+
+
+def _i2c_parts(config: Any) -> Iterator[ConfigType]:
+    if isinstance(config, dict):
+        if CONF_I2C_ID in config and CONF_ADDRESS in config:
+            yield config
+        config = list(config.values())
+    if isinstance(config, list):
+        for inner in config:
+            yield from _i2c_parts(inner)
+
+
+def _buses_reached(bus: ID, node: ConfigType) -> Iterator[ID]:
+    """Yield a bus, and those above it if it is a multiplexer's channel."""
+    yield bus
+    for multiplexer in node.get("tca9548a", []):
+        if any(channel["bus_id"] == bus for channel in multiplexer["channels"]):
+            yield from _buses_reached(multiplexer[CONF_I2C_ID], node)
+
+
+def _check_neighbours(config: ConfigType, node: ConfigType) -> None:
+    buses = list(_buses_reached(config[CONF_I2C_ID], node))
+    for domain, section in node.items():
+        for part in _i2c_parts(section):
+            address = part[CONF_ADDRESS]
+            if part[CONF_I2C_ID] in buses and address in config[CONF_ADDRESSES]:
+                message = (
+                    f"0x{address:02X} belongs to this node's"
+                    f" {part.get('platform', domain)}. Remove one of the two."
+                )
+                raise cv.Invalid(message, [CONF_ADDRESSES])
+
+
+def _final_validate(config: ConfigType) -> None:
+    node = fv.full_config.get()
+    _check_package(node)
+    _check_neighbours(config, node)
+
+
+FINAL_VALIDATE_SCHEMA = _final_validate
+
+
+async def to_code(config: ConfigType) -> None:
+    """Write the C++ that makes the component."""
+    bus = await cg.get_variable(config[CONF_I2C_ID])
+    component = cg.new_Pvariable(config[CONF_ID], bus, config[CONF_ADDRESSES])
+    await cg.register_component(component, config)
+    # ESPHome offers this on no other chip.
+    if CORE.is_esp32 and "wifi" in CORE.config:
+        wifi.enable_runtime_power_save_control()
+        wifi.enable_runtime_roaming_suppression()
+        cg.add_define("USE_I2C_LED_RADIO_CONTROL")
