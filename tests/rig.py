@@ -120,6 +120,17 @@ class Rig:
         assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
         chip.entry = result["result"]
 
+    async def join(self, members, name="Whole", **form):
+        """Join lights or displays. The result is like a chip without an emulator."""
+        answers = {"name": name, "members": members, **form}
+        result = await self.flow({"bus": "join"}, answers)
+        assert result["type"] is FlowResultType.CREATE_ENTRY, result["errors"]
+        join = Chip(self.hass, "join", None, None, None)
+        join.entry = result["result"]
+        await self.wait(0)
+        await self.hass.async_block_till_done()
+        return join
+
     async def flow(self, *answers):
         flows = self.hass.config_entries.flow
         result = await flows.async_init(DOMAIN, context={"source": "user"})

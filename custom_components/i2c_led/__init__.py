@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_MODEL, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError
@@ -10,20 +11,25 @@ from homeassistant.helpers.typing import ConfigType
 
 from .buses.node_events import async_watch_nodes
 from .buses.workers import SIMULATED, async_get_buses
+from .canvas import Canvas, CanvasEntry
 from .const import DOMAIN
-from .coordinator import I2cLedConfigEntry
 from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import Face
 from .driver.errors import BusError, excerpt
 from .driver.owner import ChipOwner
-from .entity import async_register_devices
+from .entity import async_register_devices, async_register_join
+from .joins.coordinator import async_open_join
+from .joins.picture import async_seat_guests
+from .joins.watch import async_watch_joins
 from .memory import async_forget
 from .notices.issues import async_notice_heat, async_setup_notices
 from .notices.names import async_follow_names
+from .notices.texts import async_load_words
 from .services import async_setup_services
-from .startup import async_connect, async_poll_once
+from .startup import async_connect, async_poll_once, async_reload_on_change
 from .storage.config import ChipConfig, async_taken_addresses, is_chip
+from .storage.joins import is_join
 from .supply.sharing import async_follow_switch_renames
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -37,43 +43,37 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_follow_names(hass)
     async_setup_notices(hass)
     async_watch_nodes(hass)
+    async_watch_joins(hass)
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Set up a chip."""
-    if not is_chip(entry):
-        raise ConfigEntryError(
-            translation_domain=DOMAIN,
-            translation_key="unknown_model",
-            translation_placeholders={"model": excerpt(entry.data.get(CONF_MODEL))},
-        )
-    entry.runtime_data = coordinator = await async_connect(hass, entry)
-    config = coordinator.config
-    async_notice_heat(hass, entry, config)
-    async_register_devices(hass, entry)
-    await hass.config_entries.async_forward_entry_setups(entry, _platforms(config))
-    if config.panel:
-        Follower(coordinator).async_start()
+async def async_setup_entry(hass: HomeAssistant, entry: CanvasEntry) -> bool:
+    """Set up a chip or a join."""
+    canvas = await (_async_open_join if is_join(entry) else _async_open_chip)(
+        hass, entry
+    )
+    await hass.config_entries.async_forward_entry_setups(entry, _platforms(canvas))
+    if canvas.has_content:
+        Follower(canvas).async_start()
     return True
 
 
-async def async_migrate_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Bring an entry up to 1.2, which only adds keys that may be absent."""
-    if entry.version == 1 and entry.minor_version < 2:
-        hass.config_entries.async_update_entry(entry, minor_version=2)
+async def async_migrate_entry(hass: HomeAssistant, entry: CanvasEntry) -> bool:
+    """Bring an entry up to 1.3, which only adds keys that may be absent."""
+    if entry.version == 1 and entry.minor_version < 3:
+        hass.config_entries.async_update_entry(entry, minor_version=3)
     return entry.version == 1
 
 
-async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Unload a chip."""
+async def async_unload_entry(hass: HomeAssistant, entry: CanvasEntry) -> bool:
+    """Unload a chip or a join."""
     await entry.runtime_data.async_finish_commands()
-    platforms = _platforms(entry.runtime_data.config)
+    platforms = _platforms(entry.runtime_data)
     return await hass.config_entries.async_unload_platforms(entry, platforms)
 
 
-async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
-    """Forget a chip, and turn its LEDs off if it can be reached."""
+async def async_remove_entry(hass: HomeAssistant, entry: CanvasEntry) -> None:
+    """Forget an entry, and turn a chip's LEDs off if it can be reached."""
     await async_forget(hass, entry)
     # The part of a disabled entry may have been swapped since.
     if entry.disabled_by or not is_chip(entry):
@@ -86,19 +86,38 @@ async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> N
             await async_poll_once(hass, owner, config)
 
 
-def _platforms(config: ChipConfig) -> set[Platform]:
-    platforms = {
-        Platform.BINARY_SENSOR,
-        Platform.LIGHT,
-        Platform.NUMBER,
-        Platform.SENSOR,
-    }
-    if isinstance(config.chip, FaultFindingChip):
-        platforms |= {Platform.BUTTON}
-    if config.adapter == SIMULATED:
-        platforms |= {Platform.IMAGE}
-    if config.panel:
-        platforms |= {Platform.BUTTON, Platform.IMAGE, Platform.TEXT}
-    if config.panel and config.panel.face is not Face.NONE:
-        platforms |= {Platform.NOTIFY, Platform.SELECT}
+async def _async_open_chip(hass: HomeAssistant, entry: ConfigEntry) -> Canvas:
+    if not is_chip(entry):
+        raise ConfigEntryError(
+            translation_domain=DOMAIN,
+            translation_key="unknown_model",
+            translation_placeholders={"model": excerpt(entry.data.get(CONF_MODEL))},
+        )
+    await async_seat_guests(hass, entry)
+    entry.runtime_data = coordinator = await async_connect(hass, entry)
+    async_notice_heat(hass, entry, coordinator.config)
+    async_register_devices(hass, entry)
+    return coordinator
+
+
+async def _async_open_join(hass: HomeAssistant, entry: ConfigEntry) -> Canvas:
+    await async_load_words(hass)
+    entry.runtime_data = coordinator = await async_open_join(hass, entry)
+    async_reload_on_change(entry)
+    async_register_join(hass, entry)
+    return coordinator
+
+
+def _platforms(canvas: Canvas) -> set[Platform]:
+    config, platforms = canvas.config, {Platform.LIGHT, Platform.NUMBER}
+    if isinstance(config, ChipConfig):
+        platforms |= {Platform.BINARY_SENSOR, Platform.SENSOR}
+        if config.panel or isinstance(config.chip, FaultFindingChip):
+            platforms |= {Platform.BUTTON}
+        if config.adapter == SIMULATED:
+            platforms |= {Platform.IMAGE}
+    if canvas.has_content and config.panel:
+        platforms |= {Platform.IMAGE, Platform.TEXT}
+        if config.panel.face is not Face.NONE:
+            platforms |= {Platform.NOTIFY, Platform.SELECT}
     return platforms

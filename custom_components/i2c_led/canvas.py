@@ -1,8 +1,10 @@
-"""What lights and displays draw on, as their entities see it."""
+"""What lights and displays draw on: one chip, or a join of several."""
 
 from abc import abstractmethod
+import asyncio
+from collections.abc import Mapping
 from datetime import timedelta
-from typing import Any
+from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -10,18 +12,32 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util.signal_type import SignalType
 
 from .buses.workers import async_get_buses
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN, LAYER_CONTENT, LAYER_DISPLAY, LAYER_STRIP, LOGGER
+from .driver.display.reel import Content
 from .driver.faults import Verdicts
-from .driver.stage import Change, Stage
+from .driver.render.layer import Layer
+from .driver.render.light import Light
+from .driver.stage import Change
 from .storage.config import ChipConfig
+from .storage.joins import JoinConfig
+
+type CanvasEntry = ConfigEntry[Canvas]
+
+
+class Stack(Protocol):
+    """The layers of a chip or a join, from the bottom up."""
+
+    layers: Mapping[str, Layer]
+    # Held while a change has yet to reach them.
+    lock: asyncio.Lock
 
 
 class Canvas(DataUpdateCoordinator[Verdicts]):
     """A stack of layers that commands change, and whether it can be reached."""
 
     config_entry: ConfigEntry
-    config: ChipConfig
-    stage: Stage
+    config: ChipConfig | JoinConfig
+    stage: Stack
 
     def __init__(
         self,
@@ -38,6 +54,33 @@ class Canvas(DataUpdateCoordinator[Verdicts]):
         # Sent when the picture may have changed, but not for each frame.
         self.picture_signal = SignalType[()](f"{DOMAIN}_picture_{entry.entry_id}")
 
+    @property
+    def own_lights(self) -> list[str | None]:
+        """Return each light that no join has taken: its subentry, or else None."""
+        return [
+            None if key in (LAYER_DISPLAY, LAYER_STRIP) else key
+            for key, layer in self.stage.layers.items()
+            if isinstance(layer, Light)
+        ]
+
+    @property
+    def has_content(self) -> bool:
+        """Return whether it is a display that no join has taken."""
+        return isinstance(self.stage.layers.get(LAYER_CONTENT), Content)
+
+    def layer_of(self, subentry_id: str | None) -> str:
+        """Return the key of one of those lights' layers."""
+        return subentry_id or (LAYER_DISPLAY if self.config.panel else LAYER_STRIP)
+
     @abstractmethod
-    async def async_change(self, key: str, change: Change[Any]) -> None:
-        """Change a layer, and return once the LEDs have the data."""
+    async def async_change(
+        self, key: str, change: Change[Any], *, is_command: bool = True
+    ) -> None:
+        """Change a layer, and return once the LEDs have the data.
+
+        A command also ends what a dialog shows. A display's own redraw is none.
+        """
+
+    @abstractmethod
+    async def async_finish_commands(self) -> None:
+        """Wait for commands that wait for a supply, which an unload would not."""

@@ -9,14 +9,16 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigFlowResult,
     ConfigSubentryFlow,
+    OptionsFlow,
 )
-from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL, CONF_PATH
 from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
 from .buses.workers import SIMULATED, async_get_buses
 from .const import (
+    BUS_JOIN,
     CONF_BUS,
     CONF_COLOUR_ORDER,
     CONF_GRIDS,
@@ -56,6 +58,7 @@ from .flows.edits import new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import Form, choice
 from .flows.guide import GuideSteps, Wiring
+from .flows.join import JoinOptionsFlow
 from .flows.lamps import BareLamp
 from .flows.light import LightFlow
 from .flows.options import I2cLedOptionsFlow
@@ -63,7 +66,14 @@ from .flows.place import PlaceSteps
 from .flows.rewiring import RewiringFlow
 from .flows.subentries import IndicatorFlow
 from .notices.texts import async_load_words
-from .storage.config import async_entries_on, async_taken_addresses, chip_label, is_chip
+from .storage.config import (
+    async_chip_entries,
+    async_entries_on,
+    async_taken_addresses,
+    chip_label,
+    is_chip,
+)
+from .storage.joins import is_join
 from .storage.panels import panel_options
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
@@ -74,7 +84,7 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
     """Bus, then chip, then its LEDs."""
 
     VERSION = 1
-    MINOR_VERSION = 2
+    MINOR_VERSION = 3
 
     _scan: Scan
     _options: dict[str, Any]
@@ -82,14 +92,14 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
     @staticmethod
     @callback
     @override
-    def async_get_options_flow(config_entry: ConfigEntry) -> I2cLedOptionsFlow:
-        return I2cLedOptionsFlow()
+    def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
+        return JoinOptionsFlow() if is_join(config_entry) else I2cLedOptionsFlow()
 
     @classmethod
     @callback
     @override
     def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
-        return is_chip(config_entry)
+        return is_chip(config_entry) or is_join(config_entry)
 
     @classmethod
     @callback
@@ -110,6 +120,8 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
         """Choose a bus and scan it. Without any, say how to get one."""
         feedback = Feedback(url=ENABLE_I2C_URL, node_url=NODE_URL)
         if user_input is not None:
+            if user_input[CONF_BUS] == BUS_JOIN and not user_input.get(CONF_PATH):
+                return await self.async_step_join()
             with feedback.on(CONF_BUS):
                 await self._async_choose_bus(user_input)
                 addresses = SCANNED_ADDRESSES - async_taken_addresses(
@@ -127,7 +139,10 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
         )
         if not buses and (path := await async_find_unmapped(self.hass)):
             step_id, feedback.placeholders["path"] = "unmapped", path
-        return feedback.show(self, step_id, vol.Schema(bus_fields(buses)), user_input)
+        fields = bus_fields(
+            buses, more=[BUS_JOIN] if async_chip_entries(self.hass) else []
+        )
+        return feedback.show(self, step_id, vol.Schema(fields), user_input)
 
     async_step_no_bus = async_step_unmapped = async_step_user
 

@@ -12,7 +12,10 @@ SCAN_INTERVAL = timedelta(seconds=10)
 CONF_ADAPTER: Final = "adapter"
 CONF_BUS: Final = "bus"
 CONF_LAYOUT: Final = "layout"
-# Never stored: it starts the wiring guide.
+# A join has these and a kind, in place of all the above.
+CONF_MEMBERS: Final = "members"
+# Never stored: they lead to the join form, and start the wiring guide.
+BUS_JOIN: Final = "join"
 LAYOUT_GUIDED: Final = "guided"
 
 # An entry's options, beside those that the chip declares
@@ -63,6 +66,8 @@ ON_START_RESTORE: Final = "restore"
 LAYER_DISPLAY: Final = "display"
 LAYER_CONTENT: Final = "content"
 LAYER_MESSAGE: Final = "message"
+# The one light of a join of lights.
+LAYER_STRIP: Final = "strip"
 LAYER_TEST: Final = "test"
 
 MAX_TRANSITION: Final = 6553

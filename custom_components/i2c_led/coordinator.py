@@ -29,7 +29,7 @@ from .driver.faults import Verdicts
 from .driver.owner import ChipOwner
 from .driver.render.layer import Layer
 from .driver.render.light import Light
-from .driver.stage import Change
+from .driver.stage import Change, Stage
 from .memory import Memory
 from .notices.broken import BrokenLed, async_broken_leds
 from .notices.issues import async_notice_broken, async_notice_outage
@@ -56,6 +56,8 @@ class I2cLedCoordinator(Canvas):
     """Each poll mends the picture and, where the chip can, looks for broken LEDs."""
 
     config_entry: I2cLedConfigEntry
+    config: ChipConfig
+    stage: Stage
     sample: Sample
 
     def __init__(
@@ -111,16 +113,27 @@ class I2cLedCoordinator(Canvas):
         with self._reporting_bus_errors():
             await self.stage.change(key, change, is_command=is_command)
 
+    @property
+    def has_supply_switch(self) -> bool:
+        """Return whether light may have to wait for a relay."""
+        return self._feed is not None
+
+    @callback
+    def async_refuse_loop(self) -> None:
+        """Raise if the supply's switch, in turning on, is waiting for the caller."""
+        if self._feed:
+            with self._reporting_bus_errors():
+                self._feed.refuse_loop()
+
     async def async_power_up(self) -> None:
         """Return once LEDs can light, for a caller that times a fade by itself."""
         if feed := self._feed:
             with self._reporting_bus_errors(), feed.hold(linger=_LINGER):
-                feed.refuse_loop()
                 async with self.stage.powered():
                     pass
 
+    @override
     async def async_finish_commands(self) -> None:
-        """Wait for commands that wait for the supply, which an unload would not."""
         if self._feed:
             async with self.stage.lock:
                 pass
@@ -205,7 +218,7 @@ class I2cLedCoordinator(Canvas):
         lights = [key for key, x in self.stage.layers.items() if isinstance(x, Light)]
         await asyncio.gather(
             self.stage.clear(LAYER_TEST),
-            *(self.stage.force(key, _switched_off) for key in lights),
+            *(self.stage.force(key, switched_off) for key in lights),
         )
         self.async_update_listeners()
 
@@ -256,5 +269,6 @@ class I2cLedCoordinator(Canvas):
         self.sample = Sample(controller.levels, controller.image, is_of_effect)
 
 
-def _switched_off(light: Light, now: float) -> Layer:
+def switched_off(light: Light, now: float) -> Layer:
+    """Return a light that is off at once."""
     return light.changed(replace(light.state, is_on=False), 0, now)

@@ -8,7 +8,8 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .canvas import CanvasEntry
+from .coordinator import I2cLedCoordinator
 from .driver.display.reel import Content
 from .driver.errors import BusError
 from .driver.render.light import Light
@@ -17,16 +18,24 @@ _TO_REDACT = {"serial", "text"}
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: I2cLedConfigEntry
+    hass: HomeAssistant, entry: CanvasEntry
 ) -> dict[str, Any]:
     """Return an entry's settings and, if it is loaded, what its chip holds."""
-    report = {
+    report: dict[str, Any] = {
         "data": dict(entry.data),
         "options": dict(entry.options),
         "subentries": {key: dict(sub.data) for key, sub in entry.subentries.items()},
     }
     if entry.state is ConfigEntryState.LOADED:
-        report |= await _async_describe(entry.runtime_data)
+        canvas = entry.runtime_data
+        report["available"] = canvas.last_update_success
+        report["states"] = {
+            key: asdict(layer.state)
+            for key, layer in canvas.stage.layers.items()
+            if isinstance(layer, Light | Content)
+        }
+        if isinstance(canvas, I2cLedCoordinator):
+            report |= await _async_describe(canvas)
     return async_redact_data(report, _TO_REDACT)
 
 
@@ -42,15 +51,9 @@ async def _async_describe(coordinator: I2cLedCoordinator) -> dict[str, Any]:
         except BusError as error:
             read = error.cause
     return {
-        "available": coordinator.last_update_success,
         "last_error": str(coordinator.last_exception or ""),
         "retries": coordinator.controller.health.retries,
         "outages": coordinator.controller.health.outages,
-        "states": {
-            key: asdict(layer.state)
-            for key, layer in coordinator.stage.layers.items()
-            if isinstance(layer, Light | Content)
-        },
         "registers_intended": _in_hex(dict(enumerate(image))),
         "registers_read": read,
         "milliamps": {

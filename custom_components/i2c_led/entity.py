@@ -2,15 +2,18 @@
 
 from typing import override
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .canvas import Canvas
 from .const import CONF_GRID, CONF_KIND, CONF_OUTPUTS, CONF_SEGMENT, DOMAIN
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.parse import format_address, format_numbers
+from .notices.texts import async_word
 
 
 @callback
@@ -41,13 +44,24 @@ def async_register_devices(hass: HomeAssistant, entry: I2cLedConfigEntry) -> Non
         registry.async_update_device(light.id, via_device_id=chip.id)
 
 
-class I2cLedEntity(CoordinatorEntity[I2cLedCoordinator]):
-    """An entity of a chip, or of one of its subentries."""
+@callback
+def async_register_join(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Register a join's one device."""
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        model=async_word(hass, "join"),
+        name=entry.title,
+    )
+
+
+class I2cLedEntity[C: Canvas = I2cLedCoordinator](CoordinatorEntity[C]):
+    """An entity of a chip or a join, or of one of its subentries."""
 
     _attr_has_entity_name = True
 
     def __init__(
-        self, coordinator: I2cLedCoordinator, key: str, subentry_id: str | None = None
+        self, coordinator: C, key: str, subentry_id: str | None = None
     ) -> None:
         """Initialize the entity. Its ids do not depend on the bus or the address."""
         super().__init__(coordinator)
@@ -57,7 +71,7 @@ class I2cLedEntity(CoordinatorEntity[I2cLedCoordinator]):
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
 
 
-class PictureEntity(I2cLedEntity):
+class PictureEntity[C: Canvas = I2cLedCoordinator](I2cLedEntity[C]):
     """An entity whose state follows what the chip shows."""
 
     @override

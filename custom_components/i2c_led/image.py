@@ -12,7 +12,8 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .buses.workers import SIMULATED, async_get_buses
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .canvas import Canvas, CanvasEntry
+from .coordinator import I2cLedCoordinator
 from .driver.chips.base import MAX_CURRENT_MA
 from .driver.drawing.display import draw_display, draw_display_pins
 from .driver.drawing.leds import draw_leds
@@ -26,23 +27,26 @@ _REDRAW_SECONDS = 1
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the pictures that the entry has."""
     coordinator = entry.runtime_data
-    if coordinator.config.panel:
+    if coordinator.has_content:
         async_add_entities([Preview(coordinator, "preview")])
-    if coordinator.config.adapter == SIMULATED:
+    if (
+        isinstance(coordinator, I2cLedCoordinator)
+        and coordinator.config.adapter == SIMULATED
+    ):
         async_add_entities([SimulatedLeds(coordinator, "simulated_leds")])
 
 
-class Drawing(PictureEntity, ImageEntity):
+class Drawing[C: Canvas](PictureEntity[C], ImageEntity):
     """A picture whose state changes only when its subject does."""
 
     _attr_content_type = "image/svg+xml"
 
-    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+    def __init__(self, coordinator: C, key: str) -> None:
         """Initialize the picture."""
         PictureEntity.__init__(self, coordinator, key)
         ImageEntity.__init__(self, coordinator.hass)
@@ -62,7 +66,7 @@ class Drawing(PictureEntity, ImageEntity):
             self.async_write_ha_state()
 
 
-class Preview(Drawing):
+class Preview(Drawing[Canvas]):
     """What a display was told to show. The picture scrolls by itself."""
 
     @override
@@ -82,7 +86,7 @@ class Preview(Drawing):
         return [(layer, layer.ends_at > now) for layer in layers]
 
 
-class SimulatedLeds(Drawing):
+class SimulatedLeds(Drawing[I2cLedCoordinator]):
     """The currents that the emulator makes of the bytes that it got."""
 
     _cancel_redraw: CALLBACK_TYPE | None = None

@@ -19,8 +19,8 @@ from homeassistant.components.light import (
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .canvas import Canvas, CanvasEntry
 from .const import CONF_TRANSITION, LAYER_DISPLAY
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
@@ -50,19 +50,18 @@ ATTR_PIXEL_COUNT = "pixel_count"
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a light for each subentry, and one for a display."""
+    """Set up a light for each subentry, and one for a display or a join."""
     coordinator = entry.runtime_data
-    if is_display := coordinator.config.chip.is_display:
-        async_add_entities([I2cLedLight(coordinator, None)])
-    for subentry_id in coordinator.config.subentries:
-        light = (Indicator if is_display else I2cLedLight)(coordinator, subentry_id)
+    for subentry_id in coordinator.own_lights:
+        is_indicator = subentry_id and coordinator.config.panel
+        light = (Indicator if is_indicator else I2cLedLight)(coordinator, subentry_id)
         async_add_entities([light], config_subentry_id=subentry_id)
 
 
-class I2cLedLight(I2cLedEntity, LightEntity):
+class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
     """Its state is the target; fades and effects happen on the bus's worker."""
 
     _attr_name = None
@@ -75,10 +74,10 @@ class I2cLedLight(I2cLedEntity, LightEntity):
     # Set while Home Assistant reads the state, rather than where a step starts.
     _tells_target = False
 
-    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
-        """Initialize the light of a subentry, or else that of the whole display."""
+    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
+        """Initialize the light of a subentry, or else that of a display or a join."""
         super().__init__(coordinator, "light", subentry_id)
-        self.layer_key = subentry_id or LAYER_DISPLAY
+        self.layer_key = coordinator.layer_of(subentry_id)
         self.fixture = fixture = coordinator.config.fixtures[self.layer_key]
         self._transition: float = coordinator.config.options[CONF_TRANSITION]
         self._mode = _COLOR_MODES[fixture.kind]
@@ -262,7 +261,7 @@ class Indicator(I2cLedLight):
 
     _attr_supported_features = LightEntityFeature.FLASH
 
-    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
+    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
         """Initialize the indicator."""
         super().__init__(coordinator, subentry_id)
         self._transition = 0

@@ -15,6 +15,7 @@ from .const import (
     LAYER_CONTENT,
     LAYER_DISPLAY,
     LAYER_MESSAGE,
+    LAYER_STRIP,
     LAYER_TEST,
     ON_START_RESTORE,
 )
@@ -22,12 +23,14 @@ from .displays.content import make_content
 from .driver.display.reel import Content, ContentState, Reel
 from .driver.faults import FaultLog
 from .driver.health import Health
+from .driver.join.guest import Guest
 from .driver.render.fixture import LightState
 from .driver.render.layer import Layer
 from .driver.render.light import Light
 from .lights.commands import carry_out
 from .storage.config import ChipConfig
-from .storage.states import FINDINGS, Findings, States, StateStore
+from .storage.joins import JoinConfig
+from .storage.states import FINDINGS, Findings, Record, States, StateStore
 
 _MEMORIES: HassKey[dict[str, Memory]] = HassKey(DOMAIN)
 
@@ -49,6 +52,8 @@ class Memory:
         self.health = Health()
         # Calls off the next try of a set-up that failed.
         self.cancel_retry: CALLBACK_TYPE = lambda: None
+        # What joins show in place of a chip's own layers, by the keys of those.
+        self.guests: dict[str, Guest] = {}
         self._hass = hass
         self._states = states
         self._layers: Mapping[str, Layer] = {}
@@ -62,12 +67,18 @@ class Memory:
     def async_remember(self, layers: Mapping[str, Layer]) -> None:
         """Keep the layers for a reload, and their states for a restart."""
         self._layers = layers
-        self._states = {
+        self._states = self._states_aside(layers) | {
             key: layer.state
             for key, layer in layers.items()
             if isinstance(layer, Light | Content)
         }
         self._async_save()
+
+    @callback
+    def async_inherit(self, other: Memory, keys: Mapping[str, str]) -> None:
+        """Start from some of another entry's states, each under a new key."""
+        states = other._states
+        self._states = {new: states[old] for old, new in keys.items() if old in states}
 
     @callback
     def async_switch_off(self) -> None:
@@ -79,7 +90,7 @@ class Memory:
         }
         self._async_save()
 
-    def recall(self, config: ChipConfig, now: float) -> dict[str, Layer]:
+    def recall(self, config: ChipConfig | JoinConfig, now: float) -> dict[str, Layer]:
         """Return the layers for a configuration, from the bottom up."""
         layers: dict[str, Layer] = {}
         if config.panel:
@@ -95,9 +106,24 @@ class Memory:
             message = self._layers.get(LAYER_MESSAGE)
             fits = isinstance(message, Reel) and message.wiring == config.panel.wiring
             layers[LAYER_MESSAGE] = message if message and fits else Layer()
-        for key in config.subentries:
-            layers[key] = self._recall_light(config, key)
-        return layers | {LAYER_TEST: Layer()}
+        for key in config.fixtures:
+            if key not in layers:
+                layers[key] = self._recall_light(config, key)
+        if LAYER_DISPLAY in self.guests:
+            layers[LAYER_CONTENT] = layers[LAYER_MESSAGE] = Layer()
+        guests = {key: guest for key, guest in self.guests.items() if key in layers}
+        return layers | guests | {LAYER_TEST: Layer()}
+
+    def _states_aside(self, layers: Mapping[str, Layer]) -> dict[str, Record]:
+        """Return what joined members come back with. Lights come back off."""
+        aside: dict[str, Record] = {}
+        for key in (key for key in layers if isinstance(layers[key], Guest)):
+            state = self._states.get(key)
+            state = state if isinstance(state, LightState) else LightState()
+            aside[key] = replace(state, is_on=key == LAYER_DISPLAY)
+        if LAYER_DISPLAY in aside and LAYER_CONTENT in self._states:
+            aside[LAYER_CONTENT] = self._states[LAYER_CONTENT]
+        return aside
 
     @callback
     def _async_save(self) -> None:
@@ -105,7 +131,7 @@ class Memory:
         findings = {FINDINGS: Findings.of(verdicts)} if verdicts else {}
         self.store.async_save({**self._states, **findings})
 
-    def _recall_light(self, config: ChipConfig, key: str) -> Light:
+    def _recall_light(self, config: ChipConfig | JoinConfig, key: str) -> Light:
         fixture, light = config.fixtures[key], self._layers.get(key)
         if isinstance(light, Light) and light.fixture == fixture:
             return light  # Its fade or effect runs on.
@@ -123,15 +149,24 @@ async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
     if entry.entry_id not in memories:
         store = StateStore(hass, entry.entry_id)
         states = dict(await store.async_load())
-        for key, subentry in entry.subentries.items():
+        lights = {key: light.data for key, light in entry.subentries.items()}
+        # A joined strip has no subentry, so its options say how it starts.
+        for key, settings in (lights | {LAYER_STRIP: entry.options}).items():
             state = states.get(key, LightState())
-            on_start = subentry.data[CONF_ON_START]
+            on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
             if on_start != ON_START_RESTORE and isinstance(state, LightState):
                 states[key], _ = carry_out({"is_on": on_start == STATE_ON}, state)
         now = async_get_buses(hass).clock.now()
         epoch = min([now, *(memory.epoch for memory in memories.values())])
-        memories[entry.entry_id] = Memory(hass, store, states, epoch)
+        # A join and its members may all be asking at once. The first one counts.
+        memories.setdefault(entry.entry_id, Memory(hass, store, states, epoch))
     return memories[entry.entry_id]
+
+
+@callback
+def async_known_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory | None:
+    """Return an entry's memory, if this run has read it."""
+    return hass.data.get(_MEMORIES, {}).get(entry.entry_id)
 
 
 async def async_forget(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -6,7 +6,7 @@ from homeassistant.components.notify import NotifyEntity, NotifyEntityFeature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry
+from .canvas import Canvas, CanvasEntry
 from .displays.display import Display
 from .entity import I2cLedEntity
 from .notices.texts import translate_input_errors
@@ -16,14 +16,14 @@ PARALLEL_UPDATES = 0
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
     async_add_entities([DisplayNotifier(entry.runtime_data, "message")])
 
 
-class DisplayNotifier(I2cLedEntity, NotifyEntity):
+class DisplayNotifier(I2cLedEntity[Canvas], NotifyEntity):
     """Shows a message long enough to read, and then the earlier content."""
 
     _attr_supported_features = NotifyEntityFeature.TITLE

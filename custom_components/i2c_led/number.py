@@ -8,8 +8,7 @@ from homeassistant.const import PERCENTAGE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import LAYER_DISPLAY
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .canvas import Canvas, CanvasEntry
 from .driver.render.effects import FASTEST, SLOWEST
 from .driver.render.light import Light
 from .entity import I2cLedEntity
@@ -21,20 +20,18 @@ PARALLEL_UPDATES = 0
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up a speed for each light that has effects, which indicators have not."""
     coordinator = entry.runtime_data
-    if coordinator.config.panel:
-        async_add_entities([EffectSpeed(coordinator, None)])
-        return
-    for subentry_id in coordinator.config.subentries:
-        speed = EffectSpeed(coordinator, subentry_id)
-        async_add_entities([speed], config_subentry_id=subentry_id)
+    for subentry_id in coordinator.own_lights:
+        if not (subentry_id and coordinator.config.panel):
+            speed = EffectSpeed(coordinator, subentry_id)
+            async_add_entities([speed], config_subentry_id=subentry_id)
 
 
-class EffectSpeed(I2cLedEntity, NumberEntity):
+class EffectSpeed(I2cLedEntity[Canvas], NumberEntity):
     """Part of its light's state. It has no category, so the scene editor takes it."""
 
     _attr_mode = NumberMode.SLIDER
@@ -43,10 +40,10 @@ class EffectSpeed(I2cLedEntity, NumberEntity):
     _attr_native_step = 5
     _attr_native_unit_of_measurement = PERCENTAGE
 
-    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
-        """Initialize the speed of a subentry's light, or else of the display's."""
+    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
+        """Initialize the speed of a subentry's light, or of a display or a join."""
         super().__init__(coordinator, "effect_speed", subentry_id)
-        self.layer_key = subentry_id or LAYER_DISPLAY
+        self.layer_key = coordinator.layer_of(subentry_id)
         fixture = coordinator.config.fixtures[self.layer_key]
         self._attr_entity_registry_enabled_default = fixture.pixel_count > 1
 

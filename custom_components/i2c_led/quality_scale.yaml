@@ -63,8 +63,8 @@ rules:
     status: exempt
     comment: A node's address is the ESPHome integration's to follow. A renumbered USB adapter is found again.
   discovery:
-    status: exempt
-    comment: I2C parts do not announce themselves, and unasked probing could disturb others.
+    status: done
+    comment: A node announces itself by mDNS. Parts on a local bus cannot, and unasked probing could disturb others.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done

@@ -24,7 +24,9 @@ from .flows.bus_fields import async_list_buses, bus_choice
 from .flows.chip_fields import volts_fields
 from .flows.edits import async_move_entry
 from .flows.feedback import Feedback
-from .notices.issues import Notice
+from .flows.join import JoinEditor
+from .joins.members import async_enable
+from .notices.issues import Notice, async_list_lacks
 from .notices.texts import chip_names, escape_markdown
 from .storage.config import (
     adapter_data,
@@ -32,6 +34,7 @@ from .storage.config import (
     async_entries_on,
     async_taken_addresses,
 )
+from .storage.joins import JoinConfig, Lack, Member
 from .supply.sharing import async_powering
 
 if TYPE_CHECKING:  # Older releases lack it.
@@ -43,6 +46,8 @@ async def async_create_fix_flow(
 ) -> RepairsFlow:
     """Return the flow for a notice."""
     entry = hass.config_entries.async_get_known_entry(data[ATTR_CONFIG_ENTRY_ID])
+    if issue_id.endswith(Notice.LACKS):
+        return MembersFlow(entry, issue_id)
     flow = VoltagesFlow if issue_id.endswith(Notice.HEAT) else MoveBusFlow
     return flow(entry, issue_id)
 
@@ -88,6 +93,56 @@ class VoltagesFlow(EntryFlow):
                 self.hass.config_entries.async_update_entry(entry, options=options)
                 return self.async_create_entry(data={})
         return feedback.show(self, "voltages", schema, user_input)
+
+
+class MembersFlow(EntryFlow):
+    """Gives a join what it lacks: its disabled members, or others in their place."""
+
+    _editor: JoinEditor
+
+    async def async_step_init(
+        self, _: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Offer to enable members, if that would help."""
+        self._editor = JoinEditor(self, self._entry.entry_id)
+        if Lack.DISABLED not in self._lacks().values():
+            return await self.async_step_join()
+        return self.async_show_menu(
+            step_id="init",
+            menu_options=["enable", "join"],
+            description_placeholders=self._texts(),
+        )
+
+    async def async_step_enable(
+        self, _: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Enable the disabled members, and ask about any others."""
+        if self._is_outdated():
+            return self.async_abort(reason="outdated")
+        for member, lack in self._lacks().items():
+            if lack is Lack.DISABLED:
+                await async_enable(self.hass, member)
+        if self._lacks():
+            return await self.async_step_join()
+        return self.async_create_entry(data={})
+
+    async def async_step_join(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Edit the join."""
+        if self._is_outdated():
+            return self.async_abort(reason="outdated")
+        form: RepairsFlowResult = await self._editor.async_step(
+            user_input, **self._texts()
+        )
+        return self.async_create_entry(data={}) if self._editor.answer else form
+
+    def _lacks(self) -> dict[Member, Lack]:
+        return JoinConfig(self.hass, self._entry).lacks
+
+    def _texts(self) -> dict[str, str]:
+        lacks = async_list_lacks(self.hass, self._lacks())
+        return {"lacks": lacks, **chip_names(self._entry)}
 
 
 class MoveBusFlow(EntryFlow):

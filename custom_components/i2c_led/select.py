@@ -6,7 +6,7 @@ from homeassistant.components.select import SelectEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry
+from .canvas import Canvas, CanvasEntry
 from .displays.display import Display
 from .driver.display.reel import Mode
 from .entity import PictureEntity
@@ -17,14 +17,14 @@ PARALLEL_UPDATES = 0
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
     async_add_entities([ContentSelect(entry.runtime_data, "content")])
 
 
-class ContentSelect(PictureEntity, SelectEntity):
+class ContentSelect(PictureEntity[Canvas], SelectEntity):
     """Switches between the text, a clock and the followed entity."""
 
     _attr_options = [mode.value for mode in Mode]

@@ -24,7 +24,7 @@ from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .coordinator import I2cLedConfigEntry
 from .displays.display import Display
 from .driver.display import bitmap
-from .driver.errors import InputError
+from .driver.errors import InputError, excerpt
 from .driver.parse import MAX_LENGTH, parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
 from .driver.typed import check_size
@@ -32,7 +32,7 @@ from .light import I2cLedLight
 from .lights.colours import read_pixels
 from .lights.identify import blink
 from .notices.texts import translate_input_errors
-from .storage.config import adapter_of
+from .storage.config import adapter_of, is_chip
 
 ATTR_COLOURS = "colours"
 ATTR_DIRECTION = "direction"
@@ -203,6 +203,8 @@ async def _identify(call: ServiceCall) -> None:
     entry: I2cLedConfigEntry = service.async_get_config_entry(
         call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
     )
+    if not is_chip(entry):
+        raise InputError("not_a_chip", name=excerpt(entry.title))
     await _async_check_rights(call, entry)
     chip = entry.runtime_data.config.chip
     first_grid = chip.led_name(1, 1).split()[0] if chip.is_display else ""
@@ -216,7 +218,12 @@ async def _simulate_fault(call: ServiceCall) -> None:
     # Not only loaded entries: an unplugged chip may have kept its entry from loading.
     entry: I2cLedConfigEntry | None
     entry = call.hass.config_entries.async_get_entry(call.data[ATTR_CONFIG_ENTRY_ID])
-    if not entry or entry.domain != DOMAIN or adapter_of(entry) != SIMULATED:
+    if (
+        not entry
+        or entry.domain != DOMAIN
+        or not is_chip(entry)
+        or adapter_of(entry) != SIMULATED
+    ):
         raise InputError("not_simulated")
     chip = async_get_buses(call.hass).board.chips.get(entry.data[CONF_ADDRESS])
     if chip is None:

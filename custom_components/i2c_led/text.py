@@ -10,8 +10,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
+from .canvas import Canvas, CanvasEntry
 from .const import DOMAIN, LOGGER
-from .coordinator import I2cLedConfigEntry
 from .displays.display import Display
 from .driver.display.bitmap import to_code, trim
 from .driver.display.panel import Face
@@ -27,7 +27,7 @@ _SCENE_TIME = timedelta(seconds=2)
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: CanvasEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
@@ -44,7 +44,7 @@ async def async_setup_entry(
     async_add_entities([DisplayText(coordinator, key)])
 
 
-class DisplayText(PictureEntity, TextEntity):
+class DisplayText(PictureEntity[Canvas], TextEntity):
     """Setting it also makes it the display's content."""
 
     _attr_native_max = MAX_LENGTH

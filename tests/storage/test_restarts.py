@@ -223,7 +223,7 @@ async def open_fixture(rig, name):
     for chip, fields in zip(chips.values(), stored["entries"], strict=True):
         assert (chip.entry.state, chip.entry.minor_version) == (
             ConfigEntryState.LOADED,
-            2,
+            3,
         )
         assert chip.entry.options == fields["options"]
     registered = er.async_get(rig.hass).entities.values()

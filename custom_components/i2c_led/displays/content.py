@@ -18,12 +18,13 @@ from ..driver.display.text import dashes, typeset_loosely
 from ..driver.display.times import time_texts
 from ..driver.render.layer import Layer
 from ..storage.config import ChipConfig
+from ..storage.joins import JoinConfig
 from .reading import read_state
 
 
 def make_content(
     hass: HomeAssistant,
-    config: ChipConfig,
+    config: ChipConfig | JoinConfig,
     state: ContentState | None,
     earlier: Layer | None,
     now: float,
@@ -49,7 +50,9 @@ def make_content(
     return content.continuing(earlier)
 
 
-def followed_state(hass: HomeAssistant, config: ChipConfig) -> State | None:
+def followed_state(
+    hass: HomeAssistant, config: ChipConfig | JoinConfig
+) -> State | None:
     """Return the state of the followed entity, if it has a value."""
     state = hass.states.get(config.options.get(CONF_FOLLOWED_ENTITY, ""))
     return (
@@ -59,7 +62,9 @@ def followed_state(hass: HomeAssistant, config: ChipConfig) -> State | None:
     )
 
 
-def _text(hass: HomeAssistant, config: ChipConfig, state: ContentState) -> str | None:
+def _text(
+    hass: HomeAssistant, config: ChipConfig | JoinConfig, state: ContentState
+) -> str | None:
     twelve_hours = config.options.get(CONF_CLOCK_FORMAT) == CLOCK_12H
     if state.mode is Mode.TEXT:
         return state.text

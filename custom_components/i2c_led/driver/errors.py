@@ -28,6 +28,9 @@ class Cause(StrEnum):
     WRONG_CHIP = "wrong_chip"
 
 
+SUPPLY_CAUSES = (Cause.SUPPLY_FAILED, Cause.SUPPLY_LOOP, Cause.SUPPLY_UNAVAILABLE)
+
+
 class BusError(Exception):
     """A bus or a chip did not do what was asked."""
 

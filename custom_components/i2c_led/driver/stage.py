@@ -19,6 +19,11 @@ from .render.layer import Layer
 type Change[T] = Callable[[T, float], Layer]
 
 
+def needs_light(old: Layer, new: Layer, now: float) -> bool:
+    """Return whether a change needs the supply. A fade-out can do without."""
+    return (new.settled() if old.is_active(now) else new).is_active(now)
+
+
 @dataclass
 class _Request:
     key: str
@@ -115,16 +120,15 @@ class Stage:
         self, requests: list[_Request], refusal: BusError | None = None
     ) -> bool:
         """Return whether any request needs light. Those that do get the refusal."""
-        layers, now, needs_light = dict(self.layers), self._worker.clock.now(), False
+        layers, now, is_needed = dict(self.layers), self._worker.clock.now(), False
         for request in requests:
             old = layers[request.key]
             new = request.change(old, now)
-            # A light that only fades out can do without.
-            if (new.settled() if old.is_active(now) else new).is_active(now):
-                needs_light, request.error = True, refusal
+            if needs_light(old, new, now):
+                is_needed, request.error = True, refusal
             if not request.error:
                 layers[request.key] = new
-        return needs_light
+        return is_needed
 
     async def _show(self, requests: list[_Request]) -> BusError | None:
         layers, now = dict(self.layers), self._controller.date_change()

@@ -56,11 +56,12 @@ class _BusSelector(SelectSelector):
         return vol.Schema(str)(data)
 
 
-def bus_choice(buses: dict[Adapter, str]) -> SelectSelector:
-    """Return a list of buses."""
+def bus_choice(buses: dict[Adapter, str], *more: str) -> SelectSelector:
+    """Return a list of buses, and of any other choices."""
     options = [
         SelectOptionDict(value=a.path, label=label) for a, label in buses.items()
     ]
+    options += [SelectOptionDict(value=value, label=value) for value in more]
     return _BusSelector(
         SelectSelectorConfig(
             options=options, mode=SelectSelectorMode.DROPDOWN, translation_key=CONF_BUS
@@ -68,7 +69,9 @@ def bus_choice(buses: dict[Adapter, str]) -> SelectSelector:
     )
 
 
-def bus_fields(buses: dict[Adapter, str], known: Adapter | None = None) -> VolDictType:
+def bus_fields(
+    buses: dict[Adapter, str], known: Adapter | None = None, more: Iterable[str] = ()
+) -> VolDictType:
     """Return the choice of bus, and a box for any other."""
     buses = buses | {SIMULATED: SIMULATED.path}
     # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
@@ -79,7 +82,7 @@ def bus_fields(buses: dict[Adapter, str], known: Adapter | None = None) -> VolDi
         if default.path not in {bus.path for bus in buses}:
             buses[default] = default.path
     return {
-        vol.Required(CONF_BUS, default=default.path): bus_choice(buses),
+        vol.Required(CONF_BUS, default=default.path): bus_choice(buses, *more),
         vol.Optional(CONF_PATH): TextSelector(),
     }
 

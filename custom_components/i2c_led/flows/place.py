@@ -5,7 +5,7 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.helpers.selector import TextSelector
 
@@ -17,14 +17,16 @@ from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address
 from ..storage.config import adapter_data, adapter_of, async_taken_addresses, is_chip
+from ..storage.joins import is_join
 from ..supply.sharing import async_powering
 from .bus_fields import async_list_buses, bus_fields, read_address, read_bus
 from .edits import async_move_entry
 from .feedback import Feedback
+from .join import JoinSteps
 from .snapshot import Snapshot, entry_or_abort
 
 
-class PlaceSteps(ConfigFlow):
+class PlaceSteps(JoinSteps):
     """The part of the config flow that settles a bus and an address."""
 
     _adapter: Adapter
@@ -35,11 +37,13 @@ class PlaceSteps(ConfigFlow):
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Move to another bus or address."""
+        """Move a chip to another bus or address, or edit a join."""
         entry, feedback = (
             entry_or_abort(self.hass, self._reconfigure_entry_id),
             Feedback(),
         )
+        if is_join(entry):
+            return await self.async_step_join()
         if not is_chip(entry):
             return self.async_abort(reason="unknown_model")
         if user_input is not None:

@@ -27,7 +27,7 @@ from .fields import choice, flatten, number
 from .snapshot import ENTRY_GONE, Snapshot, entry_or_abort
 
 _NAME = {CONF_NAME: TextSelector()}
-_ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
+ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
 
 
 class NamedLedsFlow(ConfigSubentryFlow):
@@ -105,7 +105,7 @@ class NamedLedsFlow(ConfigSubentryFlow):
     def on_start_field(self) -> VolDictType:
         """Return the choice of what happens at a start."""
         default = self.earlier.get(CONF_ON_START, ON_START_RESTORE)
-        return {vol.Required(CONF_ON_START, default=default): _ON_START}
+        return {vol.Required(CONF_ON_START, default=default): ON_START}
 
     @abstractmethod
     def fields(self, typed: Mapping[str, Any]) -> VolDictType:

@@ -3,13 +3,13 @@
 from typing import TypedDict
 
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
 
+from ..const import LAYER_STRIP
 from ..driver.chips.base import Fault
 from ..driver.faults import Verdicts
-from ..driver.render.fixture import Kind
+from ..driver.render.fixture import Fixture, Kind
 from ..storage.config import ChipConfig
-from ..storage.lights import outputs_of
+from ..storage.joins import JoinConfig, async_joins_on, async_name
 from .texts import async_word
 
 
@@ -31,43 +31,45 @@ def async_broken_leds(
     """Return every LED that has a fault, light by light."""
     if not any(verdicts.values()):
         return []
-    names = _names(hass, config)
     broken = []
-    for key, light in config.subentries.items():
-        fixture = config.fixtures[key]
+    for output, (name, fixture, index) in _places(hass, config).items():
         leds = fixture.kind.leds
-        for index, output in enumerate(outputs_of(light.data)):
-            pixel, colour = index // len(leds) + 1, leds[index % len(leds)]
-            has_colours = fixture.kind is not Kind.SINGLE
-            for fault in (fault for fault in Fault if verdicts.get((fault, output))):
-                where = [names[key]]
-                if fixture.pixel_count > 1:
-                    where.append(async_word(hass, "pixel", number=pixel))
-                if has_colours:
-                    where.append(async_word(hass, f"colour_{colour}"))
-                description = async_word(
-                    hass, fault, led=", ".join(where), output=output
+        pixel, colour = index // len(leds) + 1, leds[index % len(leds)]
+        has_colours = fixture.kind is not Kind.SINGLE
+        for fault in (fault for fault in Fault if verdicts.get((fault, output))):
+            where = [name]
+            if fixture.pixel_count > 1:
+                where.append(async_word(hass, "pixel", number=pixel))
+            if has_colours:
+                where.append(async_word(hass, f"colour_{colour}"))
+            description = async_word(hass, fault, led=", ".join(where), output=output)
+            broken.append(
+                BrokenLed(
+                    light=name,
+                    pixel=pixel,
+                    colour=colour if has_colours else None,
+                    output=output,
+                    fault=fault.value,
+                    description=description,
                 )
-                broken.append(
-                    BrokenLed(
-                        light=names[key],
-                        pixel=pixel,
-                        colour=colour if has_colours else None,
-                        output=output,
-                        fault=fault.value,
-                        description=description,
-                    )
-                )
+            )
     return broken
 
 
-def _names(hass: HomeAssistant, config: ChipConfig) -> dict[str, str]:
-    """Return each light's name, which a user may have changed on its device."""
-    names = {key: light.title for key, light in config.subentries.items()}
-    for device in dr.async_entries_for_config_entry(
-        dr.async_get(hass), config.entry_id
-    ):
-        for _, key in device.identifiers:
-            if key in names and device.name_by_user:
-                names[key] = " ".join(device.name_by_user.split())
-    return names
+def _places(
+    hass: HomeAssistant, config: ChipConfig
+) -> dict[int, tuple[str, Fixture, int]]:
+    """Return each output's light or join by name, and its place among those LEDs."""
+    entry, places = hass.config_entries.async_get_entry(config.entry_id), {}
+    if entry is None:
+        return {}
+    for key in filter(entry.subentries.__contains__, config.subentries):
+        name, fixture = async_name(hass, entry, key), config.fixtures[key]
+        for index, channel in enumerate(fixture.channels):
+            places[channel] = name, fixture, index
+    for join in async_joins_on(hass, entry.entry_id):
+        name, whole = async_name(hass, join), JoinConfig(hass, join)
+        for member, routes in whole.routes.items():
+            for channel, index in routes if member.entry_id == entry.entry_id else ():
+                places[channel] = name, whole.fixtures[LAYER_STRIP], index
+    return {config.chip.outputs[channel]: place for channel, place in places.items()}

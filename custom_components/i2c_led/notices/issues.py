@@ -1,5 +1,6 @@
 """The repair notices of an entry."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 
 from homeassistant.components import persistent_notification
@@ -22,13 +23,14 @@ from ..storage.config import (
     async_chip_entries,
     async_listeners_at,
 )
+from ..storage.joins import Lack, Member, async_name
 from .broken import BrokenLed
 from .texts import async_word, chip_names, escape_markdown
 
 # These may pass by themselves, so their notice waits. The rest need the user.
 _PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
 _LASTING_SECONDS = 30
-_FIXABLE = ("can_overheat", Cause.BUS_GONE)
+_FIXABLE = ("can_overheat", "join_lacks", Cause.BUS_GONE)
 
 
 class Notice(StrEnum):
@@ -37,6 +39,7 @@ class Notice(StrEnum):
     OUTAGE = ""
     HEAT = "_heat"
     BROKEN = "_broken"
+    LACKS = "_lacks"
     SHARED_ADDRESS = "_shared_address"
 
 
@@ -113,6 +116,31 @@ def async_notice_broken(
         return
     lines = "\n".join(f"- {escape_markdown(led['description'])}" for led in leds)
     _async_raise(hass, entry, Notice.BROKEN, "broken_leds", {"leds": lines})
+
+
+@callback
+def async_notice_lacks(
+    hass: HomeAssistant, entry: ConfigEntry, lacks: Mapping[Member, Lack]
+) -> None:
+    """Say which members a join has to do without, or take that back."""
+    if not lacks:
+        _async_clear(hass, entry, Notice.LACKS)
+        return
+    texts = {"lacks": async_list_lacks(hass, lacks)}
+    _async_raise(hass, entry, Notice.LACKS, "join_lacks", texts)
+
+
+@callback
+def async_list_lacks(hass: HomeAssistant, lacks: Mapping[Member, Lack]) -> str:
+    """Return a Markdown list of members, each with what has become of it."""
+    lines = []
+    for member, lack in lacks.items():
+        chip = hass.config_entries.async_get_entry(member.entry_id)
+        is_there = lack is not Lack.DELETED
+        name = async_name(hass, chip, member.key) if chip and is_there else member.name
+        line = async_word(hass, f"member_{lack}", name=escape_markdown(excerpt(name)))
+        lines.append(f"- {line}")
+    return "\n".join(lines)
 
 
 @callback

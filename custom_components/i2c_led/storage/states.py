@@ -58,8 +58,8 @@ type States = Mapping[str, Record]
 
 FINDINGS = "findings"
 STORAGE_VERSION = 1
-# Store opens any minor version as it is. 1.2 only adds keys that may be absent.
-STORAGE_MINOR_VERSION = 2
+# Store opens any minor version as it is. Each only adds keys that may be absent.
+STORAGE_MINOR_VERSION = 3
 # A killed process loses no more than this, and an SD card is written no more often.
 _SAVE_DELAY = 13
 

@@ -76,6 +76,11 @@ class Panel:
             raise InputError("too_many_segments", limit=self.bit_pins)
 
     @property
+    def channels(self) -> int:
+        """Return how many levels make one of its frames."""
+        return BRIGHTNESS_CHANNEL + 1
+
+    @property
     def cell_pins(self) -> int:
         """Return how many pins the chip has for cells."""
         grids = BRIGHTNESS_CHANNEL // self.leds_per_grid

@@ -59,7 +59,7 @@ def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
     """Return what layers show. A scrolling text loops within the picture."""
     reel = [r for r in layers if isinstance(r, Reel) and now < r.ends_at][-1]
     frames = [
-        paint(layers, BRIGHTNESS_CHANNEL + 1, now + step * reel.interval)
+        paint(layers, panel.channels, now + step * reel.interval)
         for step in range(len(reel.frames))
     ]
     opacity = max(0.5, to_eye(frames[0][BRIGHTNESS_CHANNEL]))

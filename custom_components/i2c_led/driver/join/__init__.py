@@ -1,0 +1,1 @@
+"""Draw one picture across several chips."""

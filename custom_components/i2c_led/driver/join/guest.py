@@ -1,0 +1,121 @@
+"""One stack of layers over many chips, and the slice of it that each chip shows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+import math
+from typing import override
+
+from ..clock import FRAME
+from ..render.layer import Layer, paint
+from .strip import Routes
+
+# More than the frames by which a node runs ahead of a local bus.
+_KEPT_FRAMES = 32
+# Times that are meant to be on a tick can be a rounding error off it.
+_SLACK = 1e-3
+
+
+class Whole:
+    """A join's layers, as they stand from some time on.
+
+    Its time moves in whole frames. So chips that draw one after another show the
+    same picture, and it is rendered once for all of them.
+    """
+
+    def __init__(
+        self,
+        layers: Iterable[Layer],
+        channels: int,
+        since: float,
+        before: Whole | None = None,
+    ) -> None:
+        """Initialize the picture. `before` shows until then, for queued frames."""
+        self.layers = tuple(layers)
+        self.since = since
+        self.levels_at = lru_cache(_KEPT_FRAMES)(partial(paint, self.layers, channels))
+        ends = [layer.ends_at for layer in self.layers] + [since] * bool(before)
+        self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
+        self._channels = channels
+        self._before = before
+
+    def followed_by(self, layers: Iterable[Layer], since: float, now: float) -> Whole:
+        """Return the next picture, which takes over now or a little later."""
+        before = self._without_past(now) if since > now else None
+        return Whole(layers, self._channels, since, before)
+
+    def frame_at(self, now: float) -> tuple[Whole, float]:
+        """Return the picture that shows at a moment, and the time of its frame."""
+        if self._before and now < self.since:
+            return self._before.frame_at(now)
+        return self, max(math.floor(now / FRAME + _SLACK) * FRAME, self.since)
+
+    def next_takeover(self, now: float) -> float:
+        """Return when a later picture next takes over."""
+        if self._before and now < self.since:
+            return min(self.since, self._before.next_takeover(now))
+        return math.inf
+
+    def settled(self) -> Whole:
+        """Return the picture without its fades and effects."""
+        layers = (layer.settled() for layer in self.layers)
+        return Whole(layers, self._channels, self.since)
+
+    def _without_past(self, now: float) -> Whole:
+        if not self._before:
+            return self
+        before = self._before._without_past(now) if now < self.since else None  # noqa: SLF001
+        return Whole(self.layers, self._channels, self.since, before)
+
+
+@dataclass(frozen=True)
+class Guest(Layer):
+    """Paints a member's slice of a join, in place of the member's own layer."""
+
+    whole: Whole
+    routes: Routes
+
+    @property
+    @override
+    def ends_at(self) -> float:
+        return self.whole.ends_at
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        whole, time = self.whole.frame_at(now)
+        frame = whole.levels_at(time)
+        for channel, source in self.routes:
+            levels[channel] = frame[source]
+
+    @override
+    def is_active(self, now: float) -> bool:
+        whole, time = self.whole.frame_at(now)
+        # A chip that sleeps would miss a picture that is still to take over.
+        return any(layer.is_active(time) for layer in whole.layers) or (
+            whole is not self.whole and self.is_active(self.whole.next_takeover(now))
+        )
+
+    @override
+    def is_fading(self, now: float) -> bool:
+        whole, time = self.whole.frame_at(now)
+        return any(layer.is_fading(time) for layer in whole.layers)
+
+    @override
+    def next_frame(self, now: float) -> float:
+        whole, time = self.whole.frame_at(now)
+        due = min([layer.next_frame(time) for layer in whole.layers])
+        return (
+            now if due <= time else min(_next_tick(due), self.whole.next_takeover(now))
+        )
+
+    @override
+    def settled(self) -> Guest:
+        return Guest(self.whole.settled(), self.routes)
+
+
+def _next_tick(time: float) -> float:
+    """Return the first tick whose frame is not before a time."""
+    if math.isinf(time):
+        return time
+    ticks = math.ceil(time / FRAME)
+    return (ticks + (ticks * FRAME < time)) * FRAME

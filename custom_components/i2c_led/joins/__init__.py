@@ -1,0 +1,1 @@
+"""Lights or displays of several chips, joined into one."""
