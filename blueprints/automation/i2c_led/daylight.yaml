@@ -9,6 +9,7 @@ blueprint:
     A light that you turn off stays off until the next dawn, and rejoins the day if you
     turn it on. Between dusk and dawn, the lights are yours.
   domain: automation
+  source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/daylight.yaml
   homeassistant:
     min_version: 2026.3.0
   input:
@@ -79,13 +80,25 @@ triggers:
   - trigger: event
     event_type: automation_reloaded
 variables:
-  lights: !input lights
-  dawn_start: !input dawn_start
-  dawn_minutes: !input dawn_minutes
-  dusk_end: !input dusk_end
-  dusk_minutes: !input dusk_minutes
-  day_brightness: !input day_brightness
-  night_brightness: !input night_brightness
+  given:
+    lights: !input lights
+    times: [!input dawn_start, !input dusk_end]
+    dawn_minutes: !input dawn_minutes
+    dusk_minutes: !input dusk_minutes
+    day_brightness: !input day_brightness
+    night_brightness: !input night_brightness
+  lights: "{{ ([given.lights] | flatten | join(',')).replace(' ', '').split(',') }}"
+  # Without quotes, YAML reads 21:00 as a number of minutes, and 21:00:00 as seconds.
+  times: >-
+    [{% for time in given.times %}
+      "{{ time if time is string else (time * (60 if time < 1440 else 1)) | timestamp_custom('%X', false) }}",
+    {% endfor %}]
+  dawn_start: "{{ times[0] }}"
+  dawn_minutes: "{{ given.dawn_minutes | float }}"
+  dusk_end: "{{ times[1] }}"
+  dusk_minutes: "{{ given.dusk_minutes | float }}"
+  day_brightness: "{{ given.day_brightness | float }}"
+  night_brightness: "{{ given.night_brightness | float }}"
   # Times are timestamps. The day is the one whose dawn came last.
   time: "{{ now().timestamp() }}"
   next_minute: "{{ time // 60 * 60 + 60 }}"

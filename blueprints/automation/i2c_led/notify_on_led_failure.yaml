@@ -4,12 +4,13 @@ blueprint:
     Shows a notification that names each open or shorted LED that an ET6038 finds, and
     sends it to any notify entities that you pick.
   domain: automation
+  source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/notify_on_led_failure.yaml
   homeassistant:
     min_version: 2026.3.0
   input:
     sensors:
       name: Fault sensors
-      description: A chip's Problem sensor covers all its lights.
+      description: A chip's own sensor, named LEDs, covers all its lights.
       selector:
         entity:
           multiple: true

@@ -4,6 +4,7 @@ blueprint:
     Presses an ET6038's Test LEDs button, so that lights which are seldom on get judged
     too. They glow faintly for a moment.
   domain: automation
+  source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/scheduled_led_test.yaml
   homeassistant:
     min_version: 2026.3.0
   input:

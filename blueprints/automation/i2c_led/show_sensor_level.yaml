@@ -4,6 +4,7 @@ blueprint:
     Shows a number as a bar on a strip or a display. While the sensor has no number, the
     bar is empty. A strip that you have turned off stays off.
   domain: automation
+  source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/show_sensor_level.yaml
   homeassistant:
     min_version: 2026.3.0
   input:
@@ -20,6 +21,7 @@ blueprint:
           filter:
             integration: i2c_led
             domain: light
+            device_class: [strip, display]
     empty:
       name: Value of an empty bar
       default: 0
@@ -43,9 +45,13 @@ triggers:
   - trigger: homeassistant
     event: start
 variables:
-  sensor: !input sensor
-  empty: !input empty
-  full: !input full
+  given:
+    sensor: !input sensor
+    empty: !input empty
+    full: !input full
+  sensor: "{{ [given.sensor] | flatten | first }}"
+  empty: "{{ given.empty | float }}"
+  full: "{{ given.full | float }}"
 conditions:
   - condition: state
     entity_id: !input light

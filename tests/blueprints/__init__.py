@@ -1,0 +1,1 @@
+"""Each blueprint, loaded and run."""
