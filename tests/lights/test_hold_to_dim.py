@@ -1,11 +1,14 @@
 """Steps and stops in the middle of a fade."""
 
 import asyncio
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from homeassistant.components.light import LightEntity
+from homeassistant.setup import async_setup_component
+from homeassistant.util.yaml import parse_yaml
 
 from .tuning import SIZES
 
@@ -144,3 +147,19 @@ async def test_a_stop_right_behind_its_fade_still_counts(rig):
     await rig.wait(6)
     assert chip.ma(0, 1) == [duty(100), 0]
     assert (rig.attributes(first)["brightness"], rig.state(second)) == (100, "off")
+
+
+async def test_the_manuals_wall_button_dims_while_it_is_held(rig):
+    manual = (Path(__file__).parents[2] / "docs/actions.md").read_text()
+    example = manual.split("# stop_fade")[1].split("```yaml")[1].split("```")[0]
+    chip, button = await rig.add("et6038", "rgb"), "binary_sensor.wall_button"
+    rig.hass.states.async_set(button, "off")
+    automation = {"automation": parse_yaml(example)}
+    assert await async_setup_component(rig.hass, "automation", automation)
+    await rig.hass.async_block_till_done()
+    for seconds, held in ((3, 191), (2, 96)):
+        for state, pause in (("on", seconds), ("off", 3)):
+            rig.hass.states.async_set(button, state)
+            await rig.wait(pause)
+        assert rig.attributes(chip.light)["brightness"] == held
+        assert chip.ma()[0] == approx(19.96 * ((held - 1) / 254) ** 2.2, abs=0.05)

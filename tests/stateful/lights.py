@@ -61,10 +61,10 @@ class LightsMixin(Machine):
 
     async def check_after_one_quiet_poll(self):
         rig, tape = self.rig, self.tape
-        self.is_quiet = True
         await super().check_after_one_quiet_poll()
         if rig.state(tape.light) == "unavailable":
             await rig.reload(tape)
+        assert not tape.emulator.misuse
         assert rig.state(self.speed) == self.told_speed
         shown, state = tape.ma()[:8], rig.attributes(tape.light)
         assert max(sum(shown[:4]), sum(shown[4:])) < _LIMIT_MA + 0.01

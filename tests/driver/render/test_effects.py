@@ -316,3 +316,14 @@ def test_any_text_is_an_effect_or_an_input_error():
             shown.add(tuple(paint([Light(fixture, state, 0)], 3, 1)))
     assert len(shown) > 3
     assert all(0 <= level <= 1 for levels in shown for level in levels)
+
+
+async def test_a_bars_ends_can_glow(rig):
+    chip = await rig.add("pca9685", "none")
+    light = await rig.add_light(chip, outputs="0-7")
+    await rig.on(light, effect="level 12.5 reverse ends 50 x2")
+    glow = 10 * (126.5 / 254) ** 2.2
+    await rig.restart()
+    assert chip.ma()[:8] == approx([glow, glow, 0, 0, 0, 0, glow, 10], abs=0.01)
+    assert rig.attributes(light)["effect"] == "level 12.5 reverse ends 50 x2"
+    assert rig.attributes(light)["pixel_count"] == 8

@@ -142,8 +142,10 @@ def _turn_hue(
             turned = (hue + curve(seconds, place, seed)) % 1
             mix = fixture.mix(colorsys.hsv_to_rgb(turned, saturation, value) + whites)
             # Not each hue's own floor: the light would pulse as it turns.
-            base, slope = fixture.rise_from(fixture.floor_of(mix))
-            scale = gain and max(gain, base + slope * gain)
+            scale = gain
+            if gain and (floor := fixture.floor_of(mix)) > fixture.dimmest:
+                base, slope = fixture.rise_from(floor)
+                scale = max(gain, base + slope * gain)
             levels += [level * scale for level in mix]
         return levels
 
