@@ -71,7 +71,8 @@ async def test_a_stop_holds_a_rise_and_a_fade_out(rig, bus):
         await rig.call("stop_fade", chip.light)
         assert rig.state(chip.light) == "on"
         brightness = rig.attributes(chip.light)["brightness"]
-        assert brightness == approx(held, abs=1)
+        # On a node, it takes hold where the frames that are queued end.
+        assert brightness == approx(held, abs=4 if bus == "node" else 1)
         await rig.wait(10)
         assert chip.ma()[0] == duty(brightness)
     await rig.restart()
