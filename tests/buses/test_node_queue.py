@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.exceptions import HomeAssistantError
 
 from ..datasheets import COOL
 from ..fakes.links import LINKS
@@ -194,6 +195,29 @@ async def test_more_than_the_queue_holds_thins_the_frames_evenly(rig, node):
     await rig.wait(0.5)
     await poll(chips[0])
     times = [frame_times(chip, start) for chip in chips]
-    assert (node.refusals, sum(map(gaps, times))) == ([], 0)
+    seconds = rig.clock.now() - start
+    assert (node.refusals, 35 < min(map(len, times)) / seconds < 55) == ([], True)
     assert max(map(len, times)) - min(map(len, times)) <= 3
     assert node.most_in_flight <= 4
+
+
+async def test_a_node_that_falls_behind_is_never_sent_too_much(rig, node, caplog):
+    node.round_trip, node.hertz = 0.01, 400_000
+    chips = await add_strips(rig, 3)
+    await start_rainbows(rig, chips)
+    node.slowness = 8
+    await rig.wait(2)
+    await rig.off([chip.light for chip in chips])
+    assert (node.refusals, complaints(caplog)) == ([], [])
+    assert not any(chip.lit() for chip in chips)
+
+
+async def test_a_node_that_never_plays_its_queue_fails_the_action(rig, node):
+    chip = await rig.add_lit("aip33236")
+    node.round_trip = 0.1
+    node.firmware.next_due = lambda: 1000
+    with pytest.raises(HomeAssistantError, match="makes no sense"):
+        await rig.off(chip.light)
+    node.restart()
+    await rig.wait(POLL)
+    assert (rig.state(chip.light), chip.lit()) == ("on", [1, 2, 3])

@@ -62,6 +62,8 @@ class Node:
         self.hertz = None
         # How long a transfer takes that nobody answers, and any if a line is held low.
         self.refusal_seconds = self.stuck_seconds = 0
+        # How many times longer than its transfers the node takes, for its other work.
+        self.slowness = 1
         # The errors that the component has replied with.
         self.refusals = []
         # The event loop's time that went into playing the node.
@@ -193,7 +195,7 @@ class Node:
             try:
                 while firmware is self.firmware:
                     if seconds := self._advance(work):
-                        await asyncio.sleep(seconds)
+                        await asyncio.sleep(seconds * self.slowness)
             except StopIteration as end:
                 self._plan()
                 return end.value

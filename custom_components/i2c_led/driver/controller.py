@@ -169,6 +169,8 @@ class Controller:
                 # A fade's first frame is the old picture, which would prove nothing.
                 bursts = [self.chip.touch(image)]
             self._write(bursts)
+        elif not self._needs_start:
+            self._write(self.chip.take_over(image))
         if must_recover:
             self._write(self.chip.recover(self._port, image, start=self._needs_start))
         self._chip_holds_image, self._needs_start = True, False

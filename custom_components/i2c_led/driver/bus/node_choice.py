@@ -34,24 +34,15 @@ class NodeBus(Batch):
         loop: asyncio.AbstractEventLoop,
     ) -> None:
         """Initialize the bus without greeting the node."""
+        super().__init__(plain.pacer)
         self._plain = plain
         self._queue = queue
         self._chosen: NodeTransport | QueueTransport = plain
         self._offer = offer
         self._loop = loop
-        super().__init__(plain.pacer)
+        # The worker sets ours later.
         queue.wake = lambda: self.wake()  # noqa: PLW0108
         queue.before_wait = lambda: self.before_wait()  # noqa: PLW0108
-
-    @property
-    @override
-    def breakdown(self) -> BusError | None:
-        return self._chosen.breakdown
-
-    @breakdown.setter
-    @override
-    def breakdown(self, error: BusError | None) -> None:
-        self._chosen.breakdown = error
 
     @property
     @override
@@ -119,10 +110,11 @@ class NodeBus(Batch):
     @override
     def flush(self) -> None:
         self._chosen.flush()
+        self.breakdown = self._chosen.breakdown
 
     @override
     def end_turn(self) -> Mapping[int, BusError]:
-        failures = self._chosen.end_turn()
+        failures, self.breakdown = self._chosen.end_turn(), None
         self.receipts += self._chosen.receipts
         self._chosen.receipts.clear()
         return failures

@@ -1,9 +1,11 @@
 """Our record of one address's part of a node's queue."""
 
 from collections import deque
+from itertools import islice
 import math
 from typing import NamedTuple
 
+from ..clock import FRAME
 from ..errors import BusError, Cause
 from .batch import Receipt
 
@@ -18,27 +20,25 @@ class Entry(NamedTuple):
     clocks: int
 
 
-class _Watch(NamedTuple):
-    # How many of the lane's entries must have been played.
-    entries: int
-    # When to ask the node about them, if somebody is waiting.
-    ask_at: float
-    receipt: Receipt
-
-
 class Lane:
     """Holds entries until the node reports them played. A failure ends a lane."""
 
     def __init__(self) -> None:
         """Initialize an empty lane."""
         self.entries = deque[Entry]()
-        self.added = 0
+        # How many entries were ever added, sent, and known to have reached the node.
+        self.added = self.sent = self._arrived = 0
+        # By how much the node's next entry was overdue when it last replied.
+        self.backlog = 0.0
         # Whether the node has been told to forget the address's earlier failure.
         self.is_resumed = False
         # The latest frame: when it is shown, and what it costs.
         self.frame_time = -math.inf
         self.frame_room = self.frame_clocks = 0
-        self._watches = deque[_Watch]()
+        # By how many entries must have been played: each receipt, and for those
+        # that somebody waits for, when the last of these entries is due.
+        self._receipts = deque[tuple[int, Receipt]]()
+        self._awaited = deque[tuple[int, float]]()
 
     @property
     def _played(self) -> int:
@@ -47,7 +47,7 @@ class Lane:
     @property
     def ask_at(self) -> float:
         """Return the soonest time at which the node can end somebody's wait."""
-        return min((watch.ask_at for watch in self._watches), default=math.inf)
+        return self._awaited[0][1] if self._awaited else math.inf
 
     def begin_frame(self, wanted: float) -> float:
         """Return the time of a new frame, which never overtakes an earlier one."""
@@ -62,11 +62,25 @@ class Lane:
         self.frame_room += entry.room
         self.frame_clocks += entry.clocks
 
-    def confirm(self, played: int) -> int:
-        """Take how many entries have been played in all, and return the new clocks."""
-        if played < self._played:
+    def confirm(self, arrived: int, waiting: int, time: float) -> int:
+        """Take a node's report from a time, and return the clocks newly played."""
+        if (count := arrived - waiting - self._played) < 0:
             raise BusError(Cause.BAD_REPLY)
-        return sum(self.entries.popleft().clocks for _ in range(played - self._played))
+        clocks = sum(self.entries.popleft().clocks for _ in range(count))
+        while self._awaited and self._awaited[0][0] <= self._played:
+            self._awaited.popleft()
+        self._arrived = arrived
+        self.backlog = time - self.entries[0].due if waiting else 0
+        return clocks
+
+    def room(self, now: float) -> int:
+        """Return how much of the node's queue the entries may take, once all arrive."""
+        room = sum(entry.room for entry in self.entries)
+        if self.backlog < FRAME:
+            # A node that keeps up has played what it had, as far as that is due.
+            arrived = islice(self.entries, self._arrived - self._played)
+            room -= sum(entry.room for entry in arrived if entry.due <= now)
+        return room
 
     def foresee(self, register: int, data: bytes) -> bytes:
         """Return what registers that were just read will hold after the last entry."""
@@ -77,12 +91,13 @@ class Lane:
 
     def watch(self, receipt: Receipt, *, is_awaited: bool) -> None:
         """Keep a receipt for the entries so far."""
-        ask_at = self.entries[-1].due if is_awaited and self.entries else math.inf
-        self._watches.append(_Watch(self.added, ask_at, receipt))
+        self._receipts.append((self.added, receipt))
+        if is_awaited and self.entries:
+            self._awaited.append((self.added, self.entries[-1].due))
 
     def take_receipts(self, *, has_failed: bool) -> list[Receipt]:
         """Give up the receipts whose entries were played, or after a failure all."""
-        receipts, played = [], self._played
-        while self._watches and (has_failed or self._watches[0].entries <= played):
-            receipts.append(self._watches.popleft().receipt)
+        receipts, played = [], self.added if has_failed else self._played
+        while self._receipts and self._receipts[0][0] <= played:
+            receipts.append(self._receipts.popleft()[1])
         return receipts

@@ -91,18 +91,17 @@ class QueueTransport(Batch):
 
     def write(self, address: int, register: int, data: bytes) -> None:
         """Queue a write of consecutive registers, or a command without data."""
-        for offset in range(0, len(data) or 1, PIECE):
-            first, piece = register + offset, data[offset : offset + PIECE]
-            room = steps.ENTRY_ROOM + 1 + len(piece)
-            clocks = TRANSFER_CLOCKS + BYTE_CLOCKS * len(piece)
-            entry = Entry(self._write_time(address), first, piece, room, clocks)
-            self._queue(address, steps.write(address, first, piece), entry)
+        while len(data) > PIECE:
+            self.write(address, register, data[:PIECE])
+            register, data = register + PIECE, data[PIECE:]
+        step = steps.write(address, register, data)
+        self._queue(address, step, register, data)
 
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read registers at once, and return them as the queue will leave them."""
         data = b""
         for first in range(register, register + count, PIECE):
-            lane = self._enter(address)
+            _, lane = self._enter(address)
             query = Query(address, first, min(PIECE, register + count - first))
             status, piece = self._ask([query])
             self._enter(address)
@@ -148,14 +147,12 @@ class QueueTransport(Batch):
         milliseconds = math.ceil(seconds * 1000)
         for done in range(0, milliseconds, _LONGEST_PAUSE_MS):
             step = steps.pause(address, min(milliseconds - done, _LONGEST_PAUSE_MS))
-            entry = Entry(self._write_time(address), 0, b"", steps.ENTRY_ROOM, 0)
-            self._queue(address, step, entry)
+            self._queue(address, step)
 
     @override
     def drain(self, address: int) -> None:
-        lane = self._lanes[address]
         with suppress(BusError):
-            while self._enter(address).entries:
+            while (lane := self._enter(address)[1]).entries:
                 self._ask([])
                 if lane.entries:
                     left = lane.entries[-1].due - self._clock.now()
@@ -199,33 +196,43 @@ class QueueTransport(Batch):
                 )
             return step(self._session)
         except BusError as error:
-            session, self._session = self._session, None
-            if session and session.has_worked:
-                self._stalls.clear()
-            self.breakdown = self._stalls.explain(error, was_greeted=bool(session))
-            raise self.breakdown from error.__cause__
+            raise self._break_down(error) from error.__cause__
+
+    def _break_down(self, error: BusError) -> BusError:
+        session, self._session = self._session, None
+        if session and session.has_worked:
+            self._stalls.clear()
+        self.breakdown = self._stalls.explain(error, was_greeted=bool(session))
+        return self.breakdown
 
     def _start(self, batch: str, timeout: float) -> PendingCall[object]:
         call = partial(self._call, batch)
         return PendingCall(call, self._loop, self._clock, timeout, self.wake)
 
-    def _write_time(self, address: int) -> float:
-        return max(self._lanes[address].frame_time, self._clock.now())
-
-    def _enter(self, address: int) -> Lane:
-        """Return an address's lane, unless the address has failed in this turn."""
-        lane = self._lanes[address]
-        if not (self._session and lane.is_resumed):
+    def _enter(self, address: int) -> tuple[Session, Lane]:
+        """Return where an address's steps go, unless it has failed in this turn."""
+        session, lane = self._session, self._lanes[address]
+        if not (session and lane.is_resumed):
             self.claim(address)
-            self._use(lambda session: session.enter(address, lane))
-        if self._session and (error := self._session.failures.get(address)):
-            raise error
-        return lane
+            session = self._use(lambda session: session.enter(address, lane))
+        if address in session.failures:
+            raise session.failures[address]
+        return session, lane
 
-    def _queue(self, address: int, step: bytes, entry: Entry) -> None:
-        lane = self._enter(address)
-        self._use(lambda session: session.gather(entry.due, step))
-        lane.add(entry)
+    def _queue(
+        self, address: int, step: bytes, register: int = 0, data: bytes = b""
+    ) -> None:
+        # Every write of every frame comes here, so it does without `_use`.
+        session, lane = self._enter(address)
+        due = max(lane.frame_time, self._clock.now())
+        try:
+            session.gather(due, step)
+        except BusError as error:
+            raise self._break_down(error) from error.__cause__
+        # A step's first three bytes are not kept, and a pause has no others.
+        size = len(step) - 3
+        clocks = size and TRANSFER_CLOCKS + BYTE_CLOCKS * len(data)
+        lane.add(Entry(due, register, data, steps.ENTRY_ROOM + size, clocks))
 
     def _ask(self, queries: Sequence[Query]) -> tuple[str, bytes]:
         """Return the queries' status and data, in as many calls as the node needs."""

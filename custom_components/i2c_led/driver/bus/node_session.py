@@ -22,13 +22,15 @@ _SPARE = 4 + 2 * 128
 _AT_SIZE = len(steps.at(0))
 # Kept free in the queue, for entries that are due but still wait for the wire.
 _HEADROOM = 512
+# Longer than a full queue takes on a slow wire: such a node is not playing at all.
+_LONGEST_BACKLOG = 3
 
 
 class _Call(NamedTuple):
     pending: PendingCall[object]
     queries: Sequence[Query]
-    # How many entries each lane had, up to and with this call.
-    added: list[tuple[int, Lane, int]]
+    # How many entries each lane has sent, up to and with this call.
+    sent: list[tuple[int, Lane, int]]
 
 
 class Session:
@@ -84,31 +86,26 @@ class Session:
             return math.inf
         return max(wanted, self._sent_at + FRAME / 2)
 
-    def enter(self, address: int, lane: Lane) -> None:
+    def enter(self, address: int, lane: Lane) -> Session:
         """Follow a lane from now on. It takes the place of one that has failed."""
-        if not lane.is_resumed:
-            self.gather(-math.inf, steps.resume(address))
-            self._lanes[address], lane.is_resumed = lane, True
-
-    def leave(self, address: int) -> None:
-        """Stop following an address's lane."""
-        self._lanes.pop(address, None)
+        self.gather(-math.inf, steps.resume(address))
+        self._lanes[address], lane.is_resumed = lane, True
+        return self
 
     def gather(self, due: float, step: bytes) -> None:
         """Add a step to the next batch."""
-        if self._size + _AT_SIZE + len(step) > steps.LONGEST_BATCH - _SPARE:
+        size = _AT_SIZE + len(step)
+        if self._size + size > steps.LONGEST_BATCH - _SPARE:
             self.send()
-        elif self._node_clock.is_stale(now := self._clock.now()) and due > now:
+        elif due > self._node_clock.stale_at and due > self._clock.now():
+            # The steps so far are for now, so they need not wait for the clock.
             self.ask(())
         self._gathered.append((due, step))
-        self._size += _AT_SIZE + len(step)
+        self._size += size
 
     def send(self, queries: Sequence[Query] = ()) -> None:
         """Send what has been gathered, without waiting for its reply."""
-        while len(self._calls) >= self._most_calls:
-            self._follow_oldest()
-        while self._needed_room() > self.room:
-            self._clock.pause(FRAME)
+        self._wait_for_room()
         now, latest = self._clock.now(), None
         at_once, timed = [], []
         for due, step in self._gathered:
@@ -119,10 +116,9 @@ class Session:
                 timed.append(steps.at(self._node_clock.milliseconds(latest := due)))
             timed.append(step)
         self._gathered, self._size = [], 0
-        batch = [*at_once, *timed, *(query.pack() for query in queries)]
-        pending = self._call(batch, SCAN_TIMEOUT if _probes(queries) else REPLY_TIMEOUT)
-        added = [(address, lane, lane.added) for address, lane in self._lanes.items()]
-        self._calls.append(_Call(pending, queries, added))
+        for lane in self._lanes.values():
+            lane.sent = lane.added
+        self._dispatch(at_once + timed, queries)
 
     def ask(self, queries: Sequence[Query]) -> Report:
         """Send what has been gathered with some queries, and wait for that reply."""
@@ -136,6 +132,26 @@ class Session:
         while self.has_news:
             self._follow_oldest()
 
+    def _wait_for_room(self) -> None:
+        """Wait until one more call may go, and the node's queue can take it."""
+        while len(self._calls) >= self._most_calls or self._is_full():
+            if self._calls:
+                self._follow_oldest()
+                continue
+            self._clock.pause(FRAME)
+            if self._is_full():
+                self._dispatch([], ())
+
+    def _is_full(self) -> bool:
+        now = self._clock.now()
+        return sum(lane.room(now) for lane in self._lanes.values()) > self.room
+
+    def _dispatch(self, batch: list[bytes], queries: Sequence[Query]) -> None:
+        timeout = SCAN_TIMEOUT if _probes(queries) else REPLY_TIMEOUT
+        pending = self._call(batch + [query.pack() for query in queries], timeout)
+        sent = [(address, lane, lane.sent) for address, lane in self._lanes.items()]
+        self._calls.append(_Call(pending, queries, sent))
+
     def _call(self, batch: list[bytes], timeout: float) -> PendingCall[object]:
         self._serial = (self._serial + 1) % steps.WRAP
         pending = self._start(
@@ -144,15 +160,8 @@ class Session:
         self._sent_at = pending.started
         return pending
 
-    def _needed_room(self) -> int:
-        # What is due has left the queue by the time that this batch arrives.
-        now = self._clock.now()
-        late = sum(len(s) + steps.ENTRY_ROOM for due, s in self._gathered if due <= now)
-        lanes = self._lanes.values()
-        return late + sum(e.room for x in lanes for e in x.entries if e.due > now)
-
     def _follow_oldest(self) -> Report:
-        pending, queries, added = self._calls.popleft()
+        pending, queries, sent = self._calls.popleft()
         report = _report_of(pending, queries)
         if report.boot != self._boot:
             raise BusError(Cause.NODE_OFFLINE)
@@ -163,15 +172,20 @@ class Session:
             self._lead.observe(pending.ended - pending.started)
 
         clocks = sum(_read_clocks(query.length) for query in queries if query.length)
-        for address, lane, count in added:
+        for address, lane, count in sent:
             if self._lanes.get(address) is not lane:
                 continue
             if cause := report.failed.get(address):
                 self.failures[address] = error = BusError(cause)
                 error.started = pending.started
-                self.leave(address)
-            else:
-                clocks += lane.confirm(count - report.waiting.get(address, 0))
+                del self._lanes[address]
+                continue
+            # It replied after we called, so the backlog is never overrated.
+            clocks += lane.confirm(
+                count, report.waiting.get(address, 0), pending.started
+            )
+            if lane.backlog > _LONGEST_BACKLOG:
+                raise BusError(Cause.BAD_REPLY)
         if not report.failed:
             self._wire.observe(report.wire_seconds, clocks)
         return report

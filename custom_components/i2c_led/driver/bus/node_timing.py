@@ -33,6 +33,8 @@ class NodeClock:
         """Initialize the clock from a first reply."""
         self._offset = milliseconds / 1000 - received
         self._heard = received
+        # When it must be set again before use.
+        self.stale_at = received + _CLOCK_LIFE
 
     def observe(self, milliseconds: int, sent: float, received: float) -> None:
         """Take the time at which the node replied to a call."""
@@ -43,11 +45,7 @@ class NodeClock:
         # so the quickest one counts, for as long as drift allows.
         aged = self._offset - _DRIFT * (received - self._heard)
         self._offset = max(replied - received, min(aged, replied - sent))
-        self._heard = received
-
-    def is_stale(self, now: float) -> bool:
-        """Return whether it must be set again before use."""
-        return now - self._heard > _CLOCK_LIFE
+        self._heard, self.stale_at = received, received + _CLOCK_LIFE
 
     def milliseconds(self, time: float) -> int:
         """Return what the node's clock will read at one of our times."""
