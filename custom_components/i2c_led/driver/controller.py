@@ -123,8 +123,7 @@ class Controller:
             started = self._clock.now()
             self._is_busy = True
             try:
-                with as_bus_errors():
-                    result = job()
+                result = _run(job)
             except BusError as error:
                 self.fail(error, started)
                 if (
@@ -155,8 +154,9 @@ class Controller:
         layers, now = self.layers, max(self._port.begin_frame(wanted), self._changed_at)
         self.levels = paint(layers, self.chip.channels, now)
         held, is_held = self.image, self._chip_holds_image
+        awake = _is_awake(layers, now)
         self.image = image = self.override or self.chip.encode(
-            self.levels, held, awake=_is_awake(layers, now)
+            self.levels, held, awake=awake
         )
         if self.film is not None:
             self.film.append(image)
@@ -165,7 +165,7 @@ class Controller:
         if is_held:
             # Even in doubt: only this order keeps within the budget at each byte.
             bursts = self.chip.update(held, image)
-            if confirm and not bursts and any(x.is_fading(now) for x in layers):
+            if confirm and not bursts and _is_fading(layers, now):
                 # A fade's first frame is the old picture, which would prove nothing.
                 bursts = [self.chip.touch(image)]
             self._write(bursts)
@@ -174,7 +174,9 @@ class Controller:
         if must_recover:
             self._write(self.chip.recover(self._port, image, start=self._needs_start))
         self._chip_holds_image, self._needs_start = True, False
-        wanted = self._next_due(layers, now, has_changed=image != held)
+        wanted = math.inf
+        if awake:
+            wanted = self._next_due(layers, now, has_changed=image != held)
         self._next_frame, self.due = self._port.plan_frame(wanted)
 
         has_ended = self._next_end <= now
@@ -197,11 +199,9 @@ class Controller:
     def _next_due(
         self, layers: Sequence[Layer], now: float, *, has_changed: bool
     ) -> float:
-        if not _is_awake(layers, now):
-            return math.inf
         # Chips share their ticks, so they move in step and wake the thread together.
         tick = (math.floor(now / FRAME + 1e-3) + 1) * FRAME
-        is_fading = any(layer.is_fading(now) for layer in layers)
+        is_fading = _is_fading(layers, now)
         if is_fading and has_changed:
             return tick
         due = min([layer.next_frame(now) for layer in layers])
@@ -225,5 +225,25 @@ class Controller:
         return max(due, tick)
 
 
+def _run[T](job: Callable[[], T]) -> T:
+    """Run a job, and raise only BusError. A frame that works pays nothing for that."""
+    try:
+        return job()
+    except Exception:
+        with as_bus_errors():
+            raise
+
+
+# Each frame asks these, and a loop takes half as long as any() of a generator.
 def _is_awake(layers: Sequence[Layer], now: float) -> bool:
-    return any(layer.is_active(now) for layer in layers)
+    for layer in layers:  # noqa: SIM110
+        if layer.is_active(now):
+            return True
+    return False
+
+
+def _is_fading(layers: Sequence[Layer], now: float) -> bool:
+    for layer in layers:  # noqa: SIM110
+        if layer.is_fading(now):
+            return True
+    return False
