@@ -7,6 +7,7 @@ import pytest
 from homeassistant.setup import async_setup_component
 
 from .tuning import SIZES, random_tuning
+from custom_components.i2c_led.driver.clock import FRAME
 from custom_components.i2c_led.driver.render.effects import EFFECTS
 
 SPEED = "number.lamp_effect_speed"
@@ -47,18 +48,36 @@ async def command(rig, dice, light, size, pixels):
         await rig.call("number.set_value", SPEED, value=dice.choice((10, 100, 370)))
 
 
-async def picture(rig, chip, light):
+async def picture(rig, chips, light):
     """Return the currents at rest, or a moment after an effect has begun anew."""
     await rig.wait(0.3)
     if (effect := rig.attributes(light)["effect"]) in EFFECTS:
         await rig.off(light)
+        # A join's time moves in whole frames, so each start falls alike within one.
+        await rig.wait(1.5 * FRAME - rig.clock.now() % FRAME)
         await rig.on(light)
         await rig.wait(0.1)
         # A command draws a frame at once, wherever the chip's ticks fall.
         await rig.on(light)
     else:
         await rig.wait(0.8)
-    return effect, chip.ma()
+    return effect, [chip.ma() for chip in chips]
+
+
+async def check_snapshots(rig, dice, chips, light, size, pixels):
+    entities = [light, SPEED] if pixels > 1 else [light]
+    pictures = set()
+    for _ in range(40):
+        for _ in range(dice.randint(1, 4)):
+            await command(rig, dice, light, size, pixels)
+        await rig.call("scene.create", scene_id="before", snapshot_entities=entities)
+        before = await picture(rig, chips, light)
+        for _ in range(dice.randint(1, 4)):
+            await command(rig, dice, light, size, pixels)
+        await rig.call("scene.turn_on", "scene.before")
+        assert await picture(rig, chips, light) == before
+        pictures.add(str(before))
+    assert len(pictures) > 10
 
 
 @pytest.mark.parametrize("pixels", [1, 3])
@@ -70,19 +89,21 @@ async def test_a_snapshot_brings_the_picture_back(rig, kind, size, pixels):
     chip, dice = await rig.add(layout="none"), random.Random(f"{kind}{pixels}")
     outputs, tuning = f"1-{size * pixels}", random_tuning(dice, kind)
     light = await rig.add_light(chip, kind=kind, outputs=outputs, advanced=tuning)
-    entities = [light, *chip.entities("number")]
-    pictures = set()
-    for _ in range(40):
-        for _ in range(dice.randint(1, 4)):
-            await command(rig, dice, light, size, pixels)
-        await rig.call("scene.create", scene_id="before", snapshot_entities=entities)
-        before = await picture(rig, chip, light)
-        for _ in range(dice.randint(1, 4)):
-            await command(rig, dice, light, size, pixels)
-        await rig.call("scene.turn_on", "scene.before")
-        assert await picture(rig, chip, light) == before
-        pictures.add(str(before))
-    assert len(pictures) > 10
+    await check_snapshots(rig, dice, [chip], light, size, pixels)
+
+
+async def test_a_snapshot_brings_a_joins_picture_back(rig):
+    assert await async_setup_component(rig.hass, "scene", {})
+    dice, far = random.Random(0), rig.add_node().bus
+    chips = [await rig.add(layout="none"), await rig.add("pca9685", "none", bus=far)]
+    members = [
+        await rig.add_light(
+            chip, "Part", kind=kind, outputs="1-6", advanced=random_tuning(dice, kind)
+        )
+        for chip, kind in zip(chips, ("rgb", "single"), strict=True)
+    ]
+    join = await rig.join(members, "Lamp", kind="rgb", reversed=members[:1])
+    await check_snapshots(rig, dice, chips, join.light, 3, 4)
 
 
 async def test_the_state_shows_a_pattern_and_outlasts_a_restart(rig):

@@ -2,23 +2,35 @@
 
 import pytest
 
-from .machine import Machine, run
+from .joins import WithJoins
+from .lights import LightsMixin
+from .machine import run
+from .node import NodeTrouble
+from .repairs import WithRepairs
+from .settings import OpenOptions
+from .supply import WithSupply
 
-RUNS = 4
+STEPS = 1200
 
 
-@pytest.mark.parametrize("seed", range(RUNS))
+class Everything(
+    WithRepairs, WithJoins, LightsMixin, WithSupply, OpenOptions, NodeTrouble
+):
+    pass
+
+
+@pytest.mark.parametrize("seed", range(2))
 async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
-    machine = Machine(rig, seed)
+    machine = Everything(rig, seed)
     await machine.build()
     # With wire time, steps also fall within transfers and polls.
     rig.bus.hertz = 400_000 if seed % 2 else None
-    await run(machine)
+    await run(machine, STEPS)
 
 
-@pytest.mark.parametrize("seed", range(RUNS // 2))
+@pytest.mark.parametrize("seed", range(2))
 async def test_the_same_holds_over_a_node(rig, node, seed):
-    machine = Machine(rig, seed, node)
+    machine = Everything(rig, seed, node)
     await machine.build()
     node.round_trip, node.jitter, node.hertz = 0.02, 0.01, 400_000
-    await run(machine)
+    await run(machine, STEPS)

@@ -8,7 +8,7 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import cost, node, pca9685, scale, speed
+from . import cost, joins, node, nodes, pca9685, scale, speed
 from .setting import Row
 
 PARTS = {
@@ -23,9 +23,15 @@ PARTS = {
     "pca9685-bytes": pca9685.colour_change,
     "pca9685": pca9685.frame_rate,
     "node": node.frame_rates,
-    "node-calls": node.calls,
-    "node-scale": node.ten_nodes,
+    "node-actions": node.actions,
+    "node-step": node.in_step,
+    "node-scale": nodes.ten_nodes,
+    "join": joins.comet,
+    "join-cpu": joins.frame_cpu,
+    "join-scale": joins.forty_members,
 }
+# Released names of parts.
+ALIASES = {"node-calls": "node-actions"}
 _COLUMNS = {
     "work": "Work",
     "measured": "Measured",
@@ -50,13 +56,13 @@ async def run(parts: list[str]) -> bool:
     all_met = True
     for part in parts:
         print(f"\n{part}\n")
-        print_table(rows := [row async for row in PARTS[part]()])
+        print_table(rows := [row async for row in PARTS[ALIASES.get(part, part)]()])
         all_met &= all(row.is_met for row in rows)
     return all_met
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", choices=list(PARTS))
+    parser.add_argument("parts", nargs="*", choices=[*PARTS, *ALIASES])
     logging.basicConfig(level=logging.ERROR)
     sys.exit(not asyncio.run(run(parser.parse_args().parts or list(PARTS))))

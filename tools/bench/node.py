@@ -12,7 +12,6 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import MATCH_ALL
 
-from .nodes import ten_nodes
 from .setting import Row, Rows, add_chips, add_strips, start_rainbows, virtual_home
 from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
@@ -20,8 +19,6 @@ from tests.fakes.firmware import Component, Firmware, FirstPackage
 from tests.fakes.links import LINKS
 from tests.frames import Film, frame_times, gaps, lags, round_trips
 from tests.rig import Rig
-
-__all__ = ["ten_nodes"]
 
 _MINUTES = 2
 _ACTIONS = 61
@@ -155,6 +152,3 @@ async def in_step() -> Rows:
             ours <= 2 * FRAME,
             f"{theirs * 1000:.0f} ms",
         )
-
-
-calls = actions
