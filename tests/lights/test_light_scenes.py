@@ -53,12 +53,10 @@ async def picture(rig, chips, light):
     await rig.wait(0.3)
     if (effect := rig.attributes(light)["effect"]) in EFFECTS:
         await rig.off(light)
-        # A join's time moves in whole frames, so each start falls alike within one.
+        # Frames fall on ticks, so each start must fall alike between two of them.
         await rig.wait(1.5 * FRAME - rig.clock.now() % FRAME)
         await rig.on(light)
-        await rig.wait(0.1)
-        # A command draws a frame at once, wherever the chip's ticks fall.
-        await rig.on(light)
+        await rig.wait(6 * FRAME)
     else:
         await rig.wait(0.8)
     return effect, [chip.ma() for chip in chips]

@@ -115,6 +115,13 @@ async def guide_forms(rig):
     return forms
 
 
+async def join_forms(rig):
+    forms = [("config", await rig.flow({"bus": "join"}))]
+    for chip in (rig.chips[0], rig.chips[4]):
+        forms.append(("options", await rig.options(await rig.join(chip.light))))
+    return forms
+
+
 async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     manual = {"bus": rig.bus.path}, {"device": "manual"}
     forms = [("config", await rig.flow(*manual[:count])) for count in range(3)]
@@ -133,6 +140,7 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     forms.append(("config", await announce(rig)))
     forms += await guide_forms(rig)
     forms.append(("light", await rig.subentry(rig.chips[1], name="Taker", outputs="1")))
+    forms += await join_forms(rig)
     Path(rig.bus.path).unlink()
     forms.append(("config", await rig.flow()))
     rig.kernel.sysfs.rename(rig.kernel.sysfs.with_name("gone"))

@@ -167,10 +167,8 @@ class Machine:
 
         assert not rig.breaches
         for light, told in self.told.items():
-            assert (
-                told.items()
-                <= {"state": rig.state(light), **rig.attributes(light)}.items()
-            )
+            state = {"state": rig.state(light), **rig.attributes(light)}
+            assert {key: state.get(key) for key in told} == told, light
         for chip in rig.chips[: len(BOARDS)]:
             self.check_leds(chip)
         for display, text in self.texts.items():
