@@ -11,6 +11,7 @@ from custom_components.i2c_led.driver.clock import FRAME
 from custom_components.i2c_led.driver.render.effects import EFFECTS
 
 SPEED = "number.lamp_effect_speed"
+_PWM_STEP_MA = 21.3 / 255
 
 
 def values(dice, count):
@@ -55,11 +56,12 @@ async def picture(rig, chips, light):
         await rig.off(light)
         # Frames fall on ticks, so each start must fall alike between two of them.
         await rig.wait(1.5 * FRAME - rig.clock.now() % FRAME)
+        start = rig.clock.now()
         await rig.on(light)
-        await rig.wait(6 * FRAME)
+        await rig.wait(start + 12 * FRAME - rig.clock.now())
     else:
         await rig.wait(0.8)
-    return effect, [chip.ma() for chip in chips]
+    return effect, [ma for chip in chips for ma in chip.ma()]
 
 
 async def check_snapshots(rig, dice, chips, light, size, pixels):
@@ -73,7 +75,10 @@ async def check_snapshots(rig, dice, chips, light, size, pixels):
         for _ in range(dice.randint(1, 4)):
             await command(rig, dice, light, size, pixels)
         await rig.call("scene.turn_on", "scene.before")
-        assert await picture(rig, chips, light) == before
+        effect, currents = await picture(rig, chips, light)
+        # In an effect, an output keeps the current step that it had, and rounds by it.
+        step = _PWM_STEP_MA if effect in EFFECTS else 0
+        assert (effect, currents) == (before[0], pytest.approx(before[1], abs=step))
         pictures.add(str(before))
     assert len(pictures) > 10
 

@@ -85,7 +85,9 @@ def test_errors_in_the_code_and_in_the_texts_match():
                 for key in re.findall(r"'(\w+)'", ast.unparse(node.args[0])):
                     raised.add(key)
                     texts = [errors.get(key, "") for errors in FORM_ERRORS]
-                    texts.append(TEXTS["exceptions"].get(key, {}).get("message", ""))
+                    # A cause's exception is a bus error's, which also names the chip.
+                    if key in TEXTS["exceptions"] and key not in Cause:
+                        texts.append(TEXTS["exceptions"][key]["message"])
                     assert None in given or placeholders("".join(texts)) <= given, key
     assert raised == set(TEXTS["exceptions"]).union(*FORM_ERRORS)
 
@@ -117,8 +119,11 @@ async def guide_forms(rig):
 
 async def join_forms(rig):
     forms = [("config", await rig.flow({"bus": "join"}))]
-    for chip in (rig.chips[0], rig.chips[4]):
+    bus = rig.kernel.plug(3)
+    for model, layout in (("et6038", "strip"), ("et6935", "digits")):
+        chip = await rig.add(model, layout, bus=bus)
         forms.append(("options", await rig.options(await rig.join(chip.light))))
+    rig.kernel.unplug(bus)
     return forms
 
 

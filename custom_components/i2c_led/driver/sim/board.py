@@ -22,7 +22,7 @@ EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
     "is31fl3235": (Is31fl3235Emulator, (0x3E,)),
     "is31fl3218": (Is31fl3218Emulator, (0x54,)),
     "pca9685": (Pca9685Emulator, (0x40, 0x41, 0x43)),
-    "ht16k33": (Ht16k33Emulator, (0x70, 0x71, 0x72)),
+    "ht16k33": (Ht16k33Emulator, (0x70, 0x71, 0x72, 0x73, 0x74)),
 }
 
 # One more ET6038, for the wiring guide: the red, green and blue output of each LED.
