@@ -215,10 +215,11 @@ class I2cLedCoordinator(Canvas):
 
     async def _async_switch_off(self) -> None:
         """Make the lights read off, and leave the chip dark for the supply's return."""
-        lights = [key for key, x in self.stage.layers.items() if isinstance(x, Light)]
+        stage = self.stage
+        lights = [key for key, x in stage.layers.items() if isinstance(x, Light)]
         await asyncio.gather(
-            self.stage.clear(LAYER_TEST),
-            *(self.stage.force(key, switched_off) for key in lights),
+            stage.force(LAYER_TEST, lambda *_: Layer(), is_overdue=True),
+            *(stage.force(key, switched_off, is_overdue=True) for key in lights),
         )
         self.async_update_listeners()
 

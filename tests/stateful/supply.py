@@ -59,6 +59,10 @@ class WithSupply(Machine):
         await super().check_after_one_quiet_poll()
         is_lit = any(rig.state(light) == "on" for light in self.fed_lights)
         if relay.is_on and not is_lit:
+            # A person may have switched it on, which holds until a light ends.
+            await rig.call("identify", self.fed[0], outputs="1", duration=0.5)
+            await rig.wait(OFF_DELAY + 1)
+        if relay.is_on and not is_lit:
             await rig.wait(6 * POLL)  # For the next try after a failure.
         assert relay.is_on == is_lit
         assert "broken_leds" not in rig.issues()

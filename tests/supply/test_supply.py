@@ -170,6 +170,44 @@ async def test_a_person_who_switches_it_off_wins(rig, relay, any_bus, with_chip)
     assert rig.attributes(chip.light)["brightness"] == 77
 
 
+async def test_a_command_right_after_a_cut_counts(rig, relay):
+    chip = await add(rig, relay)
+    await rig.on(chip.lights[:2])
+    relay.flip(False)
+    await rig.on(chip.light)
+    await rig.wait(1)
+    assert chip.lit() == [1, 2, 3]
+
+
+async def test_lights_read_off_after_a_cut_within_an_outage(rig, relay):
+    chip = await add(rig, relay, with_chip=False)
+    await rig.on(chip.light)
+    rig.bus.held_by_kernel.add(chip.address)
+    await rig.wait(POLL + 2)
+    relay.flip(False)
+    await rig.wait(POLL)
+    assert (rig.state(chip.light), rig.issues()) == ("unavailable", ["address_busy"])
+    rig.bus.held_by_kernel.clear()
+    await rig.wait(POLL)
+    assert rig.state(chip.light) == "off"
+
+
+async def test_a_person_who_switches_it_on_keeps_it_until_a_light_ends(rig, relay):
+    chip = await add(rig, relay)
+    relay.flip(True)
+    await rig.wait(100)
+    assert relay.is_on
+    await rig.on(chip.light, flash="short")
+    await rig.wait(32)
+    assert not relay.is_on
+
+    relay.report("unavailable")
+    await rig.wait(1)
+    relay.flip(True)  # It has restarted, and is on by default.
+    await rig.wait(31)
+    assert not relay.is_on
+
+
 async def test_a_person_wins_while_the_entry_waits_for_its_chip(rig, relay):
     chip = await add(rig, relay, with_chip=False)
     await rig.on(chip.light)
@@ -249,9 +287,11 @@ async def test_a_command_just_as_a_slow_switch_goes_off(rig, relay):
 
 
 async def test_a_switch_that_stays_on_is_tried_each_minute(rig, relay, caplog):
-    await add(rig, relay, supply_off_delay=1)
+    chip = await add(rig, relay, supply_off_delay=1)
+    await rig.on(chip.light)
+    await rig.off(chip.light)
     relay.mishap = "raises"
-    relay.flip(True)
+    relay.calls.clear()
     await rig.wait(130)
     assert len(relay.calls) == 3
     assert complaints(caplog) == ["switch.supply did not turn off"]
@@ -343,8 +383,8 @@ async def test_the_form_refuses_a_switch_that_leads_to_our_lights(rig):
     members = {"entity_id": ["switch.inner", "switch.group"]}
     rig.hass.states.async_set("switch.group", "off", members)
     for switch, error in (
-        ("switch.inner", "supply_loop"),
-        ("switch.group", "supply_loop"),
+        ("switch.inner", "supply_is_ours"),
+        ("switch.group", "supply_is_ours"),
         ("0" * 32, "supply_unknown"),
     ):
         result = await rig.options(chip, supply_switch=switch)

@@ -65,17 +65,19 @@ class Stage:
         if self._power:
             self._power.refuse_loop()
         self._requests.append(request := _Request(key, change, is_command))
-        if self._commit is None:
-            # It starts after the tasks that are ready, so a scene makes one frame.
-            self._commit = asyncio.create_task(self._commit_requests())
-        await asyncio.shield(self._commit)
-        if error := request.error:
-            raise BusError(error.cause, **error.details) from error
+        await self._wait_for(request)
 
-    async def force(self, key: str, change: Change[Any]) -> None:
-        """Change a layer even if the chip is out. It catches up when it returns."""
+    async def force(
+        self, key: str, change: Change[Any], *, is_overdue: bool = False
+    ) -> None:
+        """Change a layer even if the chip is out. It catches up when it returns.
+
+        An overdue change tells of the past, so it goes before those that are waiting.
+        """
+        request = _Request(key, change, is_command=False)
+        self._requests.insert(0 if is_overdue else len(self._requests), request)
         try:
-            await self.change(key, change, is_command=False)
+            await self._wait_for(request)
         except BusError:
             async with self.lock:
                 layer = change(self.layers[key], self._worker.clock.now())
@@ -98,6 +100,14 @@ class Stage:
                 # The supply may feed the chip too, which then has just started.
                 await deliver(self._worker, self._controller, self._controller.refresh)
             yield
+
+    async def _wait_for(self, request: _Request) -> None:
+        if self._commit is None:
+            # It starts after the tasks that are ready, so a scene makes one frame.
+            self._commit = asyncio.create_task(self._commit_requests())
+        await asyncio.shield(self._commit)
+        if error := request.error:
+            raise BusError(error.cause, **error.details) from error
 
     async def _commit_requests(self) -> None:
         async with self.lock, AsyncExitStack() as stack:

@@ -51,7 +51,7 @@ def read_supply(
         if not switch or switch.partition(".")[0] not in _DOMAINS:
             raise InputError("supply_unknown")
         if _leads_to_us(hass, switch):
-            raise InputError("supply_loop", switch=switch)
+            raise InputError("supply_is_ours", switch=switch)
     return {CONF_SUPPLY_SWITCH: switch} | {k: user_input[k] for k in DEFAULT_DELAYS}
 
 

@@ -14,7 +14,14 @@ from homeassistant.const import (
     STATE_ON,
     STATE_UNAVAILABLE,
 )
-from homeassistant.core import HassJob, HomeAssistant, callback, split_entity_id
+from homeassistant.core import (
+    Event,
+    EventStateChangedData,
+    HassJob,
+    HomeAssistant,
+    callback,
+    split_entity_id,
+)
 from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 
 from ..const import DOMAIN, LOGGER
@@ -57,6 +64,9 @@ class Relay:
         # The last that it said of itself, which holds while it is unavailable.
         self.was_on = self._state == STATE_ON
         self.on_since = -math.inf
+        # Whether someone else has switched it on, and no light has used it since.
+        self.is_on_by_hand = False
+        self._was_asked_on = False
         self.async_close = async_track_state_change_event(
             hass, entity_id, self._async_follow_state
         )
@@ -106,7 +116,7 @@ class Relay:
 
     @callback
     def _async_begin(self, state: str) -> _Turn:
-        hass = self._hass
+        hass, self._was_asked_on = self._hass, state == STATE_ON
         self._turn = turn = _Turn(state, hass.loop.create_future())
         give_up = callback(lambda _: self._async_end(turn, Cause.SUPPLY_FAILED))
         job = HassJob(give_up, cancel_on_shutdown=True)
@@ -141,12 +151,16 @@ class Relay:
             self._on_change()
 
     @callback
-    def _async_follow_state(self, _: object) -> None:
+    def _async_follow_state(self, event: Event[EventStateChangedData]) -> None:
         state, turn, was_on = self._state, self._turn, self.was_on
         if state in (STATE_ON, STATE_OFF):
             self.was_on = state == STATE_ON
         if self.was_on and not was_on:
             self.on_since = self._clock.now()
+            # Not a relay that has just started, nor our own call, however late.
+            was_off = (old := event.data["old_state"]) and old.state == STATE_OFF
+            self.is_on_by_hand = bool(was_off) and not self._was_asked_on
+            self._was_asked_on = False
         if turn and turn.state == state:
             self._async_end(turn, None)
             return

@@ -85,7 +85,9 @@ class Supply:
         if not feeds or not self._relay.is_on or self._users() - feeds.keys():
             return
         off_at = max(self._retry_at, *(feed.off_at for feed in feeds.values()))
-        if off_at < math.inf:
+        if off_at == math.inf:
+            self._relay.is_on_by_hand = False
+        elif not self._relay.is_on_by_hand:
             job = HassJob(self._async_turn_off, cancel_on_shutdown=True)
             delay = max(0, off_at - self._clock.now())
             self._cancel_timer = async_call_later(self._hass, delay, job)
