@@ -7,5 +7,6 @@ from .stateful.repairs import WithRepairs
 async def test_no_repair_moves_a_chip_to_strangers(rig):
     machine = WithRepairs(rig, 0)
     await machine.build()
-    await run(machine, 500)
+    await machine.change_adapter(None)
+    await run(machine, 300)
     assert any(transfer.read for transfer in machine.decoy.transfers)

@@ -55,5 +55,8 @@ class WithRepairs(Machine):
         assert all(t.read or not t.written for t in self.decoy.transfers)
 
     async def move_by_repair(self):
-        result = await self.rig.repair("bus_gone", {"bus": self.rig.bus.path})
+        result = await self.rig.repair("bus_gone", {"bus": self.decoy.path})
+        assert result["errors"] == {"base": "wrong_chip"}
+        flows = self.rig.hass.data["repairs"]["flow_manager"]
+        result = await self.rig.answer(flows, result, {"bus": self.rig.bus.path})
         assert result["type"] == "create_entry"
