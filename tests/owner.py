@@ -101,3 +101,25 @@ class DisplayOwner(Owner):
         slides = [{led[part] for led in slide} for slide in await self.film(result)]
         is_right = slides == [{name} for name in order][: len(slides)]
         return {"answer": "right" if is_right else "wrong"}
+
+
+async def open_listing(rig, chip):
+    """Open the list of lamps, for a new chip or for one that has an entry."""
+    if not chip.entry:
+        return await rig.guide(chip, layout="listed")
+    flows, handler = (
+        rig.hass.config_entries.subentries,
+        (chip.entry.entry_id, "listing"),
+    )
+    return flows, await flows.async_init(handler, context={"source": "user"})
+
+
+async def listing_forms(rig):
+    """Return each form of the list of lamps, with the flow that has its texts."""
+    chip = rig.wire("is31fl3236", bus := rig.kernel.plug(3))
+    flows, new = await open_listing(rig, chip)
+    chip.entry = (await rig.answer(flows, new, {"lamps": "2 RGB"}))["result"]
+    flows, again = await open_listing(rig, chip)
+    replace = await rig.answer(flows, again, {"lamps": "1 RGB"})
+    rig.kernel.unplug(bus)
+    return [("config", new), ("listing", again), ("listing", replace)]

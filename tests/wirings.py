@@ -105,3 +105,14 @@ def misfits(lights, leds):
         return lamp in driven or all({"white": o} in driven for o in lamp.values())
 
     return [place for place, lamp in lamps.items() if not fits(lamp)]
+
+
+def display(per_grid, cells, bits, names, *, common_anode=False):
+    """Return the digit and the segment of each LED of a display."""
+    return {
+        (
+            (bit - 1) * per_grid + cell if common_anode else (cell - 1) * per_grid + bit
+        ): (place, name)
+        for place, cell in enumerate(cells, 1)
+        for bit, name in zip(bits, names, strict=False)
+    }

@@ -1,7 +1,7 @@
 """The wiring guide, answered truthfully from what the LEDs show."""
 
 from base64 import b64decode
-from itertools import batched, permutations
+from itertools import permutations
 import random
 import re
 
@@ -10,20 +10,7 @@ import pytest
 from ..datasheets import DATASHEETS, SEVEN_SEGMENTS
 from ..fakes.clock import workers
 from ..owner import SEGMENTS, DisplayOwner, Owner
-
-RGB = ("red", "green", "blue")
-
-
-def board(pixels, colours=RGB):
-    return {
-        output: (place, colour)
-        for place, pixel in enumerate(pixels, 1)
-        for output, colour in zip(pixel, colours, strict=False)
-    }
-
-
-def regular(colours=RGB, outputs=range(1, 37)):
-    return board(batched(outputs, len(colours), strict=False), colours)
+from ..wirings import RGB, board, display, regular
 
 
 async def guided(rig, model, leds, wish="lights", owner=Owner, **form):
@@ -251,16 +238,6 @@ async def test_the_dialog_draws_a_simulated_board(rig, address, fills):
     circles = re.findall(r'<circle [^>]*fill="(#\w+)"', b64decode(code).decode())
     assert [circles.index("#ff0000"), len(circles)] == fills
     rig.hass.config_entries.flow.async_abort(result["flow_id"])
-
-
-def display(per_grid, cells, bits, names, *, common_anode=False):
-    return {
-        (
-            (bit - 1) * per_grid + cell if common_anode else (cell - 1) * per_grid + bit
-        ): (place, name)
-        for place, cell in enumerate(cells, 1)
-        for bit, name in zip(bits, names, strict=False)
-    }
 
 
 def reading(owner, width):

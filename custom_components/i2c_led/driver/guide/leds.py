@@ -1,7 +1,7 @@
 """Find which lamp, and which colour, each output drives."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import override
 
 from ..render.fixture import Kind
@@ -48,13 +48,13 @@ class LedGuide(LampInterview):
         notes = self.notes
         pixels = yield from self._find_pattern()
         if pixels:
-            yield from self._check_odd_lamps(notes.guess_in_order(pixels))
+            yield from self._check_odd_lamps(lambda: notes.guess_in_order(pixels))
         if pixels and notes.unplaced and self._slack > 0:
             if lights := (yield from self._propose(notes.guess_in_order(pixels))):
                 return lights
             yield from self._ask_pixels(pixels)
         yield from self._ask_the_rest()
-        yield from self._check_odd_lamps(notes.guess_the_rest())
+        yield from self._check_odd_lamps(notes.guess_the_rest)
         while lamps := notes.guess_the_rest():
             if lights := (yield from self._propose(lamps)):
                 return lights
@@ -133,19 +133,22 @@ class LedGuide(LampInterview):
                 yield from self._ask_output(output)
         return False
 
-    def _check_odd_lamps(self, lamps: Lamps) -> Guide[None]:
+    def _check_odd_lamps(self, guess: Callable[[], Lamps]) -> Guide[None]:
         """Look closer at lamps of no kind: an output can be dark within a group."""
-        notes = self.notes
-        for lamp in lamps.values():
-            for output in lamp:
-                lit = set(lamp).intersection(notes.used)
-                if output in self._seen_alone or notes.kind_of(lit):
-                    continue
-                if output in notes.unplaced or self._slack > 0:
-                    yield from self._ask_output(output)
-                elif notes.kind_of(lit.intersection(self._seen_alone)):
-                    # The lamp is whole without it, which the last question will check.
-                    notes.note(output, NOTHING, 0)
+        notes, checked = self.notes, set[int]()
+        while doubted := [
+            (output, lamp)
+            for lamp in guess().values()
+            for output in lamp
+            if output not in (*self._seen_alone, *checked) and not notes.kind_of(lamp)
+        ]:
+            output, lamp = doubted[0]
+            checked.add(output)
+            if output in notes.unplaced or self._slack > 0:
+                yield from self._ask_output(output)
+            elif notes.kind_of(set(lamp).intersection(self._seen_alone)):
+                # The lamp is whole without it, which the last question will check.
+                notes.note(output, NOTHING, 0)
 
     def _ask_pixels(self, pixels: list[list[int]]) -> Guide[None]:
         """Ask where each pixel is, for as long as a wrong guess can be afforded."""
