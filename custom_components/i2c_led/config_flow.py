@@ -31,7 +31,7 @@ from .const import (
 )
 from .driver.bus.scan import Scan, scan
 from .driver.chips import MODELS, SCANNED_ADDRESSES
-from .driver.chips.base import SCANNED_GRIDS
+from .driver.chips.base import SCANNED_GRIDS, Chip
 from .driver.display.panel import Face, Panel
 from .driver.guide.leds import Lights
 from .driver.layouts import NONE, lay_out
@@ -57,13 +57,14 @@ from .flows.display_wiring import read_layout
 from .flows.edits import new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import Form, choice
-from .flows.guide import GuideSteps, Wiring
+from .flows.guide import GuideSteps, Load
 from .flows.join import JoinOptionsFlow
 from .flows.lamps import BareLamp
 from .flows.light import LightFlow
+from .flows.listing import LAYOUT_LISTED, SUBENTRY_LISTING, ListingSteps
 from .flows.options import I2cLedOptionsFlow
 from .flows.place import PlaceSteps
-from .flows.rewiring import RewiringFlow
+from .flows.rewiring import RelistingFlow, RewiringFlow
 from .flows.subentries import IndicatorFlow
 from .notices.texts import async_load_words
 from .storage.config import (
@@ -80,7 +81,9 @@ ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enab
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
 
 
-class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
+class I2cLedConfigFlow(
+    DiscoverySteps, GuideSteps, ListingSteps, PlaceSteps, domain=DOMAIN
+):
     """Bus, then chip, then its LEDs."""
 
     VERSION = 1
@@ -111,7 +114,11 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
             return {}
         if MODELS[config_entry.data[CONF_MODEL]].is_display:
             return {SUBENTRY_INDICATOR: IndicatorFlow, SUBENTRY_GUIDE: RewiringFlow}
-        return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_GUIDE: RewiringFlow}
+        return {
+            SUBENTRY_LIGHT: LightFlow,
+            SUBENTRY_LISTING: RelistingFlow,
+            SUBENTRY_GUIDE: RewiringFlow,
+        }
 
     @override
     async def async_step_user(
@@ -202,16 +209,17 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
         feedback = Feedback(chip=chip_label(self._data))
         if user_input is not None and feedback.accepts(schema, user_input):
             defaults = default_options(model)
-            layout = read_layout(model, Face.DIGITS, defaults, user_input)
-            if is_guided := layout == LAYOUT_GUIDED:
-                layout = NONE
+            chosen = read_layout(model, Face.DIGITS, defaults, user_input)
+            layout = NONE if chosen in (LAYOUT_GUIDED, LAYOUT_LISTED) else chosen
             self._options = read_options(model, layout, defaults, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
                 order = user_input.get(CONF_COLOUR_ORDER, "")
                 lights = [] if model.is_display else lay_out(model, layout, order)
-            if not feedback.errors and not is_guided:
-                return self._create_entry(layout, lights)
             if not feedback.errors:
+                if chosen == LAYOUT_LISTED:
+                    return await self._async_list(model)
+                if chosen != LAYOUT_GUIDED:
+                    return self._create_entry(layout, lights)
                 with feedback.on(BASE):
                     return await self._async_guide()
         return feedback.show(self, step_for(model), schema, user_input)
@@ -220,11 +228,15 @@ class I2cLedConfigFlow(DiscoverySteps, GuideSteps, PlaceSteps, domain=DOMAIN):
     async_step_display = async_step_board = async_step_leds
 
     @override
-    async def async_take_wiring(self, wiring: Wiring) -> ConfigFlowResult:
+    async def async_take_wiring(self, wiring: Load) -> ConfigFlowResult:
         if isinstance(wiring, Panel):
             self._options = panel_options(wiring, self._options)
             return self._create_entry(wiring.face.value, [])
         return self._create_entry(NONE, wiring)
+
+    async def _async_list(self, model: type[Chip]) -> ConfigFlowResult:
+        result: ConfigFlowResult = await self.async_start_listing(model)
+        return result
 
     async def _async_guide(self) -> ConfigFlowResult:
         """Write for the first time, now that the model and the current are known."""

@@ -49,6 +49,7 @@ from .display_fields import (
 from .display_wiring import read_panel
 from .feedback import BASE, Feedback
 from .fields import WIRING, choice, collapsed, flatten, number, shown_for
+from .listing import LAYOUT_LISTED
 
 GAMMA = number(1, 3)
 
@@ -112,7 +113,7 @@ def first_fields(model: type[Chip]) -> VolDictType:
 
 
 def _lights() -> VolDictType:
-    layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, *LAYOUTS))
+    layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, LAYOUT_LISTED, *LAYOUTS))
     order = shown_for(
         CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
     )

@@ -36,7 +36,6 @@ BACK_FIELD: VolDictType = {vol.Optional(CONF_BACK): BooleanSelector()}
 
 # What is wired to a chip.
 type Load = Lights | Panel
-Wiring = Load
 
 
 class GuideSteps(ABC):

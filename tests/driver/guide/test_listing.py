@@ -23,7 +23,7 @@ WORDINGS = (
     "rgbw\nrgbw\nrgbw\ncw\ncw",
     "3 RGBW strips + 2 CCT.",
     "三条RGBW灯带和两条双色温灯带",
-    "３个ＲＧＢＷ，２个色温",  # noqa: RUF001
+    "３个ＲＧＢＷ，２个色温",
 )
 
 
