@@ -16,6 +16,42 @@ _KEPT_FRAMES = 32
 _SLACK = 1e-3
 
 
+class Frame:
+    """One moment of a join's layers: all that each of its chips will ask about it."""
+
+    __slots__ = (
+        "_channels",
+        "_layers",
+        "_levels",
+        "_time",
+        "due",
+        "is_active",
+        "is_fading",
+    )
+
+    def __init__(
+        self, layers: tuple[Layer, ...], channels: int, since: float, tick: int
+    ) -> None:
+        """Look at the layers on a tick, or at their start if that is later."""
+        self._layers, self._channels = layers, channels
+        self._time = time = max(tick * FRAME, since)
+        self._levels: list[float] | None = None
+        self.is_active = self.is_fading = False
+        due = math.inf
+        for layer in layers:
+            self.is_active |= layer.is_active(time)
+            self.is_fading |= layer.is_fading(time)
+            due = min(due, layer.next_frame(time))
+        # When it next changes, other than by drifting. None is at every frame.
+        self.due = None if due <= time else _next_tick(due)
+
+    def levels(self) -> list[float]:
+        """Return the level of each channel, which the first chip to ask renders."""
+        if self._levels is None:
+            self._levels = paint(self._layers, self._channels, self._time)
+        return self._levels
+
+
 class Whole:
     """A join's layers, as they stand from some time on.
 
@@ -33,7 +69,9 @@ class Whole:
         """Initialize the picture. `before` shows until then, for queued frames."""
         self.layers = tuple(layers)
         self.since = since
-        self.levels_at = lru_cache(_KEPT_FRAMES)(partial(paint, self.layers, channels))
+        self._frames = lru_cache(_KEPT_FRAMES)(
+            partial(Frame, self.layers, channels, since)
+        )
         ends = [layer.ends_at for layer in self.layers] + [since] * bool(before)
         self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
         self._channels = channels
@@ -44,11 +82,11 @@ class Whole:
         before = self._without_past(now) if since > now else None
         return Whole(layers, self._channels, since, before)
 
-    def frame_at(self, now: float) -> tuple[Whole, float]:
-        """Return the picture that shows at a moment, and the time of its frame."""
+    def frame_at(self, now: float) -> Frame:
+        """Return the frame that shows at a moment."""
         if self._before and now < self.since:
             return self._before.frame_at(now)
-        return self, max(math.floor(now / FRAME + _SLACK) * FRAME, self.since)
+        return self._frames(math.floor(now / FRAME + _SLACK))
 
     def next_takeover(self, now: float) -> float:
         """Return when a later picture next takes over."""
@@ -82,31 +120,26 @@ class Guest(Layer):
 
     @override
     def paint(self, levels: list[float], now: float) -> None:
-        whole, time = self.whole.frame_at(now)
-        frame = whole.levels_at(time)
+        frame = self.whole.frame_at(now).levels()
         for channel, source in self.routes:
             levels[channel] = frame[source]
 
     @override
     def is_active(self, now: float) -> bool:
-        whole, time = self.whole.frame_at(now)
+        if self.whole.frame_at(now).is_active:
+            return True
         # A chip that sleeps would miss a picture that is still to take over.
-        return any(layer.is_active(time) for layer in whole.layers) or (
-            whole is not self.whole and self.is_active(self.whole.next_takeover(now))
-        )
+        takeover = self.whole.next_takeover(now)
+        return takeover < math.inf and self.is_active(takeover)
 
     @override
     def is_fading(self, now: float) -> bool:
-        whole, time = self.whole.frame_at(now)
-        return any(layer.is_fading(time) for layer in whole.layers)
+        return self.whole.frame_at(now).is_fading
 
     @override
     def next_frame(self, now: float) -> float:
-        whole, time = self.whole.frame_at(now)
-        due = min([layer.next_frame(time) for layer in whole.layers])
-        return (
-            now if due <= time else min(_next_tick(due), self.whole.next_takeover(now))
-        )
+        due = self.whole.frame_at(now).due
+        return now if due is None else min(due, self.whole.next_takeover(now))
 
     @override
     def settled(self) -> Guest:
