@@ -1,6 +1,6 @@
 """Making and editing a join."""
 
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..joins.builds import FULL, delete, disable, sign, stairs, steps
 from ..rig import choices
@@ -127,3 +127,23 @@ async def test_the_options_are_the_first_members_until_they_are_changed(rig):
     assert left.digits() + right.digits() == "23456789"
     await rig.off(join.light)
     assert left.lit() == []
+
+
+async def test_a_join_has_the_name_that_it_was_last_given(rig):
+    join, _, _ = await stairs(rig)
+    await rig.reconfigure(join, {"name": "Steps"})
+    assert rig.attributes(join.light)["friendly_name"] == "Steps"
+    device = er.async_get(rig.hass).async_get(join.light).device_id
+    dr.async_get(rig.hass).async_update_device(device, name_by_user="Cellar")
+    await rig.hass.async_block_till_done()
+    assert join.entry.title == "Cellar"
+    await rig.reconfigure(join, {"name": "Attic"})
+    assert rig.attributes(join.light)["friendly_name"] == "Attic"
+
+
+async def test_an_edit_keeps_a_member_whose_entity_was_deleted(rig):
+    join, low, high = await stairs(rig)
+    er.async_get(rig.hass).async_remove("light.top")
+    await rig.reconfigure(join, {"name": "Steps"})
+    await rig.on(join.light)
+    assert steps(low, high) == [FULL] * 20

@@ -5,6 +5,7 @@ import pytest
 from homeassistant.setup import async_setup_component
 
 from ..frontend import picture
+from ..rig import POLL
 from .builds import delete, sign
 
 A, D, POINT, COLON = 0x01, 0x08, 0x80, 0x02
@@ -122,3 +123,47 @@ async def test_members_come_back_with_what_they_showed(rig):
     await delete(rig, join)
     assert text(*boards) == "11112222"
     assert [set(board.entities()) for board in boards] == before
+
+
+async def test_the_clock_follows_a_jump_of_the_time(rig, freezer):
+    freezer.move_to("2026-12-21 21:30:05-08:00")
+    join, left, right = await sign(rig)
+    await rig.call("select.select_option", join.entity("content"), option="clock")
+    await rig.wait(0.1)
+    freezer.move_to("2026-12-21 20:15:05-08:00")
+    await rig.wait(POLL)
+    assert text(left, right) == "    2015"
+
+
+async def test_a_reading_finds_a_boards_only_point(rig):
+    join, _, right = await sign(rig, "sparkfun_14segment")
+    await rig.call("show_text", join.light, text="21.5")
+    number = right.lit()
+    rig.hass.states.async_set("sensor.room", "21.5", {"unit_of_measurement": "°C"})
+    await rig.options(join, followed_entity="sensor.room")
+    assert right.lit() == number
+
+
+@pytest.mark.xfail(strict=True, reason="Text is set round one colon and one point")
+async def test_each_boards_colon_lights(rig):
+    join, left, right = await sign(rig)
+    for typed, digits, colons in (
+        ("12:3456:78", "12345678", (COLON, COLON)),
+        ("12:34  -5", "1234  -5", (COLON, 0)),
+        ("12:34", "    1234", (0, COLON)),
+    ):
+        await rig.call("show_text", join.light, text=typed)
+        assert text(left, right) == digits
+        assert (left.grids(5)[4], right.grids(5)[4]) == colons
+
+
+@pytest.mark.xfail(strict=True, reason="The preview draws only the join's own layers")
+async def test_the_preview_shows_a_members_indicator(rig, freezer):
+    join, _, right = await sign(rig)
+    bell = await rig.add_light(right, "Bell", grid=6, segment=1)
+    preview = join.entity("preview")
+    drawn, dark = rig.state(preview), len(await picture(rig, preview))
+    freezer.tick(1)
+    await rig.on(bell)
+    assert len(await picture(rig, preview)) == dark + 1
+    assert rig.state(preview) != drawn

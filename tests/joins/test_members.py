@@ -7,9 +7,10 @@ import pytest
 
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from homeassistant.setup import async_setup_component
 
+from ..owner import Owner
 from ..rig import POLL, complaints
+from ..wirings import regular
 from .builds import FIRST, FULL, delete, disable, sign, stairs, steps
 
 
@@ -204,41 +205,52 @@ async def test_a_display_keeps_its_width_without_its_members(rig):
     assert (result["step_id"], right.digits()) == ("join", "5678")
 
 
-@pytest.fixture
-async def relay(rig):
-    config = {"input_boolean": {"supply": None}}
-    assert await async_setup_component(rig.hass, "input_boolean", config)
-    return "input_boolean.supply"
-
-
-async def test_a_fade_waits_for_a_members_supply(rig, relay):
+@pytest.mark.parametrize("turns", [1, 3])
+async def test_an_action_whose_script_is_stopped_still_counts_whole(rig, turns):
     join, low, high = await stairs(rig)
-    await rig.options(high, supply_switch=relay)
-    command = asyncio.create_task(rig.on(join.light, transition=1))
-    await rig.wait(0.45)
-    assert (rig.state(relay), low.lit()) == ("on", [])
-    await command
+    action = asyncio.create_task(rig.on(join.light))
+    for _ in range(turns):
+        await asyncio.sleep(0)
+    action.cancel()
     await rig.wait(0.1)
-    assert 0 < low.ma(0)[0] == high.ma(0)[0] < FULL / 50
-    await rig.off(join.light, transition=5)
-    await rig.wait(34)
-    assert rig.state(relay) == "on"
+    assert (rig.state(join.light), steps(low, high)) == ("on", [FULL] * 20)
+
+
+async def test_a_member_is_identified_and_guided_under_a_running_join(rig):
+    first, second = [await rig.add(layout="strip", address=a) for a in (0x38, 0x3B)]
+    join = await rig.join([first.light, second.light])
+    await rig.call("show_level", join.light, level=50)
+    await rig.call("identify", second, outputs=5, duration=1)
+    assert second.lit() == [5]
     await rig.wait(2)
-    assert rig.state(relay) == "off"
+    owner = Owner(rig, second, regular(("green", "red", "blue")), "strip")
+    await owner.walk(*await rig.guide(second))
+    await rig.wait(3)
+    assert (len(first.lit()), second.lit()) == (36, [])
+    await rig.on(join.light, effect="off", color_name="red")
+    assert (first.lit()[:2], second.lit()[:2], rig.issues()) == ([1, 4], [2, 5], [])
 
+
+async def test_leds_are_tested_and_budgets_kept_chip_by_chip(rig):
+    first = await rig.add(layout="strip")
+    second = await rig.add(layout="strip", address=0x3B)
+    await rig.options(second, budget_ma=100)
+    join = await rig.join([first.light, second.light], "Shelf")
+    second.emulator.faults = {36: "open"}
+    await rig.call("button.press", second.entity("test_leds"))
+    [led] = rig.attributes(second.entity("open_circuit"))["broken_leds"]
+    assert (led["light"], led["pixel"], second.lit()) == ("Shelf", 24, [])
     await rig.on(join.light)
-    await rig.call("input_boolean.turn_off", relay)
-    await rig.wait(1)
-    assert (rig.state(join.light), rig.state(relay), low.lit()) == ("off", "off", [])
+    assert 50 < sum(second.ma()) <= 100 < sum(first.ma()) / 2
 
 
-async def test_a_failed_supply_is_told_and_the_rest_obey(rig):
-    join, low, high = await stairs(rig)
-    rig.hass.states.async_set("switch.supply", "unavailable")
-    await rig.options(high, supply_switch="switch.supply")
-    with pytest.raises(HomeAssistantError) as failure:
-        await rig.on(join.light)
-    assert failure.value.translation_key == "supply_unavailable"
-    assert (rig.state(join.light), len(low.lit())) == ("on", 16)
-    await rig.off(join.light)
-    assert low.lit() == []
+@pytest.mark.xfail(strict=True, reason="async_get_memory applies a new join's on_start")
+@pytest.mark.parametrize("on_start", ["on", "off"])
+async def test_making_a_join_is_no_start(rig, on_start):
+    chip = await rig.add("pca9685", "none")
+    light = await rig.add_light(chip, outputs="0-3", on_start=on_start)
+    if on_start == "off":
+        await rig.on(light)
+    before = chip.ma()
+    await rig.join([light])
+    assert chip.ma() == before

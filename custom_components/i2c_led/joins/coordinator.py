@@ -1,5 +1,6 @@
 """One join in Home Assistant: its picture, and whether any member answers."""
 
+import asyncio
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, override
@@ -23,7 +24,7 @@ from ..memory import Memory, async_get_memory
 from ..storage.joins import JoinConfig, members_of
 from ..supply.feed import supply_cut_signal
 from .picture import async_get_join_memory
-from .seat import Seat
+from .seat import Seat, async_cut_off
 from .stage import JoinStage
 
 
@@ -35,7 +36,7 @@ async def async_open_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordi
             chips[chip.entry_id] = chip, await async_get_memory(hass, chip)
     config = JoinConfig(hass, entry)
     seats = [
-        Seat(*chips[member.entry_id], member.key, routes)
+        Seat(hass, *chips[member.entry_id], member.key, routes)
         for member, routes in config.routes.items()
     ]
     return JoinCoordinator(hass, entry, config, memory, seats)
@@ -71,23 +72,33 @@ class JoinCoordinator(Canvas):
             absence=self._absence,
         )
         memory.async_remember(self.stage.layers)
-        for chip_id in {seat.entry.entry_id for seat in seats}:
-            signal = supply_cut_signal(chip_id)
-            entry.async_on_unload(
-                async_dispatcher_connect(hass, signal, self._async_switch_off)
-            )
+        for chip_id, own in {s.entry.entry_id: s.memory for s in seats}.items():
+            signal, cut = supply_cut_signal(chip_id), partial(self._async_cut, own)
+            entry.async_on_unload(async_dispatcher_connect(hass, signal, cut))
         self.async_follow_members()
 
     @override
     async def async_change(
         self, key: str, change: Change[Any], *, is_command: bool = True
     ) -> None:
+        async def carry_out() -> HomeAssistantError | None:
+            try:
+                await self.stage.change(key, change, is_command=is_command)
+            except HomeAssistantError as error:
+                # Some members may have taken the change all the same.
+                self.async_update_listeners()
+                return error
+            return None
+
+        # A script that is stopped must not leave its action done on only some members.
+        task = self.config_entry.async_create_task(self.hass, carry_out())
         try:
-            await self.stage.change(key, change, is_command=is_command)
-        except HomeAssistantError:
-            # Some members may have taken the change all the same.
-            self.async_update_listeners()
+            error = await asyncio.shield(task)
+        except asyncio.CancelledError:
+            task.add_done_callback(lambda _: self.async_update_listeners())
             raise
+        if error:
+            raise error
 
     @override
     async def async_finish_commands(self) -> None:
@@ -130,8 +141,19 @@ class JoinCoordinator(Canvas):
 
     @callback
     def _async_follow(self, chip: I2cLedCoordinator) -> CALLBACK_TYPE:
+        seats = [seat for seat in self.seats if seat.chip is chip]
+
+        @callback
+        def follow() -> None:
+            for seat in seats:
+                seat.async_follow_supply()
+            self._async_follow_availability()
+            if self.config.panel:
+                # As on one chip, each poll checks a clock against the time of day.
+                self.async_update_listeners()
+
         # A listener also keeps a chip polling that has no entity of its own left.
-        stops = [chip.async_add_listener(self._async_follow_availability)]
+        stops = [chip.async_add_listener(follow)]
         if self.config.panel:
             # The preview changes when a message ends, which the chips notice.
             pass_on = partial(async_dispatcher_send, self.hass, self.picture_signal)
@@ -153,11 +175,13 @@ class JoinCoordinator(Canvas):
             self.async_update_listeners()
 
     @callback
-    def _async_switch_off(self) -> None:
-        """Read off, as a member's own light would once its supply is switched off."""
-        [key] = self.config.fixtures
-        self.stage.force(key, switched_off)
-        self.async_update_listeners()
+    def _async_cut(self, chip: Memory) -> None:
+        """Do without a chip whose supply is switched off. With none left, read off."""
+        async_cut_off(self.hass).add(chip)
+        if all(seat.is_cut_off for seat in self.seats):
+            [key] = self.config.fixtures
+            self.stage.force(key, switched_off)
+            self.async_update_listeners()
 
     @callback
     def _async_committed(self) -> None:
@@ -170,5 +194,5 @@ class JoinCoordinator(Canvas):
         return kind(
             translation_domain=DOMAIN,
             translation_key="members_out",
-            translation_placeholders={"join": self.name},
+            translation_placeholders={"join": excerpt(self.config_entry.title)},
         )

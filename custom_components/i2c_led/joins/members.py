@@ -35,8 +35,10 @@ def async_candidates(hass: HomeAssistant) -> dict[str, Member]:
             light = registry.async_get_entity_id(
                 Platform.LIGHT, DOMAIN, f"{owner}_light"
             )
-            if light and (shape := shape_of(config, key)):
+            if shape := shape_of(config, key):
                 name = async_name(hass, entry, key)
+                # An entity that stands aside can be deleted, but its light remains.
+                light = light or f"{Platform.LIGHT}.{owner.lower()}"
                 candidates[light] = Member(entry.entry_id, key, name, *shape)
     return candidates
 

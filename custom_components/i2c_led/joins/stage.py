@@ -84,28 +84,21 @@ class JoinStage:
         for seat in self._seats:
             seat.async_catch_up()
 
+    def welcome(self, seat: Seat) -> None:
+        """Bring a member whose chip has just loaded to the picture."""
+        seat.async_offer(self._whole)
+        seat.async_catch_up()
+
     async def _power_up(
         self, key: str, change: Change[Any]
     ) -> dict[Seat, HomeAssistantError]:
         """Wait for all supplies before a fade is timed. Return those that failed."""
-        chips = {
-            seat: chip
-            for seat in self._seats
-            if (chip := seat.answering_chip) and chip.has_supply_switch
-        }
+        seats = [seat for seat in self._seats if seat.supply_switch]
         old, now = self.layers[key], self._clock.now()
-        if not chips or not needs_light(old, change(old, now), now):
+        if not seats or not needs_light(old, change(old, now), now):
             return {}
-        refusals = {}
-
-        async def power_up(seat: Seat) -> None:
-            try:
-                await chips[seat].async_power_up()
-            except HomeAssistantError as error:
-                refusals[seat] = error
-
-        await asyncio.gather(*map(power_up, chips))
-        return refusals
+        errors = await asyncio.gather(*(seat.async_power_up() for seat in seats))
+        return {seat: error for seat, error in zip(seats, errors, strict=True) if error}
 
     def _commit(self, key: str, change: Change[Any]) -> Layer:
         chips = filter(None, (seat.answering_chip for seat in self._seats))
@@ -123,8 +116,3 @@ class JoinStage:
     def _offer(self) -> None:
         for seat in self._seats:
             seat.async_offer(self._whole)
-
-    def welcome(self, seat: Seat) -> None:
-        """Bring a member whose chip has just loaded to the picture."""
-        seat.async_offer(self._whole)
-        seat.async_catch_up()

@@ -3,6 +3,7 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -20,6 +21,7 @@ from ..memory import async_known_memory
 from ..notices.issues import async_notice_lacks
 from ..storage.config import async_chip_entries
 from ..storage.joins import JoinConfig, async_join_entries
+from .names import async_name_device, async_name_entry
 
 _RUNNING = (ConfigEntryState.LOADED, ConfigEntryState.SETUP_RETRY)
 
@@ -53,6 +55,9 @@ def async_watch_joins(hass: HomeAssistant) -> None:
         return not {"disabled_by", "name_by_user"}.isdisjoint(event.get("changes", ()))
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
+    hass.bus.async_listen(
+        dr.EVENT_DEVICE_REGISTRY_UPDATED, partial(async_name_entry, hass)
+    )
     hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, schedule, may_matter)
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, schedule, may_matter)
 
@@ -61,6 +66,7 @@ def async_watch_joins(hass: HomeAssistant) -> None:
 def _async_reconcile(hass: HomeAssistant) -> None:
     joined, stale = defaultdict[str, set[str]](set), []
     for join in async_join_entries(hass):
+        async_name_device(hass, join)
         if join.disabled_by:
             continue
         config = JoinConfig(hass, join)

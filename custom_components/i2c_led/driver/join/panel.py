@@ -29,6 +29,7 @@ class JoinedPanel(Panel):
             has_points=boards[0].has_points,
             # Numbers stand at the right, so the last board's colon and point serve.
             colon=boards[-1].colon,
+            lone_point=boards[-1].lone_point,
             boards=tuple(boards),
         )
 
