@@ -1,11 +1,16 @@
 """No byte goes to a part that the user has not confirmed at its address."""
 
+import asyncio
+from unittest.mock import patch
+
 import pytest
 
 from homeassistant.config_entries import ConfigEntryDisabler
 
 from .fakes.bus import Neighbour
-from .rig import POLL, choices
+from .forms import filled_in
+from .rig import MANUAL, POLL, choices
+from custom_components.i2c_led.buses.workers import Buses
 
 both_buses = pytest.mark.parametrize("on_node", [False, True], ids=["local", "node"])
 
@@ -131,6 +136,66 @@ async def test_a_repair_saves_nothing_once_its_form_is_outdated(rig, change):
     await rig.wait(POLL)
     assert result["reason"] == "outdated"
     assert bytes_to(offered, 0x3C) == 0
+
+
+async def test_reconfigure_preselects_no_adapter_that_took_the_path(rig):
+    own = rig.kernel.plug(5, "cp2112", port=1, serial="A1")
+    chip = await rig.add_lit("aip33236", bus=own)
+    rig.kernel.unplug(own)
+    other = rig.kernel.plug(5, "cp2112", port=1, serial="B2", parts={0x3C: Neighbour()})
+    result = await rig.reconfigure(chip, {})
+    await rig.wait(POLL)
+    assert (bytes_to(other, 0x3C), result["errors"]) == (0, {"bus": "bus_not_picked"})
+
+    other.parts = own.parts
+    await rig.answer(rig.hass.config_entries.flow, result, {"bus": other.path})
+    assert rig.state(chip.light) == "on"
+
+
+@pytest.mark.parametrize("during", ["set-up", "retry"])
+async def test_a_chip_that_moves_while_its_bus_is_sought_takes_both_bus_and_address(
+    rig, during
+):
+    chip = await rig.add_lit("aip33236")
+    rig.bus.parts = {0x3D: Neighbour()}
+    new = rig.kernel.plug(2, parts={0x3D: chip.emulator})
+    await rig.restart()
+    follow, is_sought = Buses.async_follow, asyncio.Event()
+
+    async def slowly(*args):
+        is_sought.set()
+        await rig.wait(1)
+        return await follow(*args)
+
+    flows = rig.hass.config_entries.flow
+    form = await rig.reconfigure(chip)
+    with patch.object(Buses, "async_follow", slowly):
+        if during == "set-up":
+            rig.hass.config_entries.async_schedule_reload(chip.entry.entry_id)
+        await is_sought.wait()
+        await rig.answer(flows, form, {"bus": new.path, "address": "0x3D"})
+        await rig.wait(POLL)
+    assert (bytes_to(rig.bus, 0x3D), chip.entry.data["bus"]) == (0, new.path)
+    assert rig.state(chip.light) == "on"
+
+
+@pytest.mark.xfail(strict=True, reason="async_entries_on ignores where entries follow")
+async def test_an_entry_keeps_its_address_while_its_adapter_changes_port(rig):
+    bus = rig.kernel.plug(5, "cp2112", port=1, serial="A1")
+    await disable(rig, await rig.add("aip33236", "none", bus=bus))
+    rig.kernel.unplug(bus)
+    moved = rig.kernel.plug(6, "cp2112", port=2, serial="A1", parts=bus.parts)
+    typed = {"model": "aip33236", "address": "0x3C"}
+    result = await rig.flow({"bus": moved.path}, MANUAL, typed)
+    assert result["errors"] == {"address": "address_configured"}
+
+
+@pytest.mark.xfail(strict=True, reason="device_field is not told of taken addresses")
+async def test_a_disabled_pca9685_is_not_preselected_as_a_display(rig):
+    chip = await rig.add("pca9685", "none")
+    await disable(rig, chip)
+    chip.emulator.reset()  # It answers at 0x70 again.
+    assert filled_in(await rig.flow({"bus": rig.bus.path})) == {"device": "manual"}
 
 
 async def test_the_voltages_repair_keeps_what_was_saved_meanwhile(rig):

@@ -41,15 +41,18 @@ async def async_connect(
 async def _async_start(
     hass: HomeAssistant, entry: I2cLedConfigEntry, memory: Memory
 ) -> I2cLedCoordinator:
-    buses = async_get_buses(hass)
+    buses, known = async_get_buses(hass), adapter_of(entry)
     try:
-        adapter, worker = await buses.async_find(adapter_of(entry))
+        adapter, worker = await buses.async_find(known)
     except BusError as error:
         # Its LEDs may be lit all the same, so it has a say in a shared supply.
         layers = memory.recall(ChipConfig(entry), buses.clock.now())
         async_get_feed(hass, entry, memory, layers.values())
         memory.health.fail(error, buses.clock.now())
         raise translate_bus_error(ConfigEntryNotReady, entry, error) from error
+    if adapter_of(entry) != known:
+        # It was moved meanwhile, and its new address is not meant for the old bus.
+        return await _async_start(hass, entry, memory)
     hass.config_entries.async_update_entry(
         entry, data=entry.data | adapter_data(adapter)
     )
@@ -99,12 +102,14 @@ async def _async_try_chip(
     hass: HomeAssistant, entry: ConfigEntry, memory: Memory
 ) -> None:
     """Draw the picture once, and leave the outcome with the chip's health."""
-    buses = async_get_buses(hass)
+    buses, settings = async_get_buses(hass), _settings(entry)
     try:
         _, worker = await buses.async_find(adapter_of(entry))
     except BusError as error:
         memory.health.fail(error, buses.clock.now())
         return
+    if settings != _settings(entry) or entry.disabled_by:
+        return  # Meanwhile, another part may have taken its place on this bus.
     config = ChipConfig(entry)
     layers = memory.recall(config, buses.clock.now())
     owner = ChipOwner(

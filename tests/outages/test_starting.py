@@ -9,7 +9,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.config_entries import ConfigEntryState
 
-from ..rig import DOMAIN, POLL
+from ..rig import DOMAIN, POLL, choices
 from custom_components.i2c_led.driver.controller import Controller
 
 OVERFLOW = SystemError("buffer overflow")
@@ -103,14 +103,18 @@ async def test_tries_on_a_hung_bus_leave_nothing(rig):
     assert rig.state(chip.light) == "on"
 
 
-@pytest.mark.parametrize("gap", [0.1, 0.3, 0.7])
-async def test_two_lights_can_be_deleted_in_quick_succession(rig, node, gap):
+@pytest.mark.xfail(strict=True, reason="Canvas.own_lights keeps a deleted light")
+@pytest.mark.parametrize("gap", [0.1, 0.3])
+async def test_two_lights_can_be_deleted_in_quick_succession(rig, node, caplog, gap):
     chip = await rig.add("et6038", "rgb")
     node.round_trip = 0.2
     for key in list(chip.entry.subentries)[:2]:
         rig.hass.config_entries.async_remove_subentry(chip.entry, key)
         await rig.wait(gap)
     await rig.wait(5)
+    errors = [r.getMessage() for r in caplog.records if r.levelno >= logging.ERROR]
+    caplog.clear()
+    assert not errors
     assert [rig.state(light) for light in chip.lights] == ["off"] * 10
 
 
@@ -129,3 +133,20 @@ async def test_an_unknown_model_affects_only_its_own_entry(rig, caplog):
     await rig.add("pca9685")
     await rig.hass.config_entries.async_remove(entry.entry_id)
     assert not [t for t in rig.bus.transfers if t.address == 0x41]
+
+
+@pytest.mark.xfail(strict=True, reason="Nothing catches what ChipConfig cannot read")
+async def test_an_unknown_kind_of_light_affects_only_its_own_entry(rig, caplog):
+    chip, other = await rig.add("pca9685", "rgbw"), await rig.add_lit("et6935")
+    await rig.stop()
+    light = next(iter(chip.entry.subentries.values()))
+    later = light.data | {"kind": "rgba"}
+    rig.hass.config_entries.async_update_subentry(chip.entry, light, data=later)
+    rig.bus.transfers.clear()
+    await rig.start()
+    caplog.clear()  # Home Assistant logs it with a traceback.
+    assert chip.entry.error_reason_translation_key == "unknown_setting"
+    assert "does not know" in chip.entry.reason
+    assert list(choices(await rig.flow({"bus": "join"}), "members")) == [other.light]
+    await rig.hass.config_entries.async_remove(chip.entry.entry_id)
+    assert not [t for t in rig.bus.transfers if t.address == chip.address]

@@ -24,6 +24,7 @@ from ..const import CONF_BUS
 from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
 from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
+from ..driver.errors import InputError
 from ..driver.parse import format_address, parse_address, parse_bus
 from ..notices.texts import async_word
 
@@ -76,20 +77,27 @@ def bus_fields(
     buses = buses | {SIMULATED: SIMULATED.path}
     # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
     default = next((a for a in buses if a.path.endswith("/i2c-1")), next(iter(buses)))
-    if known:
+    field: vol.Marker
+    if known is None:
+        field = vol.Required(CONF_BUS, default=default.path)
+    elif same := next((bus for bus in buses if known.matches(bus)), None):
         # Its number or its name may have changed since the entry was loaded.
-        default = next((bus for bus in buses if known.matches(bus)), known)
-        if default.path not in {bus.path for bus in buses}:
-            buses[default] = default.path
-    return {
-        vol.Required(CONF_BUS, default=default.path): bus_choice(buses, *more),
-        vol.Optional(CONF_PATH): TextSelector(),
-    }
+        field = vol.Required(CONF_BUS, default=same.path)
+    elif known.path in {bus.path for bus in buses}:
+        # Another adapter has its path now, and may have another part at its address.
+        # The frontend would fill in a required field by itself.
+        field = vol.Optional(CONF_BUS)
+    else:
+        buses[known] = known.path
+        field = vol.Required(CONF_BUS, default=known.path)
+    return {field: bus_choice(buses, *more), vol.Optional(CONF_PATH): TextSelector()}
 
 
 def read_bus(user_input: Mapping[str, Any]) -> str:
     """Return the path that was typed, or else the one that was picked."""
-    return parse_bus(user_input.get(CONF_PATH, "").strip() or user_input[CONF_BUS])
+    if not (bus := user_input.get(CONF_PATH, "").strip() or user_input.get(CONF_BUS)):
+        raise InputError("bus_not_picked")
+    return parse_bus(bus)
 
 
 def read_address(user_input: Mapping[str, Any], model: str) -> int:

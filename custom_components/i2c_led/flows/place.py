@@ -47,12 +47,13 @@ class PlaceSteps(JoinSteps):
         if not is_chip(entry):
             return self.async_abort(reason="unknown_model")
         if user_input is not None:
-            with feedback.on(CONF_ADDRESS):
-                model = entry.data[CONF_MODEL]
-                address = read_address(user_input, model)
+            with feedback.on(CONF_BUS):
                 await self._async_choose_bus(user_input)
-                async with async_powering(self.hass, [entry]):
-                    await self._async_choose_chip(model, address, entry)
+                with feedback.on(CONF_ADDRESS):
+                    model = entry.data[CONF_MODEL]
+                    address = read_address(user_input, model)
+                    async with async_powering(self.hass, [entry]):
+                        await self._async_choose_chip(model, address, entry)
             # Only now, since the entry may also change while the bus is asked.
             entry_or_abort(self.hass, entry.entry_id)
             user_input = self._snapshot.check(_place(entry), user_input, feedback)
