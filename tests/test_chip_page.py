@@ -3,8 +3,9 @@
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
+from .owner import open_listing
 from .rig import POLL
 
 
@@ -48,6 +49,32 @@ async def test_a_title_of_the_users_names_the_device_and_stays(rig):
     assert device_of(rig, chip).name == "Stairs"
     await name_device(rig, chip, "Landing")
     assert chip.entry.title == "Stairs"
+
+
+async def test_a_name_keeps_its_wide_spaces_and_joined_emoji(rig):
+    chip = await rig.add("pca9685", "none")
+    family = "👩\u200d👧"
+    await name_device(rig, chip, f"厨房\u3000灯板\u00a01 {family}\u202e")
+    chip.emulator.is_plugged_in = False
+    await rig.wait(45)
+    name = rig.issue("no_answer").translation_placeholders["name"]
+    assert name == f"厨房 灯板 1 {family}\\u202e"
+
+
+async def test_forms_call_a_light_by_the_name_of_its_device(rig):
+    chip, display = await rig.add("pca9685", "none"), await rig.add("et6935", "digits")
+    led = {"grid": 9, "segment": 1}
+    for light in (
+        await rig.add_light(chip, outputs="15"),
+        await rig.add_light(display, **led),
+    ):
+        device = er.async_get(rig.hass).async_get(light).device_id
+        dr.async_get(rig.hass).async_update_device(device, name_by_user="Porch")
+    for owner, form in ((chip, {"outputs": "15"}), (display, led)):
+        result = await rig.subentry(owner, name="New", **form)
+        assert result["description_placeholders"]["owner"] == "Porch"
+    result = await rig.answer(*await open_listing(rig, chip), {"lamps": "RGB"})
+    assert result["description_placeholders"]["lights"] == "- Porch: is removed"
 
 
 async def test_the_fault_sensor_keeps_its_id_under_a_clearer_name(rig):

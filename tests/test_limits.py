@@ -11,11 +11,13 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import InvalidData
 from homeassistant.exceptions import ServiceValidationError
 
+from .owner import open_listing
 from .rig import MANUAL
 from custom_components.i2c_led.driver import parse
 from custom_components.i2c_led.driver.chips import MODELS
 from custom_components.i2c_led.driver.display import bitmap, text
 from custom_components.i2c_led.driver.errors import InputError
+from custom_components.i2c_led.driver.guide.listing import parse_lights
 from custom_components.i2c_led.driver.render.fixture import Kind
 from custom_components.i2c_led.lights.colours import read_pixels
 from custom_components.i2c_led.storage.lights import fixture_of
@@ -40,6 +42,7 @@ PIECES = [
         "com",
     ),
     *("red", "off", "rgb(", "ff0000", "i2c-", "    "),
+    *("rgb", "cct", "skip", "two", "十"),
 ]
 RUNS = (" ", "1", "a", ".", "1,", "1 ", ", ", "\n", "(", "out ", "\u0301\u0316", "，")
 
@@ -66,6 +69,7 @@ PARSERS = [
     (parse.parse_segment_order, 500),
     (partial(parse.parse_colour_order, colours="rgbw"), 500),
     (parse.parse_bus, 500),
+    (partial(parse_lights, outputs=range(1, 37)), 500),
     (number, 500),
     (lambda typed: bitmap.from_rows(MATRIX, bitmap.split_rows(typed)), 5000),
     (lambda typed: bitmap.from_segments(DIGITS, bitmap.split_digits(typed)), 5000),
@@ -184,7 +188,35 @@ async def test_forms_refuse_long_input(rig):
         await rig.subentry(lamp, name=long, outputs="1"),
         await rig.subentry(lamp, name="A", outputs=long),
         await rig.subentry(display, name=long),
+        await rig.answer(*await open_listing(rig, lamp), {"lamps": long}),
+        await rig.flow({"bus": "join"}, {"name": long, "members": lamp.lights}),
+        await rig.flow({"bus": "join"}, {"name": "A", "members": [long]}),
+        await rig.flow(
+            {"bus": "join"}, {"name": "A", "members": lamp.lights, "reversed": [long]}
+        ),
     ):
         assert list(result["errors"].values()) == ["input_too_long"]
     with pytest.raises(InvalidData):
         await rig.options(lamp, gamma="2".zfill(501))
+
+
+async def test_a_lights_form_stores_nothing_that_it_has_no_field_for(rig):
+    chip = await rig.add("pca9685", "none")
+    advanced = {"note": "1" * 501, "outputs": 7, "balance_red": 50}
+    await rig.add_light(chip, kind="rgb", outputs="0-2", advanced=advanced)
+    [light] = chip.entry.subentries.values()
+    assert "note" not in light.data
+    assert (light.data["outputs"], light.data["balance_red"]) == ([0, 1, 2], 50)
+
+
+async def test_a_name_that_nobody_can_see_is_empty(rig):
+    chip = await rig.add("pca9685", "none")
+    result = await rig.subentry(chip, name="\u200b \ufeff", outputs="1")
+    assert result["errors"] == {"name": "name_empty"}
+
+
+async def test_a_transition_must_be_a_number(rig):
+    chip = await rig.add("pca9685", "single_strip")
+    with pytest.raises(vol.Invalid):
+        await rig.call("show_level", chip.light, level=50, transition="nan")
+    assert chip.lit() == []

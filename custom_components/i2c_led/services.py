@@ -71,7 +71,8 @@ def _as_list(value: Any) -> list[Any]:
 
 _PERCENT = vol.All(parse_number, vol.Range(min=0, max=100))
 _PIXEL_COUNT = vol.All(parse_number, vol.Range(min=1, max=9999), round)
-_TRANSITION = vol.All(parse_number, VALID_TRANSITION)
+# Home Assistant's own check lets "nan" through, which no range does.
+_TRANSITION = vol.All(parse_number, VALID_TRANSITION, vol.Range(min=0))
 _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 
 

@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+import unicodedata
+
+# Invisible, but part of emoji and of Persian words.
+_JOINERS = "\u200c\u200d"
 
 
 class Cause(StrEnum):
@@ -72,5 +76,11 @@ class InputError(ValueError):
 def excerpt(value: object) -> str:
     """Return a user's value, short and printable enough for a message or a log."""
     text = str(value)
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:40])
+    shown = "".join(map(_printable, text[:40]))
     return f"{shown}…" if len(text) > 40 else shown
+
+
+def _printable(character: str) -> str:
+    if character.isprintable() or character in _JOINERS:
+        return character
+    return " " if unicodedata.category(character) == "Zs" else ascii(character)[1:-1]

@@ -23,7 +23,7 @@ from ..const import (
     DEFAULT_COLD_KELVIN,
     DEFAULT_WARM_KELVIN,
 )
-from ..driver.errors import InputError, excerpt
+from ..driver.errors import InputError
 from ..driver.layouts import colour_letters, spell_colour_order
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
@@ -124,7 +124,7 @@ class LightFlow(NamedLedsFlow):
         ]
         named, self._named = self._named, frozenset(x.subentry_id for x in owners)
         if owners and not (may_take and self._named <= named):
-            feedback.add(CONF_OUTPUTS, _taken(outputs, owners))
+            feedback.add(CONF_OUTPUTS, self._taken(outputs, owners))
             typed[CONF_TAKE_OUTPUTS] = False
         if wants_blink or feedback.errors:
             typed[CONF_BLINK] = False
@@ -148,6 +148,14 @@ class LightFlow(NamedLedsFlow):
             # An output that is out of range may be one of another chip.
             error.details["joining"] = async_word(self.hass, "joining")
             raise
+
+    def _taken(self, outputs: list[int], owners: list[ConfigSubentry]) -> InputError:
+        owned = {output for light in owners for output in light.data[CONF_OUTPUTS]}
+        return InputError(
+            "output_taken",
+            value=format_numbers(sorted(owned.intersection(outputs)), 2),
+            owner="; ".join(map(self.name_of, owners)),
+        )
 
     def _tuning(self, kind: Kind) -> VolDictType:
         earlier = self.earlier
@@ -173,12 +181,3 @@ def _check_tuning(kind: Kind, data: Mapping[str, Any]) -> None:
     cap = min(data.get(key, 100) for key in caps)
     if (minimum := data.get(CONF_MIN_BRIGHTNESS, 0)) > cap:
         raise InputError("minimum_above_cap", minimum=f"{minimum:g}", cap=f"{cap:g}")
-
-
-def _taken(outputs: list[int], owners: list[ConfigSubentry]) -> InputError:
-    owned = {output for light in owners for output in light.data[CONF_OUTPUTS]}
-    return InputError(
-        "output_taken",
-        value=format_numbers(sorted(owned.intersection(outputs)), 2),
-        owner="; ".join(excerpt(light.title) for light in owners),
-    )

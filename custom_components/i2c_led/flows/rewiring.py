@@ -17,6 +17,7 @@ from ..driver.errors import InputError
 from ..driver.guide.leds import Lights
 from ..notices.texts import async_load_words, async_word, escape_markdown
 from ..storage.config import ChipConfig, adapter_of
+from ..storage.joins import async_name
 from ..storage.panels import panel_options
 from .edits import async_replace_lights, async_set_display, match_lights
 from .feedback import BASE, Feedback
@@ -62,7 +63,7 @@ class ReplacingFlow(ConfigSubentryFlow):
             async_replace_lights(self.hass, entry, lights)
             return self.async_abort(reason="rewired")
         lines = (
-            f"- {escape_markdown(entry.subentries[key].title)}: "
+            f"- {escape_markdown(async_name(self.hass, entry, key))}: "
             + async_word(self.hass, fate)
             for key, fate in fates.items()
         )

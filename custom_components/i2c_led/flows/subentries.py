@@ -22,8 +22,10 @@ from ..const import CONF_GRID, CONF_ON_START, CONF_SEGMENT, ON_START_RESTORE
 from ..driver.chips import MODELS
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
+from ..driver.parse import normalise
+from ..storage.joins import async_name
 from .feedback import BASE, Feedback
-from .fields import choice, flatten, number
+from .fields import ADVANCED, choice, flatten, number
 from .snapshot import ENTRY_GONE, Snapshot, entry_or_abort
 
 _NAME = {CONF_NAME: TextSelector()}
@@ -78,9 +80,14 @@ class NamedLedsFlow(ConfigSubentryFlow):
         self, typed: dict[str, Any], feedback: Feedback
     ) -> dict[str, Any] | None:
         """Return what to store, with its name, or None to show the form again."""
-        if not feedback.accepts(self.checked_schema().extend(_NAME), typed):
+        schema = self.checked_schema().extend(_NAME)
+        if not feedback.accepts(schema, typed):
             return None
-        if not (name := " ".join(typed[CONF_NAME].split())):
+        if ADVANCED in typed:
+            # The section lets any key in, but only those that were checked may stay.
+            checked = schema.schema[ADVANCED].schema.schema
+            typed[ADVANCED] = {k: v for k, v in typed[ADVANCED].items() if k in checked}
+        if not normalise(name := " ".join(typed[CONF_NAME].split())):
             feedback.add(CONF_NAME, InputError("name_empty"))
             return None
         data = {**self.earlier, **flatten(typed), CONF_NAME: name}
@@ -93,6 +100,10 @@ class NamedLedsFlow(ConfigSubentryFlow):
         if edited:
             return self.async_update_and_abort(entry, edited, title=name, data=data)
         return self.async_create_entry(title=name, data=data)
+
+    def name_of(self, other: ConfigSubentry) -> str:
+        """Return what the user calls another of the entry's lights."""
+        return excerpt(async_name(self.hass, self._get_entry(), other.subentry_id))
 
     def placeholders(self) -> dict[str, str]:
         """Return the values that the form's texts name."""
@@ -143,7 +154,7 @@ class IndicatorFlow(NamedLedsFlow):
         data |= led
         for other in self.others:
             if led.items() <= other.data.items():
-                raise InputError("led_taken", owner=excerpt(other.title), **led)
+                raise InputError("led_taken", owner=self.name_of(other), **led)
         return True
 
 
