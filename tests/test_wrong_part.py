@@ -179,7 +179,6 @@ async def test_a_chip_that_moves_while_its_bus_is_sought_takes_both_bus_and_addr
     assert rig.state(chip.light) == "on"
 
 
-@pytest.mark.xfail(strict=True, reason="async_entries_on ignores where entries follow")
 async def test_an_entry_keeps_its_address_while_its_adapter_changes_port(rig):
     bus = rig.kernel.plug(5, "cp2112", port=1, serial="A1")
     await disable(rig, await rig.add("aip33236", "none", bus=bus))
@@ -190,7 +189,6 @@ async def test_an_entry_keeps_its_address_while_its_adapter_changes_port(rig):
     assert result["errors"] == {"address": "address_configured"}
 
 
-@pytest.mark.xfail(strict=True, reason="device_field is not told of taken addresses")
 async def test_a_disabled_pca9685_is_not_preselected_as_a_display(rig):
     chip = await rig.add("pca9685", "none")
     await disable(rig, chip)

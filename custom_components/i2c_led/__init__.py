@@ -28,7 +28,7 @@ from .notices.names import async_follow_names
 from .notices.texts import async_load_words
 from .services import async_setup_services
 from .startup import async_connect, async_poll_once, async_reload_on_change
-from .storage.config import ChipConfig, async_taken_addresses, is_chip
+from .storage.config import ChipConfig, async_taken_addresses, is_chip, read_chip
 from .storage.joins import is_join
 from .supply.sharing import async_follow_switch_renames
 
@@ -76,9 +76,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: CanvasEntry) -> None:
     """Forget an entry, and turn a chip's LEDs off if it can be reached."""
     await async_forget(hass, entry)
     # The part of a disabled entry may have been swapped since.
-    if entry.disabled_by or not is_chip(entry):
+    if entry.disabled_by or not (config := read_chip(entry)):
         return
-    config = ChipConfig(entry)
     if config.address not in async_taken_addresses(hass, config.adapter, entry):
         with suppress(BusError):
             worker = await async_get_buses(hass).async_get_worker(config.adapter)
@@ -92,6 +91,10 @@ async def _async_open_chip(hass: HomeAssistant, entry: ConfigEntry) -> Canvas:
             translation_domain=DOMAIN,
             translation_key="unknown_model",
             translation_placeholders={"model": excerpt(entry.data.get(CONF_MODEL))},
+        )
+    if not read_chip(entry):
+        raise ConfigEntryError(
+            translation_domain=DOMAIN, translation_key="unknown_setting"
         )
     await async_seat_guests(hass, entry)
     entry.runtime_data = coordinator = await async_connect(hass, entry)

@@ -61,6 +61,8 @@ class Canvas(DataUpdateCoordinator[Verdicts]):
             None if key in (LAYER_DISPLAY, LAYER_STRIP) else key
             for key, layer in self.stage.layers.items()
             if isinstance(layer, Light)
+            # A light can be deleted while its entry is being set up.
+            and key in (LAYER_DISPLAY, LAYER_STRIP, *self.config_entry.subentries)
         ]
 
     @property

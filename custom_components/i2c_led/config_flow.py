@@ -177,9 +177,10 @@ class I2cLedConfigFlow(
             feedback.errors[BASE] = "only_busy_found" if busy else "nothing_found"
 
         step_id = "device" if answering else "no_device"
-        return feedback.show(
-            self, step_id, vol.Schema(device_field(answering)), user_input
-        )
+        entries = async_entries_on(self.hass, self._adapter)
+        idle = [entry.data[CONF_ADDRESS] for entry in entries if entry.disabled_by]
+        schema = vol.Schema(device_field(answering, idle))
+        return feedback.show(self, step_id, schema, user_input)
 
     async_step_no_device = async_step_device
 

@@ -103,7 +103,6 @@ async def test_tries_on_a_hung_bus_leave_nothing(rig):
     assert rig.state(chip.light) == "on"
 
 
-@pytest.mark.xfail(strict=True, reason="Canvas.own_lights keeps a deleted light")
 @pytest.mark.parametrize("gap", [0.1, 0.3])
 async def test_two_lights_can_be_deleted_in_quick_succession(rig, node, caplog, gap):
     chip = await rig.add("et6038", "rgb")
@@ -135,7 +134,6 @@ async def test_an_unknown_model_affects_only_its_own_entry(rig, caplog):
     assert not [t for t in rig.bus.transfers if t.address == 0x41]
 
 
-@pytest.mark.xfail(strict=True, reason="Nothing catches what ChipConfig cannot read")
 async def test_an_unknown_kind_of_light_affects_only_its_own_entry(rig, caplog):
     chip, other = await rig.add("pca9685", "rgbw"), await rig.add_lit("et6935")
     await rig.stop()

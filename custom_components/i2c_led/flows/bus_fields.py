@@ -106,8 +106,11 @@ def read_address(user_input: Mapping[str, Any], model: str) -> int:
     return parse_address(user_input[CONF_ADDRESS], chip.addresses, chip.group_address)
 
 
-def device_field(addresses: Collection[int]) -> VolDictType:
-    """Return the choice of each model that each address could be."""
+def device_field(addresses: Collection[int], idle: Collection[int] = ()) -> VolDictType:
+    """Return the choice of each model that each address could be.
+
+    `idle` has the addresses of disabled entries, which the scan has left out.
+    """
     options = [
         SelectOptionDict(
             value=f"{address:#04x}:{key}", label=f"{format_address(address)}: {name}"
@@ -117,7 +120,8 @@ def device_field(addresses: Collection[int]) -> VolDictType:
         for key, name in _models_at(address).items()
     ]
     # Where there is a choice, a guess could start writing to the wrong part.
-    default = options[0]["value"] if len(options) == 1 else MANUAL
+    is_sure = len(options) == 1 and not any(_may_be_a_group(a, idle) for a in addresses)
+    default = options[0]["value"] if is_sure else MANUAL
     options.append(SelectOptionDict(value=MANUAL, label=MANUAL))
     return {
         vol.Required(CONF_DEVICE, default=default): SelectSelector(

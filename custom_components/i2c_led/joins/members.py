@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import DOMAIN
-from ..storage.config import ChipConfig, async_chip_entries
+from ..storage.config import async_chip_entries, read_chip
 from ..storage.joins import (
     Member,
     async_device,
@@ -29,7 +29,8 @@ def async_candidates(hass: HomeAssistant) -> dict[str, Member]:
     """Return every light and display that could be a member, by its entity ID."""
     registry, candidates = er.async_get(hass), {}
     for entry in async_chip_entries(hass):
-        config = ChipConfig(entry)
+        if not (config := read_chip(entry)):
+            continue
         for key in config.fixtures:
             owner = owner_id(entry.entry_id, key)
             light = registry.async_get_entity_id(

@@ -61,11 +61,18 @@ def async_chip_entries(hass: HomeAssistant) -> list[ConfigEntry]:
 @callback
 def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]:
     """Return the entries of a bus."""
-    return [
-        entry
-        for entry in async_chip_entries(hass)
-        if adapter_of(entry).matches(adapter) or adapter.matches(adapter_of(entry))
-    ]
+    entries = async_chip_entries(hass)
+    return [entry for entry in entries if _is_one_bus(adapter_of(entry), adapter)]
+
+
+def _is_one_bus(first: Adapter, second: Adapter) -> bool:
+    # An entry follows its adapter's serial number into another USB port.
+    is_followed = (first.name, first.serial) == (second.name, second.serial)
+    return (
+        first.matches(second)
+        or second.matches(first)
+        or (is_followed and bool(first.serial))
+    )
 
 
 @callback
@@ -92,6 +99,14 @@ def async_listeners_at(
 def chip_label(data: Mapping[str, Any]) -> str:
     """Return a chip's model and address, which is its name at first."""
     return f"{MODELS[data[CONF_MODEL]].name} {format_address(data[CONF_ADDRESS])}"
+
+
+def read_chip(entry: ConfigEntry) -> ChipConfig | None:
+    """Return a chip's settings, unless a later release stored some that we lack."""
+    try:
+        return ChipConfig(entry) if is_chip(entry) else None
+    except LookupError, ValueError:
+        return None
 
 
 class ChipConfig:

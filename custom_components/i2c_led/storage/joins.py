@@ -15,7 +15,7 @@ from ..driver.display.panel import BRIGHTNESS_CHANNEL, GRIDS, SEGMENTS, Face, Pa
 from ..driver.join.panel import JoinedPanel
 from ..driver.join.strip import Routes, lay_strip
 from ..driver.render.fixture import Fixture, Kind
-from .config import ChipConfig, is_chip
+from .config import ChipConfig, read_chip
 from .lights import fixture_of
 
 _PLAIN_GAMMA = 2.2
@@ -185,7 +185,7 @@ class JoinConfig:
 def async_find(hass: HomeAssistant, member: Member) -> ChipConfig | Lack:
     """Return a member's chip, or why the member cannot take its place."""
     entry = hass.config_entries.async_get_entry(member.entry_id)
-    config = ChipConfig(entry) if entry and is_chip(entry) else None
+    config = read_chip(entry) if entry else None
     if not (entry and config and member.key in config.fixtures):
         return Lack.DELETED
     device = async_device(hass, member.entry_id, member.owner)

@@ -8,7 +8,6 @@ from custom_components.i2c_led.driver.errors import InputError
 from custom_components.i2c_led.driver.guide.listing import parse_lights
 
 
-@pytest.mark.xfail(strict=True, reason="The + or / within a name parts it in two")
 @pytest.mark.parametrize(
     ("text", "kind"),
     [("2 RGB+W", "rgbw"), ("2 RGB + CCT", "rgbcw"), ("2 warm white/cold white", "cw")],
