@@ -29,6 +29,7 @@ async def test_an_example_changes_the_leds(rig, example):
     if "simulate_fault" in example:
         await rig.hass.config_entries.async_remove(chips[0].entry.entry_id)
         await rig.on((await rig.simulate("et6038", "rgb")).light)
+    rig.hass.states.async_set("binary_sensor.wall_button", "on")
     automation = parse_yaml(example)
     if "triggers" not in automation:
         automation = {"triggers": [], "actions": automation}

@@ -15,7 +15,7 @@ from homeassistant.util.yaml import load_yaml_dict
 
 from ..datasheets import DATASHEETS, DISPLAYS
 from ..fakes.mdns import announce
-from ..owner import SEGMENTS, DisplayOwner, Owner
+from ..owner import SEGMENTS, DisplayOwner, Owner, listing_forms
 from ..rig import DOMAIN
 from custom_components import i2c_led
 from custom_components.i2c_led.driver.errors import Cause
@@ -52,8 +52,8 @@ def check_fields(schema, texts):
             continue
         assert texts["data"][key]
         assert texts["data_description"][key]
-        if isinstance(field, SelectSelector):
-            # Buses and found chips bring their own labels.
+        if isinstance(field, SelectSelector) and key not in ("members", "reversed"):
+            # Buses and found chips bring their own labels, as a join's members do.
             plain = {
                 option if isinstance(option, str) else option["label"]
                 for option in field.config["options"]
@@ -78,7 +78,9 @@ def test_each_language_has_every_text_and_placeholder(file):
 def test_errors_in_the_code_and_in_the_texts_match():
     raised = {cause.value for cause in Cause} | {"nothing_found", "only_busy_found"}
     for file in ROOT.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
+        source = file.read_text()
+        raised |= set(re.findall(r'_domain=DOMAIN,\s+translation_key="(\w+)"', source))
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError":
                 # The light form adds its pointer to joins.
                 given = {keyword.arg for keyword in node.keywords} | {"joining"}
@@ -119,7 +121,7 @@ async def guide_forms(rig):
 
 async def join_forms(rig):
     forms = [("config", await rig.flow({"bus": "join"}))]
-    bus = rig.kernel.plug(3)
+    bus = rig.kernel.plug(4)
     for model, layout in (("et6038", "strip"), ("et6935", "digits")):
         chip = await rig.add(model, layout, bus=bus)
         forms.append(("options", await rig.options(await rig.join(chip.light))))
@@ -145,7 +147,7 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     forms.append(("config", await announce(rig)))
     forms += await guide_forms(rig)
     forms.append(("light", await rig.subentry(rig.chips[1], name="Taker", outputs="1")))
-    forms += await join_forms(rig)
+    forms += await listing_forms(rig) + await join_forms(rig)
     Path(rig.bus.path).unlink()
     forms.append(("config", await rig.flow()))
     rig.kernel.sysfs.rename(rig.kernel.sysfs.with_name("gone"))

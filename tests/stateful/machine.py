@@ -12,7 +12,6 @@ from ..datasheets import CURRENT_MODELS, DATASHEETS, DISPLAYS
 from ..fakes.node import NONSENSE
 from ..rig import POLL
 
-STEPS = 2600
 STEPS_BETWEEN_CHECKS = 100
 # Currents and resistors at which a careless byte would pass a rating.
 BOARDS = {
@@ -175,6 +174,9 @@ class Machine:
             is_on = rig.state(display.light) == "on"
             assert display.digits() == (text if is_on else "    ")
 
+    async def close_dialogs(self):
+        """End a run, which must leave no bus open."""
+
     def check_leds(self, chip):
         _, full_ma, step_ma = BOARDS[chip.model]
         wanted = []
@@ -199,8 +201,11 @@ class Machine:
         assert any(shown) == any(self.rig.state(x) == "on" for x in chip.lights)
 
 
-async def run(machine, steps=STEPS):
-    for step in range(1, steps + 1):
-        await machine.step()
-        if step % STEPS_BETWEEN_CHECKS == 0:
-            await machine.check_after_one_quiet_poll()
+async def run(machine, steps):
+    try:
+        for step in range(1, steps + 1):
+            await machine.step()
+            if step % STEPS_BETWEEN_CHECKS == 0:
+                await machine.check_after_one_quiet_poll()
+    finally:
+        await machine.close_dialogs()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from .dialogs import OpenDialogs
 from .joins import WithJoins
 from .lights import LightsMixin
 from .machine import run
@@ -14,7 +15,13 @@ STEPS = 1200
 
 
 class Everything(
-    WithRepairs, WithJoins, LightsMixin, WithSupply, OpenOptions, NodeTrouble
+    OpenDialogs,
+    WithRepairs,
+    WithJoins,
+    LightsMixin,
+    WithSupply,
+    OpenOptions,
+    NodeTrouble,
 ):
     pass
 
