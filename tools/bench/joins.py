@@ -3,8 +3,9 @@
 import asyncio
 from collections import defaultdict
 import gc
-from itertools import pairwise
-from statistics import mean, median
+from itertools import pairwise, product
+import math
+from statistics import mean
 import time
 import tracemalloc
 from unittest.mock import patch
@@ -41,7 +42,7 @@ async def _boards(
             layout,
             bus=buses[index // 8],
             address=0x40 + index % 8,
-            options={"gamma": 2.2 + differ * index / 10},
+            options={"gamma": 2.2 + differ * (index % 4) / 10},
         )
         for index in range(count)
     ]
@@ -71,17 +72,14 @@ async def comet() -> Rows:
     yield Row(work, f"{spread * 1000:.1f} ms", "Under 16", spread < FRAME)
 
 
-async def _frame_cpu(
-    rig: Rig, boards: list[Chip], lights: list[str], look: dict
-) -> float:
-    """Return the µs to render, encode and plan one frame of all boards.
+async def _frame_cpu(*groups: list[Chip]) -> list[float]:
+    """Return the µs to render, encode and plan one frame, for each group of boards.
 
     The writes are left out: they are the same either way, and would hide a difference.
+    Groups take turns, and their best rounds count, so that other work favours none.
     """
-    await rig.on(lights, brightness=255, effect="off")
-    await rig.on(lights, **look)
-    chips = [board.entry.runtime_data for board in boards]
-    clock, rounds = chips[0].clock, []
+    chips = [board.entry.runtime_data for boards in groups for board in boards]
+    clock, best = chips[0].clock, [math.inf] * len(groups)
     times = [clock.now() + (number + 1) * FRAME for number in range(_FRAMES)]
     now = times[0]
     # The workers must not draw meanwhile.
@@ -92,27 +90,28 @@ async def _frame_cpu(
         patch.object(clock, "now", lambda: now),
         patch("custom_components.i2c_led.driver.bus.port.Port.write", lambda *_: None),
     ):
-        for _ in range(_ROUNDS):
+        for _, (index, boards) in product(range(_ROUNDS), enumerate(groups)):
+            controllers = [board.entry.runtime_data.controller for board in boards]
             start = time.thread_time()
             for now in times:  # noqa: B007
-                for chip in chips:
-                    chip.controller.animate()
-            rounds.append((time.thread_time() - start) / _FRAMES * 1e6)
+                for controller in controllers:
+                    controller.animate()
+            best[index] = min(best[index], time.thread_time() - start)
     for chip in chips:
         chip.owner.worker.add(chip.controller)
-    await rig.off(lights)
-    return median(rounds)
+    return [seconds / _FRAMES * 1e6 for seconds in best]
 
 
 async def frame_cpu() -> Rows:
-    """Compare four boards as one strip with the same four as separate strips."""
+    """Compare four boards as one strip with four like them as separate strips."""
     for work, (layout, differ, look) in _LOADS.items():
         async with home() as rig:
-            boards = await _boards(rig, 4, layout, differ=differ)
+            boards = await _boards(rig, 8, layout, differ=differ)
             lights = [board.light for board in boards]
-            apart = await _frame_cpu(rig, boards, lights, look)
-            join = await rig.join(lights)
-            joined = await _frame_cpu(rig, boards, [join.light], look)
+            join = await rig.join(lights[4:])
+            await rig.on([*lights[:4], join.light])
+            await rig.on([*lights[:4], join.light], **look)
+            apart, joined = await _frame_cpu(boards[:4], boards[4:])
         ratio = joined / apart
         figure = f"{joined:.0f} µs, {ratio:.2f} times"
         yield Row(work, figure, "1.2 times at most", ratio <= 1.2, f"{apart:.0f} µs")
@@ -134,7 +133,9 @@ async def _load(count: int) -> tuple[float, float, float]:
         gc.collect()
         kilobytes = tracemalloc.get_traced_memory()[0] / 1e3
         tracemalloc.stop()
-        frame = await _frame_cpu(rig, boards, [join.light], {"effect": "comet"})
+        await rig.on(join.light, effect="comet")
+        [frame] = await _frame_cpu(boards)
+        await rig.off(join.light)
         start = time.process_time()
         for brightness in range(100, 150):
             await rig.on(join.light, brightness=brightness, effect="off")
