@@ -52,7 +52,7 @@ def build(cache: Path, scratch: Path, pool: ThreadPoolExecutor) -> None:
     """Make every program, with the shim that keeps it on loopback."""
     trees = list(pool.map(lambda n: generate(NODES / f"{n}.yaml", scratch / n), _NAMES))
     sources, common = trees[0], scratch / "common.h"
-    compiler = ["nice", *_COMPILER, "-I", sources, "-I", NODES]
+    compiler = [*_COMPILER, "-I", sources, "-I", NODES]
     common.write_text(_COMMON)
     subprocess.check_call([*compiler, common])
     compiler += ["-include", common]

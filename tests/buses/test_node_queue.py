@@ -1,5 +1,6 @@
 """Frames that are drawn ahead, and played on time by a node."""
 
+import asyncio
 from itertools import pairwise
 
 import pytest
@@ -201,15 +202,66 @@ async def test_more_than_the_queue_holds_thins_the_frames_evenly(rig, node):
     assert node.most_in_flight <= 4
 
 
-async def test_a_node_that_falls_behind_is_never_sent_too_much(rig, node, caplog):
+async def test_the_slowest_bus_keeps_its_rest_and_takes_commands(rig, node):
+    node.round_trip, node.hertz = 0.01, 10_000
+    chips = await add_strips(rig, 4) + await add_strips(rig, 2, "aip33236", 0x3C)
+    await start_rainbows(rig, chips)
+    await rig.wait(2)
+    rig.bus.transfers.clear()
+    await rig.wait(5)
+    assert sum(each.clocks for each in rig.bus.transfers) / node.hertz / 5 < 0.85
+    start = rig.clock.now()
+    await rig.off(chips[0].light)
+    assert rig.clock.now() - start < 0.45
+    await rig.off([chip.light for chip in chips])
+
+
+async def test_one_stalled_transfer_does_not_thin_the_next_fade(rig, node):
+    node.round_trip, node.hertz = 0.01, 400_000
+    [chip] = await add_strips(rig, 1)
+    node.mishaps.append(lambda reply: reply | {"us": reply["us"] + 200_000})
+    await rig.on(chip.light, brightness=20)
+    film = Film(chip, rig.clock)
+    await rig.on(chip.light, brightness=255, transition=0.4)
+    await rig.wait(0.5)
+    assert len(film.stop()) >= 23
+
+
+async def test_a_node_that_falls_behind_gets_fewer_frames(rig, node, caplog):
     node.round_trip, node.hertz = 0.01, 400_000
     chips = await add_strips(rig, 3)
     await start_rainbows(rig, chips)
     node.slowness = 8
-    await rig.wait(2)
+    await rig.wait(3)
+    start = rig.clock.now()
     await rig.off([chip.light for chip in chips])
+    assert rig.clock.now() - start < 0.45
     assert (node.refusals, complaints(caplog)) == ([], [])
     assert not any(chip.lit() for chip in chips)
+
+
+@pytest.mark.parametrize("is_polled_first", [False, True])
+async def test_a_pca9685_in_an_effect_leaves_0x70_before_a_display_is_written(
+    rig, node, is_polled_first
+):
+    chip = await rig.add("pca9685", "strip")
+    display = await rig.add_lit("ht16k33", address=0x70)
+    node.round_trip = 0.01
+    await rig.on(chip.light, effect="rainbow")
+    await rig.wait(0.5)
+    chip.emulator.reset()
+    rig.bus.transfers.clear()
+    if is_polled_first:
+        # Its cure then waits in the queue, behind the effect's frames.
+        polling = asyncio.create_task(poll(chip))
+        await rig.wait(0.001)
+    await rig.call("show_text", display.light, text="5678")
+    writes = [(t.address, t.written[0]) for t in rig.bus.transfers if not t.read]
+    assert writes.index((0x40, 0x00)) < [address for address, _ in writes].index(0x70)
+    assert display.digits() == "5678"
+    await (polling if is_polled_first else poll(chip))
+    await rig.on(chip.light, effect="off")
+    assert len(chip.lit()) == 15
 
 
 async def test_a_node_that_never_plays_its_queue_fails_the_action(rig, node):

@@ -55,6 +55,7 @@ class Controller:
         # Called before a frame's writes. It may use the bus, and raise BusError.
         self.before_write: Callable[[], object] = lambda: None
         self._port = port
+        port.reads_ahead = True
         self._clock = clock
         self._chip_holds_image = False
         self._needs_start = is_new

@@ -49,6 +49,14 @@ class Batch(ABC):
     def probe_all(self, addresses: Sequence[int]) -> list[int]:
         """Return the addresses that answer."""
 
+    @abstractmethod
+    def read(self, address: int, register: int, count: int) -> bytes:
+        """Return what registers hold, once the address's writes so far have acted."""
+
+    def foresee(self, address: int, register: int, count: int) -> bytes:
+        """Return what registers will hold by then, without waiting for a queue."""
+        return self.read(address, register, count)
+
     def queued_until(self, address: int) -> float:
         """Return the time of an address's latest frame. Any thread may ask."""
         return -math.inf

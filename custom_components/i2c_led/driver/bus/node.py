@@ -94,6 +94,7 @@ class NodeTransport(Batch):
             piece = bytes([register + offset]) + data[offset : offset + PIECE]
             self._gather(Transfer(address, piece))
 
+    @override
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read consecutive registers, behind all that has been gathered."""
         data = b""

@@ -75,9 +75,13 @@ class NodeBus(Batch):
         """Write consecutive registers, or a command without data."""
         self._choose().write(address, register, data)
 
+    @override
     def read(self, address: int, register: int, count: int) -> bytes:
-        """Read consecutive registers."""
         return self._choose().read(address, register, count)
+
+    @override
+    def foresee(self, address: int, register: int, count: int) -> bytes:
+        return self._choose().foresee(address, register, count)
 
     def close(self) -> None:
         """Forget the node."""

@@ -35,13 +35,16 @@ class Lane:
         # The latest frame: when it is shown, and what it costs.
         self.frame_time = -math.inf
         self.frame_room = self.frame_clocks = 0
+        # Until when its next frame is put off, because the node cannot take them all.
+        self.put_off_until = -math.inf
         # By how many entries must have been played: each receipt, and for those
         # that somebody waits for, when the last of these entries is due.
         self._receipts = deque[tuple[int, Receipt]]()
         self._awaited = deque[tuple[int, float]]()
 
     @property
-    def _played(self) -> int:
+    def played(self) -> int:
+        """Return how many entries the node is known to have played."""
         return self.added - len(self.entries)
 
     @property
@@ -64,10 +67,10 @@ class Lane:
 
     def confirm(self, arrived: int, waiting: int, time: float) -> int:
         """Take a node's report from a time, and return the clocks newly played."""
-        if (count := arrived - waiting - self._played) < 0:
+        if (count := arrived - waiting - self.played) < 0:
             raise BusError(Cause.BAD_REPLY)
         clocks = sum(self.entries.popleft().clocks for _ in range(count))
-        while self._awaited and self._awaited[0][0] <= self._played:
+        while self._awaited and self._awaited[0][0] <= self.played:
             self._awaited.popleft()
         self._arrived = arrived
         self.backlog = time - self.entries[0].due if waiting else 0
@@ -78,7 +81,7 @@ class Lane:
         room = sum(entry.room for entry in self.entries)
         if self.backlog < FRAME:
             # A node that keeps up has played what it had, as far as that is due.
-            arrived = islice(self.entries, self._arrived - self._played)
+            arrived = islice(self.entries, self._arrived - self.played)
             room -= sum(entry.room for entry in arrived if entry.due <= now)
         return room
 
@@ -97,7 +100,7 @@ class Lane:
 
     def take_receipts(self, *, has_failed: bool) -> list[Receipt]:
         """Give up the receipts whose entries were played, or after a failure all."""
-        receipts, played = [], self.added if has_failed else self._played
+        receipts, played = [], self.added if has_failed else self.played
         while self._receipts and self._receipts[0][0] <= played:
             receipts.append(self._receipts.popleft()[1])
         return receipts

@@ -97,18 +97,18 @@ class QueueTransport(Batch):
         step = steps.write(address, register, data)
         self._queue(address, step, register, data)
 
+    @override
     def read(self, address: int, register: int, count: int) -> bytes:
-        """Read registers at once, and return them as the queue will leave them."""
-        data = b""
-        for first in range(register, register + count, PIECE):
-            _, lane = self._enter(address)
-            query = Query(address, first, min(PIECE, register + count - first))
-            status, piece = self._ask([query])
+        """Read registers, and wait for any queued writes that will change them."""
+        held, foreseen = self._read(address, register, count)
+        if held != foreseen:
+            self.drain(address)
             self._enter(address)
-            if status != steps.DONE:
-                raise BusError(Cause.BAD_REPLY)
-            data += lane.foresee(first, piece)
-        return data
+        return foreseen
+
+    @override
+    def foresee(self, address: int, register: int, count: int) -> bytes:
+        return self._read(address, register, count)[1]
 
     def close(self) -> None:
         """Forget the node, which plays what it has. The connection is ESPHome's."""
@@ -128,18 +128,9 @@ class QueueTransport(Batch):
     def plan_frame(self, address: int, wanted: float) -> tuple[float, float]:
         if wanted == math.inf:
             return wanted, wanted
-        # Frames thin out evenly if the wire or the queue cannot take them all.
-        now, own = self._clock.now(), self._lanes[address]
-        room = clocks = 0
-        for lane in self._lanes.values():
-            if lane is own or lane.frame_time > now:
-                room, clocks = room + lane.frame_room, clocks + lane.frame_clocks
-        capacity = self._session.room if self._session else steps.SMALLEST_QUEUE
-        interval = max(
-            self._wire.seconds(clocks) / OUR_SHARE, self._lead.longest * room / capacity
-        )
-        if interval > FRAME:
-            wanted = max(wanted, own.frame_time + interval)
+        own, interval = self._lanes[address], self._frame_interval(address)
+        if interval > FRAME and wanted < own.frame_time + interval:
+            wanted = own.put_off_until = own.frame_time + interval
         return wanted, self._lead.drawing_time(wanted)
 
     @override
@@ -152,11 +143,13 @@ class QueueTransport(Batch):
     @override
     def drain(self, address: int) -> None:
         with suppress(BusError):
-            while (lane := self._enter(address)[1]).entries:
+            # Only those so far: an effect adds more for as long as this waits.
+            added = (lane := self._enter(address)[1]).added
+            while lane.played < added:
                 self._ask([])
-                if lane.entries:
-                    left = lane.entries[-1].due - self._clock.now()
-                    self._clock.pause(max(left, FRAME))
+                self._enter(address)
+                if lane.played < added:
+                    self._clock.pause(FRAME)
 
     @override
     def when_sent(self, address: int, receipt: Receipt, *, is_awaited: bool) -> None:
@@ -184,6 +177,35 @@ class QueueTransport(Batch):
         self.breakdown = None
         self._next_question = session.next_question() if session else math.inf
         return failures
+
+    def _frame_interval(self, address: int) -> float:
+        """Return the time between frames at which the node can take every chip's."""
+        now, own = self._clock.now(), self._lanes[address]
+        room, clocks, backlog = 0, 0, 0.0
+        for lane in self._lanes.values():
+            if lane is own or lane.frame_time > now or lane.put_off_until > now:
+                room, clocks = room + lane.frame_room, clocks + lane.frame_clocks
+                backlog = max(backlog, lane.backlog)
+        capacity = self._session.room if self._session else steps.SMALLEST_QUEUE
+        return max(
+            clocks * self._wire.clock_seconds / OUR_SHARE,
+            self._lead.longest * room / capacity,
+            # Its other work can hold a node up. Commands must not wait behind that.
+            min(backlog / 2, self._lead.longest),
+        )
+
+    def _read(self, address: int, register: int, count: int) -> tuple[bytes, bytes]:
+        """Return what registers hold now, and what the queue will leave in them."""
+        held = foreseen = b""
+        for first in range(register, register + count, PIECE):
+            _, lane = self._enter(address)
+            query = Query(address, first, min(PIECE, register + count - first))
+            status, piece = self._ask([query])
+            self._enter(address)
+            if status != steps.DONE:
+                raise BusError(Cause.BAD_REPLY)
+            held, foreseen = held + piece, foreseen + lane.foresee(first, piece)
+        return held, foreseen
 
     def _use[T](self, step: Callable[[Session], T]) -> T:
         """Use the session, or begin one. Whatever goes wrong with it is a breakdown."""

@@ -22,8 +22,7 @@ _REMEMBERED_TRIPS = 100
 _DRIFT = 200e-6
 # After this long without a reply, drift may add up to a frame.
 _CLOCK_LIFE = 60
-# The share of the wire's earlier measurements that each new one leaves standing.
-_WIRE_MEMORY = 0.7
+_WIRE_SAMPLES = 8
 
 
 class NodeClock:
@@ -91,14 +90,12 @@ class Wire:
 
     def __init__(self) -> None:
         """Initialize it for a wire that takes no time."""
-        self._seconds = self._clocks = 0.0
+        self._samples = deque[float](maxlen=_WIRE_SAMPLES)
+        self.clock_seconds = 0.0
 
     def observe(self, seconds: float, clocks: int) -> None:
         """Take the time that some transfers took."""
         if clocks:
-            self._seconds = self._seconds * _WIRE_MEMORY + seconds
-            self._clocks = self._clocks * _WIRE_MEMORY + clocks
-
-    def seconds(self, clocks: int) -> float:
-        """Return how long some transfers will take."""
-        return clocks * self._seconds / self._clocks if self._clocks else 0
+            self._samples.append(seconds / clocks)
+            # The quickest is the wire's own. In the others, the node may have stalled.
+            self.clock_seconds = min(self._samples)

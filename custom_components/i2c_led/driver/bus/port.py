@@ -17,6 +17,9 @@ class Port:
         self._batch = transport if isinstance(transport, Batch) else None
         self._pacer = pacer
         self._address = address
+        # Whether a read may tell of queued writes before they are made. That is safe
+        # only for a reader whose own writes go behind them.
+        self.reads_ahead = False
 
     def claim(self) -> None:
         """Check that the address is ours to use."""
@@ -60,6 +63,8 @@ class Port:
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
+        if self._batch and self.reads_ahead:
+            return self._batch.foresee(self._address, register, count)
         start = self._pacer.clock.now()
         data = self._transport.read(self._address, register, count)
         if not self._batch:
