@@ -12,10 +12,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.dispatcher import (
-    async_dispatcher_connect,
-    async_dispatcher_send,
-)
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
 from .buses.listeners import async_guard_address
@@ -35,7 +32,6 @@ from .notices.broken import BrokenLed, async_broken_leds
 from .notices.issues import async_notice_broken, async_notice_outage
 from .notices.texts import translate_bus_error
 from .storage.config import ChipConfig, adapter_data, adapter_of
-from .supply.feed import supply_cut_signal
 from .supply.sharing import async_get_feed
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
@@ -96,22 +92,24 @@ class I2cLedCoordinator(Canvas):
         controller.on_error = lambda _: from_worker(self._async_follow_health)
         controller.on_return = partial(from_worker, self._async_follow_health)
         if feed:
-            feed.on_change = self._async_follow_supply
+            feed.on_change, feed.on_cut = self._async_follow_supply, self._async_cut
         self._stop_guarding = async_guard_address(hass, owner, config.adapter)
-        for unsubscribe in (
-            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle),
-            async_dispatcher_connect(
-                hass, supply_cut_signal(entry.entry_id), self._async_switch_off
-            ),
-        ):
-            entry.async_on_unload(unsubscribe)
+        entry.async_on_unload(
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle)
+        )
 
     @override
     async def async_change(
         self, key: str, change: Change[Any], *, is_command: bool = True
     ) -> None:
-        with self._reporting_bus_errors():
-            await self.stage.change(key, change, is_command=is_command)
+        try:
+            with self._reporting_bus_errors():
+                await self.stage.change(key, change, is_command=is_command)
+        except asyncio.CancelledError:
+            # As when a script is stopped. The change goes on without its entity.
+            job = self._async_tell_outcome()
+            self.config_entry.async_create_task(self.hass, job, eager_start=False)
+            raise
 
     @property
     def has_supply_switch(self) -> bool:
@@ -152,7 +150,7 @@ class I2cLedCoordinator(Canvas):
         self._is_live = False
         entry = self.config_entry
         if self._feed:
-            self._feed.on_change = None
+            self._feed.on_change = self._feed.on_cut = None
         if entry.disabled_by:
             await self._async_settle()
         elif (adapter_of(entry).key, entry.data[CONF_ADDRESS]) != (
@@ -213,15 +211,23 @@ class I2cLedCoordinator(Canvas):
         if has_supply and not self.stage.lock.locked():
             self.config_entry.async_create_task(self.hass, self.async_refresh())
 
-    async def _async_switch_off(self) -> None:
+    @callback
+    def _async_cut(self) -> None:
         """Make the lights read off, and leave the chip dark for the supply's return."""
-        stage = self.stage
-        lights = [key for key, x in stage.layers.items() if isinstance(x, Light)]
-        await asyncio.gather(
-            stage.force(LAYER_TEST, lambda *_: Layer(), is_overdue=True),
-            *(stage.force(key, switched_off, is_overdue=True) for key in lights),
+        lights = [key for key, x in self.stage.layers.items() if isinstance(x, Light)]
+        self.stage.cut(
+            {LAYER_TEST: lambda *_: Layer(), **dict.fromkeys(lights, switched_off)}
         )
         self.async_update_listeners()
+        self.config_entry.async_create_task(self.hass, self._async_redraw())
+
+    async def _async_redraw(self) -> None:
+        await self.stage.redraw()
+        self._async_announce_picture()
+
+    async def _async_tell_outcome(self) -> None:
+        async with self.stage.lock:
+            self.async_update_listeners()
 
     async def _async_follow_adapter(self) -> None:
         """Reload if the adapter has turned up in another USB port."""

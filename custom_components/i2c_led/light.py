@@ -126,15 +126,10 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
     @callback
     @override
     def _async_write_ha_state(self) -> None:
-        with self._telling_target():
-            super()._async_write_ha_state()
-
-    @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
         """Write the state that the chip has, without the pending commands."""
         pending, self._pending = self._pending, []
-        self.async_write_ha_state()
+        with self._telling_target():
+            super()._async_write_ha_state()
         # An automation that the state has started may have added to them.
         self._pending[:0] = pending
 
@@ -215,7 +210,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
         """Hold the light where its fade has got to."""
         if self._pending or self._layer.is_fading(self.coordinator.clock.now()):
             await self.coordinator.async_change(self.layer_key, Light.held)
-            self._handle_coordinator_update()
+            self.async_write_ha_state()
 
     async def async_show_pattern(
         self, transition: float | None, **pattern: Any
@@ -246,7 +241,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
             await self.coordinator.async_change(self.layer_key, change)
         finally:
             self._pending.remove(command)
-        self._handle_coordinator_update()
+        self.async_write_ha_state()
 
     async def _async_flash(self, length: str, command: Command) -> None:
         def flash(light: Light, now: float) -> Light:

@@ -6,38 +6,15 @@ import pytest
 from pytest import approx
 
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import CoreState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from ..fakes.relay import SWITCH, Relay
+from ..fakes.relay import SWITCH
 from ..rig import POLL, complaints
-
-FULL = approx([19.96], abs=0.01)
-both_wirings = pytest.mark.parametrize("with_chip", [False, True])
-
-
-@pytest.fixture
-def relay(rig):
-    return Relay(rig.hass, rig.clock)
-
-
-@pytest.fixture(params=["local", "node"])
-def any_bus(request):
-    if request.param == "node":
-        request.getfixturevalue("node").round_trip = 0.02
-
-
-async def add(rig, relay, model="et6038", *, with_chip=True, **options):
-    options = {"supply_switch": SWITCH, **options}
-    chip = await rig.add(model, "rgb", options=options)
-    relay.feed(chip, with_chip=with_chip)
-    return chip
-
-
-async def later(rig, seconds, action):
-    await rig.wait(seconds)
-    await action
+from .fed import FULL, add, both_wirings, later
 
 
 @both_wirings
@@ -148,76 +125,6 @@ async def test_no_led_is_judged_without_its_supply(rig, relay):
         await rig.call("button.press", chip.entity("test_leds"))
     await rig.wait(3 * POLL)
     assert (rig.state(chip.entity("problem")) != "on", rig.issues()) == (True, [])
-
-
-@both_wirings
-async def test_a_person_who_switches_it_off_wins(rig, relay, any_bus, with_chip):
-    chip = await add(rig, relay, with_chip=with_chip)
-    await rig.on(chip.lights[:2], brightness=77, effect="breathe")
-    await rig.call("identify", chip, outputs="36", duration=600)
-    relay.flip(False)
-    await rig.wait(1)
-    assert {rig.state(light) for light in chip.lights} == {"off"}
-    await rig.restart()
-    await rig.wait(4 * POLL)
-    assert (len(relay.calls), rig.state(chip.light), rig.issues()) == (1, "off", [])
-
-    pictures = chip.watch()
-    relay.flip(True)
-    await rig.wait(POLL)
-    assert not any(map(any, [*pictures, chip.ma()]))
-    await rig.on(chip.light)
-    assert rig.attributes(chip.light)["brightness"] == 77
-
-
-async def test_a_command_right_after_a_cut_counts(rig, relay):
-    chip = await add(rig, relay)
-    await rig.on(chip.lights[:2])
-    relay.flip(False)
-    await rig.on(chip.light)
-    await rig.wait(1)
-    assert chip.lit() == [1, 2, 3]
-
-
-async def test_lights_read_off_after_a_cut_within_an_outage(rig, relay):
-    chip = await add(rig, relay, with_chip=False)
-    await rig.on(chip.light)
-    rig.bus.held_by_kernel.add(chip.address)
-    await rig.wait(POLL + 2)
-    relay.flip(False)
-    await rig.wait(POLL)
-    assert (rig.state(chip.light), rig.issues()) == ("unavailable", ["address_busy"])
-    rig.bus.held_by_kernel.clear()
-    await rig.wait(POLL)
-    assert rig.state(chip.light) == "off"
-
-
-async def test_a_person_who_switches_it_on_keeps_it_until_a_light_ends(rig, relay):
-    chip = await add(rig, relay)
-    relay.flip(True)
-    await rig.wait(100)
-    assert relay.is_on
-    await rig.on(chip.light, flash="short")
-    await rig.wait(32)
-    assert not relay.is_on
-
-    relay.report("unavailable")
-    await rig.wait(1)
-    relay.flip(True)  # It has restarted, and is on by default.
-    await rig.wait(31)
-    assert not relay.is_on
-
-
-async def test_a_person_wins_while_the_entry_waits_for_its_chip(rig, relay):
-    chip = await add(rig, relay, with_chip=False)
-    await rig.on(chip.light)
-    await rig.stop()
-    chip.emulator.is_plugged_in = False
-    await rig.start()
-    assert chip.entry.state is ConfigEntryState.SETUP_RETRY
-    relay.flip(False)
-    await rig.wait(POLL)
-    assert (rig.state(chip.light), len(relay.calls)) == ("off", 1)
 
 
 @pytest.mark.parametrize(
@@ -411,3 +318,63 @@ async def test_a_repair_finds_a_chip_whose_supply_is_off(rig, relay):
     await rig.wait(40)
     assert (chip.entry.data["bus"], relay.is_on) == (rig.bus.path, False)
     assert (rig.state(chip.light), rig.issues()) == ("off", [])
+
+
+async def test_the_supply_may_feed_the_node_too(rig, relay, node, caplog):
+    chip = await add(rig, relay, supply_on_delay=8)
+    node.unload()
+    await rig.wait(3 * POLL)
+    await rig.restart()
+    await rig.wait(3 * POLL)
+    assert (rig.state(chip.light), rig.issues(), complaints(caplog)) == ("off", [], [])
+    rig.hass.loop.call_later(6, node.load)
+    await rig.on(chip.light)
+    assert chip.ma(1) == FULL
+
+
+async def test_a_command_counts_though_its_script_is_stopped(rig, relay):
+    chip = await add(rig, relay)
+    action = {"action": "light.turn_on", "entity_id": chip.light}
+    config = {"script": {"lamp": {"sequence": [action]}}}
+    assert await async_setup_component(rig.hass, "script", config)
+    await rig.call("script.turn_on", "script.lamp")
+    await rig.wait(0.2)
+    await rig.call("script.turn_off", "script.lamp")
+    await rig.wait(0.4)
+    assert (rig.state(chip.light), chip.ma(1)) == ("on", FULL)
+
+
+async def test_a_light_reads_off_while_it_waits_for_the_supply(rig, relay):
+    chip = await add(rig, relay)
+    command = asyncio.create_task(rig.on(chip.light))
+    await rig.wait(0.2)
+    await rig.call("homeassistant.update_entity", chip.light)
+    assert rig.state(chip.light) == "off"
+    await command
+
+
+async def test_a_switch_that_fails_during_the_start_is_tried_again(rig, relay):
+    chip = await add(rig, relay)
+    await rig.on(chip.light)
+    await rig.stop()
+    relay.flip(False)
+    relay.mishap = "raises"  # What it depends on is not set up yet.
+    rig.hass.set_state(CoreState.starting)
+    await rig.start()
+    await rig.wait(5)
+    relay.mishap = None
+    rig.hass.set_state(CoreState.running)
+    rig.hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    await rig.wait(1)
+    assert (rig.state(chip.light), chip.ma(1)) == ("on", FULL)
+    await rig.wait(10)  # Home Assistant tidies its registries after a start.
+
+
+async def test_a_switch_that_has_lost_its_state_gets_its_delay(rig, relay):
+    chip = await add(rig, relay, with_chip=False)
+    await rig.on(chip.light, flash="short")
+    await rig.wait(5)
+    relay.report("unknown")
+    start = rig.clock.now()
+    await rig.on(chip.light)
+    assert rig.clock.now() - start == approx(0.5, abs=0.05)

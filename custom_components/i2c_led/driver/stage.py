@@ -2,9 +2,9 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .bus.worker import BusWorker
 from .controller import Controller
@@ -32,6 +32,13 @@ class _Request:
     error: BusError | None = None
 
 
+class _Batch(NamedTuple):
+    """Requests that share one frame, and the task that commits them."""
+
+    requests: list[_Request]
+    commit: asyncio.Task[None]
+
+
 class Stage:
     """Holds the layers, from the bottom up. It lives on the event loop."""
 
@@ -51,9 +58,11 @@ class Stage:
         self._worker = worker
         self._on_commit = on_commit
         self._power = power
-        self._requests: list[_Request] = []
-        self._commit: asyncio.Task[None] | None = None
-        controller.layers = tuple(layers.values())
+        # The batch that a new request joins.
+        self._batch: _Batch | None = None
+        # What the controller draws: `layers`, or those that are on their way.
+        self._drawn = layers
+        self._draw(layers)
 
     async def change(
         self, key: str, change: Change[Any], *, is_command: bool = True
@@ -64,30 +73,32 @@ class Stage:
         """
         if self._power:
             self._power.refuse_loop()
-        self._requests.append(request := _Request(key, change, is_command))
-        await self._wait_for(request)
+        await self._request(_Request(key, change, is_command))
 
-    async def force(
-        self, key: str, change: Change[Any], *, is_overdue: bool = False
-    ) -> None:
-        """Change a layer even if the chip is out. It catches up when it returns.
-
-        An overdue change tells of the past, so it goes before those that are waiting.
-        """
-        request = _Request(key, change, is_command=False)
-        self._requests.insert(0 if is_overdue else len(self._requests), request)
+    async def force(self, key: str, change: Change[Any]) -> None:
+        """Change a layer even if the chip is out. It catches up when it returns."""
         try:
-            await self._wait_for(request)
+            await self._request(_Request(key, change, is_command=False))
         except BusError:
             async with self.lock:
-                layer = change(self.layers[key], self._worker.clock.now())
-                self.layers = {**self.layers, key: layer}
-                self._controller.layers = tuple(self.layers.values())
-                self._on_commit()
+                self._overrule({key: change})
 
     async def clear(self, key: str) -> None:
         """Empty a layer, even if the chip is out."""
         await self.force(key, lambda *_: Layer())
+
+    def cut(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Take changes that the loss of the supply has already made.
+
+        Later requests get a batch of their own, as those that wait for it now fail.
+        """
+        self._batch = None
+        self._overrule(changes)
+
+    async def redraw(self) -> None:
+        """Give the chip its layers if it answers, ahead of any change that waits."""
+        with suppress(BusError):
+            await deliver(self._worker, self._controller, self._controller.show)
 
     @asynccontextmanager
     async def powered(self) -> AsyncIterator[None]:
@@ -101,24 +112,27 @@ class Stage:
                 await deliver(self._worker, self._controller, self._controller.refresh)
             yield
 
-    async def _wait_for(self, request: _Request) -> None:
-        if self._commit is None:
+    async def _request(self, request: _Request) -> None:
+        if self._batch is None:
             # It starts after the tasks that are ready, so a scene makes one frame.
-            self._commit = asyncio.create_task(self._commit_requests())
-        await asyncio.shield(self._commit)
+            requests: list[_Request] = []
+            self._batch = _Batch(requests, asyncio.create_task(self._commit(requests)))
+        self._batch.requests.append(request)
+        await asyncio.shield(self._batch.commit)
         if error := request.error:
             raise BusError(error.cause, **error.details) from error
 
-    async def _commit_requests(self) -> None:
+    async def _commit(self, requests: list[_Request]) -> None:
         async with self.lock, AsyncExitStack() as stack:
             refusal = None
-            if self._power and self._try_out(self._requests):
+            if self._power and self._try_out(requests):
                 try:
                     await stack.enter_async_context(self.powered())
                 except BusError as error:
                     refusal = error
             # Only now, so that those that came during the wait share the first frame.
-            requests, self._requests, self._commit = self._requests, [], None
+            if self._batch and self._batch.requests is requests:
+                self._batch = None
             if refusal:
                 self._try_out(requests, refusal)
             requests = [request for request in requests if not request.error]
@@ -147,16 +161,31 @@ class Stage:
                 layers = without_dialogs(layers)
             layers[request.key] = request.change(layers[request.key], now)
         controller = self._controller
-        controller.layers = tuple(layers.values())
+        self._draw(layers)
         try:
             await deliver(self._worker, controller, controller.show, is_command=True)
         except BusError as error:
             # A chip without its supply gets the layers when that comes on.
             if not self._power or controller.health.outage:
-                controller.layers = tuple(self.layers.values())
+                self._draw(self.layers)
                 # A transfer that hung may yet get through, with the failed change.
                 self._worker.submit(controller.animate)
                 return error
-        self.layers = layers
+        self.layers = self._drawn
         self._on_commit()
         return None
+
+    def _overrule(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Change the layers at once, and also those that are on their way."""
+        now, is_on_its_way = self._worker.clock.now(), self._drawn is not self.layers
+
+        def changed(layers: Mapping[str, Layer]) -> Mapping[str, Layer]:
+            return {**layers, **{k: to(layers[k], now) for k, to in changes.items()}}
+
+        self.layers = changed(self.layers)
+        self._draw(changed(self._drawn) if is_on_its_way else self.layers)
+        self._on_commit()
+
+    def _draw(self, layers: Mapping[str, Layer]) -> None:
+        self._drawn = layers
+        self._controller.layers = tuple(layers.values())

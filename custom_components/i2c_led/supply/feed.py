@@ -5,9 +5,16 @@ from contextlib import contextmanager
 import math
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    CoreState,
+    HassJob,
+    HomeAssistant,
+    callback,
+)
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.start import async_at_started
 from homeassistant.util.signal_type import SignalType
 
 from ..buses.workers import async_get_buses
@@ -23,7 +30,7 @@ _EARLY = 1e-3
 
 
 def supply_cut_signal(entry_id: str) -> SignalType[()]:
-    """Return the signal that a chip's lights must read off, for lack of a supply."""
+    """Return the signal that a chip's joins must read off, for lack of a supply."""
     return SignalType[()](f"{DOMAIN}_supply_cut_{entry_id}")
 
 
@@ -42,6 +49,8 @@ class Feed:
         self.relay = relay
         # Called when the supply has come or gone.
         self.on_change: Callable[[], None] | None = None
+        # Called when the chip's lights must read off.
+        self.on_cut: Callable[[], None] | None = None
         self._hass = hass
         self._entry = entry
         self._memory = memory
@@ -53,6 +62,7 @@ class Feed:
         self._may_restore = True
         self._seen = self.steady_since is not None, relay.is_available
         self._cancel_timer: CALLBACK_TYPE = lambda: None
+        self._cancel_restore: CALLBACK_TYPE = lambda: None
 
     @property
     def steady_since(self) -> float | None:
@@ -94,10 +104,7 @@ class Feed:
         if self.steady_since is not None or self._is_presumed_on:
             return False
         await self.relay.async_turn_on()
-        steady_at = self._steady_at
-        await self._clock.sleep(max(0, steady_at - self._clock.now()))
-        if not self.relay.is_on or steady_at != self._steady_at:
-            raise self.failure()
+        await self.relay.async_stay_on(self._steady_at - self._clock.now())
         self.async_follow_relay()
         return True
 
@@ -132,8 +139,7 @@ class Feed:
             self.on_change()
         if self._may_restore and relay.is_available:
             self._may_restore = False
-            if self._is_lit and not relay.is_on:
-                self._hass.async_create_task(self._async_restore(), eager_start=False)
+            self._async_restore_soon()
 
     @callback
     def async_cut(self) -> None:
@@ -141,11 +147,15 @@ class Feed:
         self._lit_until = min(self._lit_until, self._clock.now())
         self._memory.async_switch_off()
         async_dispatcher_send(self._hass, supply_cut_signal(self._entry.entry_id))
+        # After the joins, so that what they send is not held up by a later command.
+        if self.on_cut:
+            self.on_cut()
 
     @callback
     def async_close(self) -> None:
-        """Stop waiting for the on-delay to end."""
+        """Stop waiting for the on-delay to end, or for Home Assistant to start."""
         self._cancel_timer()
+        self._cancel_restore()
 
     @property
     def _is_lit(self) -> bool:
@@ -163,10 +173,21 @@ class Feed:
     def _delay(self, key: str) -> float:
         return float(self._entry.options.get(key, DEFAULT_DELAYS[key]))
 
+    @callback
+    def _async_restore_soon(self, _: object = None) -> None:
+        if self._is_lit and not self.relay.is_on:
+            self._hass.async_create_task(self._async_restore(), eager_start=False)
+
     async def _async_restore(self) -> None:
+        is_early = self._hass.state is not CoreState.running
         try:
             await self.relay.async_turn_on()
         except BusError:
+            if is_early:
+                # A switch can have a state before its actions work.
+                retry = self._async_restore_soon
+                self._cancel_restore = async_at_started(self._hass, retry)
+                return
             LOGGER.warning(
                 "%s did not turn on, so the lights of %r stay off",
                 self.relay.entity_id,

@@ -1,13 +1,18 @@
 """Work a switch entity, and tell our own doing from a person's."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from homeassistant.const import (
+    ATTR_DOMAIN,
     ATTR_ENTITY_ID,
+    ATTR_SERVICE,
+    ATTR_SERVICE_DATA,
+    EVENT_CALL_SERVICE,
+    SERVICE_TOGGLE,
     SERVICE_TURN_OFF,
     SERVICE_TURN_ON,
     STATE_OFF,
@@ -22,6 +27,7 @@ from homeassistant.core import (
     callback,
     split_entity_id,
 )
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 
 from ..const import DOMAIN, LOGGER
@@ -36,6 +42,7 @@ class _Turn(NamedTuple):
     """A call of the switch. It ends when the state follows, or with a cause."""
 
     state: str
+    is_ours: bool
     failure: asyncio.Future[Cause | None]
 
 
@@ -67,9 +74,19 @@ class Relay:
         # Whether someone else has switched it on, and no light has used it since.
         self.is_on_by_hand = False
         self._was_asked_on = False
-        self.async_close = async_track_state_change_event(
-            hass, entity_id, self._async_follow_state
-        )
+        self._next_cut: asyncio.Future[None] = hass.loop.create_future()
+        self._unsubscribers = [
+            async_track_state_change_event(hass, entity_id, self._async_follow_state),
+            hass.bus.async_listen(
+                EVENT_CALL_SERVICE, self._async_expect_cut, self._is_call_to_cut
+            ),
+        ]
+
+    @callback
+    def async_close(self) -> None:
+        """Stop following the switch."""
+        while self._unsubscribers:
+            self._unsubscribers.pop()()
 
     @property
     def is_available(self) -> bool:
@@ -104,6 +121,12 @@ class Relay:
         if cause := await asyncio.shield(turn.failure):
             raise self.failure(cause)
 
+    async def async_stay_on(self, seconds: float) -> None:
+        """Wait some seconds. Raise BusError at a cut, or if it is then not on."""
+        is_cut, _ = await asyncio.wait([self._next_cut], timeout=max(0, seconds))
+        if is_cut or not self.is_on:
+            raise self.failure()
+
     @callback
     def async_turn_off(self) -> asyncio.Future[Cause | None]:
         """Begin to switch it off. The result is the cause, should that fail."""
@@ -116,17 +139,22 @@ class Relay:
 
     @callback
     def _async_begin(self, state: str) -> _Turn:
+        turn = self._async_expect(state, is_ours=True)
+        # Nobody waits for the call itself, which may go on after the state has changed.
+        self._hass.async_create_background_task(
+            self._async_call(turn), f"{DOMAIN} supply", eager_start=False
+        )
+        self._on_change()
+        return turn
+
+    @callback
+    def _async_expect(self, state: str, *, is_ours: bool) -> _Turn:
         hass, self._was_asked_on = self._hass, state == STATE_ON
-        self._turn = turn = _Turn(state, hass.loop.create_future())
+        self._turn = turn = _Turn(state, is_ours, hass.loop.create_future())
         give_up = callback(lambda _: self._async_end(turn, Cause.SUPPLY_FAILED))
         job = HassJob(give_up, cancel_on_shutdown=True)
         cancel = async_call_later(hass, _TIMEOUT, job)
         turn.failure.add_done_callback(lambda _: cancel())
-        # Nobody waits for the call itself, which may go on after the state has changed.
-        hass.async_create_background_task(
-            self._async_call(turn), f"{DOMAIN} supply", eager_start=False
-        )
-        self._on_change()
         return turn
 
     async def _async_call(self, turn: _Turn) -> None:
@@ -151,11 +179,36 @@ class Relay:
             self._on_change()
 
     @callback
+    def _is_call_to_cut(self, call: Mapping[str, Any]) -> bool:
+        """Return whether someone else's action names the switch, to turn it off."""
+        return (
+            call[ATTR_SERVICE] in (SERVICE_TURN_OFF, SERVICE_TOGGLE)
+            and call[ATTR_DOMAIN] == split_entity_id(self.entity_id)[0]
+            and self.is_on
+            and self.entity_id
+            in cv.ensure_list_csv(call[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID))
+        )
+
+    @callback
+    def _async_expect_cut(self, _: Event) -> None:
+        """Cut now. The switch may tell of it only after the next command has come."""
+        self._async_expect(STATE_OFF, is_ours=False)
+        self._async_cut()
+
+    @callback
+    def _async_cut(self) -> None:
+        self._next_cut.set_result(None)
+        self._next_cut = self._hass.loop.create_future()
+        self._on_cut()
+        self._on_change()
+
+    @callback
     def _async_follow_state(self, event: Event[EventStateChangedData]) -> None:
         state, turn, was_on = self._state, self._turn, self.was_on
         if state in (STATE_ON, STATE_OFF):
             self.was_on = state == STATE_ON
-        if self.was_on and not was_on:
+        # If it had to be asked, what it said before no longer counts.
+        if state == STATE_ON and (not was_on or (turn and turn.state == state)):
             self.on_since = self._clock.now()
             # Not a relay that has just started, nor our own call, however late.
             was_off = (old := event.data["old_state"]) and old.state == STATE_OFF
@@ -163,7 +216,9 @@ class Relay:
             self._was_asked_on = False
         if turn and turn.state == state:
             self._async_end(turn, None)
-            return
+            if turn.is_ours:
+                return
         if was_on and not self.was_on:
-            self._on_cut()
-        self._on_change()
+            self._async_cut()
+        else:
+            self._on_change()

@@ -190,27 +190,26 @@ def film(effect, kind, pixels, seconds):
 
 
 def most_flashes_in_a_second(levels):
-    """Count rises of a tenth of the full light, with such a fall between them."""
-    rises, extreme, is_rising = [], levels[0], False
+    """Count as WCAG does: a flash is two opposite changes of a tenth of full light."""
+    changes, extreme, is_rising = [], levels[0], False
     for frame, level in enumerate(levels):
         if (level > extreme) == is_rising:
             extreme = level
         elif abs(level - extreme) >= 0.1:
             extreme, is_rising = level, not is_rising
-            rises += [frame] * is_rising
-    counts = (bisect_left(rises, frame + 60) - n for n, frame in enumerate(rises))
-    return max(counts, default=0)
+            changes.append(frame)
+    counts = (bisect_left(changes, frame + 60) - n for n, frame in enumerate(changes))
+    return max(counts, default=0) / 2
 
 
-# The candle does, and a stored light keeps its currents.
-@pytest.mark.parametrize("effect", sorted(EFFECTS.keys() - {"candle"}))
+@pytest.mark.parametrize("effect", EFFECTS)
 def test_no_effect_flashes_more_than_three_times_a_second(effect):
     leds = [
         led
         for pixel in film(effect, Kind.RGB, 3, 90)
         for led in zip(*pixel, strict=True)
     ]
-    assert 1 <= max(map(most_flashes_in_a_second, leds)) <= 3
+    assert 0 < max(map(most_flashes_in_a_second, leds)) <= 3
 
 
 async def test_fire_brings_its_own_colours_and_cools_along_a_strip(rig):

@@ -18,6 +18,8 @@ _TELEVISION_SHOT = 2.5
 _WAVE = 3.0
 # Flashes come no closer than this, so that a second holds three at most.
 _FLASH_GAP = 0.4
+# Noise turns at most so many times a second, and a flash takes two turns.
+_FLICKER = 5
 
 # The table's length is prime, so that no rhythm shows in it.
 _random = Random(0).random  # noqa: S311
@@ -46,7 +48,7 @@ def blink(seconds: float, place: float, seed: int) -> float:
 
 def candle(seconds: float, place: float, seed: int) -> float:
     """Burn steadily, with quick dips."""
-    return 1 - 0.45 * _noise(seconds * 9 + seed) ** 2
+    return 1 - 0.45 * _noise(seconds * _FLICKER + seed) ** 2
 
 
 def comet(seconds: float, place: float, seed: int) -> float:
