@@ -38,7 +38,11 @@ class LampInterview(Interview[Lights]):
 
         One question is set aside for each output without a place, and one for the end.
         """
-        needed = len(self.notes.unplaced) - len(self._deducible) + 1
+        deduced = len(self._deducible)
+        if not {*self.notes.colours.values()} <= {*PRIMARIES, NOTHING}:
+            # Among lamps of several kinds, two outputs could go in too many ways.
+            deduced = min(deduced, 1)
+        needed = len(self.notes.unplaced) - deduced + 1
         return len(self._numbers) + EXTRA_QUESTIONS - self._asked - needed
 
     @property

@@ -28,6 +28,8 @@ class LedGuide(LampInterview):
     proposal: Lamps | None = None
     # What is being placed, one question each.
     _queue: Sequence[list[int]] = ()
+    # How many questions it will take in all, if the present guess holds.
+    _likely_total = EXTRA_QUESTIONS
 
     @override
     def questions(self) -> Guide[Lights]:
@@ -41,7 +43,10 @@ class LedGuide(LampInterview):
         unplaced = set(self.notes.unplaced)
         if queued := sum(not unplaced.isdisjoint(part) for part in self._queue):
             return queued + 1
-        return max(EXTRA_QUESTIONS - self._asked, 2)
+        return max(self._likely_total - self._asked, 2)
+
+    def _expect(self, left: int) -> None:
+        self._likely_total = self._asked + left
 
     def find_lights(self) -> Guide[Lights]:
         """Return each light's kind, and its outputs in colour order."""
@@ -109,11 +114,16 @@ class LedGuide(LampInterview):
             if not is_lamp and count != _FIRST_COLOURS[-1]:
                 return None
         bearable = max(1, len(pixels) // _PIXELS_A_FAULT)
-        for expected, column in columns:
+        for done, (expected, column) in enumerate(columns, 1):
             while unknown := [p for p in regular if p[column] not in colours]:
                 group = [p[column] for p in regular if p[column] in self.notes.used]
                 # One spare question is kept for the guess at the whole.
-                if self._slack > 1 and not self._is_known_mixed(group):
+                settles = any(p[column] in self.notes.places for p in unknown)
+                can_guess = self._slack + settles > 1
+                is_guess = can_guess and not self._is_known_mixed(group)
+                later = (len(columns) - done) * (1 if can_guess else len(regular))
+                self._expect((1 if is_guess else len(unknown)) + later + 1)
+                if is_guess:
                     is_alike = yield from self._ask_group(group, expected)
                     if not is_alike and count == _FIRST_COLOURS[0]:
                         return None

@@ -5,6 +5,7 @@ A lamp is whatever the user counts as one: an LED on a board, a fitting or a tap
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import partial
 from itertools import count, islice
 
 from ..render.fixture import Kind
@@ -104,12 +105,21 @@ class Notes:
             singles_last = sorted(lamps.items(), key=lambda item: len(item[1]) == 1)
             completed = (
                 place
+                for fits in (self.kind_of, partial(self._has_its_like, lamps))
                 for addition in additions
                 for place, lamp in singles_last
-                if self.kind_of([*lamp, *addition])
+                if fits([*lamp, *addition])
             )
             guessed[output] = next(completed, free)
         return self.lamps(guessed)
+
+    def _has_its_like(self, lamps: Lamps, lamp: Collection[int]) -> bool:
+        """Return whether another lamp has the same colours, as two-colour LEDs do."""
+        own, *others = (
+            sorted(self.colours[output] for output in outputs)
+            for outputs in (lamp, *lamps.values())
+        )
+        return own in others
 
     def _by_colour(self, outputs: Iterable[int]) -> list[int]:
         return sorted(outputs, key=lambda output: COLOURS.index(self.colours[output]))
