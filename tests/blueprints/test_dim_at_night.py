@@ -58,3 +58,20 @@ async def test_by_a_light_sensor(rig, use, display):
     assert await sixteenths(rig, display, sun="below_horizon") == 16
     assert await sixteenths(rig, display, lux="unavailable") == 1
     assert await sixteenths(rig, display, sun="above_horizon") == 16
+
+
+async def test_a_sun_that_reloads_does_not_end_the_night(rig, use, display):
+    await use("dim_at_night", lights=display.light)
+    assert await sixteenths(rig, display, sun="below_horizon") == 1
+    assert await sixteenths(rig, display, sun="unavailable") == 1
+
+
+@pytest.mark.parametrize(
+    ("start", "duties"), [("22:00:00", [1, 1, 1]), ("01:00:00", [16, 16, 1])]
+)
+async def test_restarts_around_midnight(rig, calendar, use, display, start, duties):
+    await use("dim_at_night", lights=display.light, follow="time", night_start=start)
+    for time, duty in zip(("23:58", "00:02", "01:02"), duties, strict=True):
+        async with stopped(rig):
+            calendar.skip_to(time)
+        assert await sixteenths(rig, display) == duty

@@ -168,3 +168,17 @@ async def test_a_colon_cannot_be_a_digits_segment(rig):
     ):
         result = await rig.options(chip, **form)
         assert result["errors"] == {"colon_grid": "colon_on_segment"}
+
+
+async def test_a_cleared_field_stays_empty_through_an_error(rig):
+    rig.hass.states.async_set(OUTSIDE, "21.5")
+    chip = await rig.add("et6935", "digits")
+    await rig.options(chip, digit_order="4321", followed_entity=OUTSIDE)
+    form = await rig.options(chip)
+    typed = filled_in(form) | {"scroll_speed": 99}
+    del typed["wiring"]["digit_order"], typed["followed_entity"]
+    form = await rig.answer(rig.hass.config_entries.options, form, typed)
+    assert filled_in(form) == typed
+    await submit(rig, form, scroll_speed=3)
+    await rig.call("show_text", chip.light, text="1234")
+    assert chip.digits() == "1234"

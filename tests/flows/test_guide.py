@@ -9,6 +9,7 @@ import pytest
 
 from ..datasheets import DATASHEETS, SEVEN_SEGMENTS
 from ..fakes.clock import workers
+from ..forms import filled_in
 from ..owner import SEGMENTS, DisplayOwner, Owner
 from ..wirings import RGB, board, display, regular
 
@@ -260,6 +261,7 @@ def reading(owner, width):
             display(8, (1, 3, 2, 4, 5, 6), range(1, 9), SEGMENTS, common_anode=True),
             10,
         ),
+        ("et6935", display(8, (1, 2, 4, 5, 7, 8), range(1, 9), SEGMENTS), 12),
         ("ht16k33", display(16, (2, 3, 5, 6, 7, 8), range(9, 17), SEGMENTS), 21),
     ],
 )
@@ -277,13 +279,17 @@ async def test_a_displays_order_is_found(rig, model, leds, most, is_new):
         assert reading(owner, 6) == text
     # What it found can be saved again as the form shows it.
     form = await rig.options(chip)
-    shown = {
-        str(key): key.description["suggested_value"]
-        for key in form["data_schema"].schema
-        if key.description
-    }
-    await rig.answer(rig.hass.config_entries.options, form, shown)
-    assert reading(owner, 6) == "789012"
+    result = await rig.answer(rig.hass.config_entries.options, form, filled_in(form))
+    assert (result["type"], reading(owner, 6)) == ("create_entry", "789012")
+
+
+@pytest.mark.xfail(strict=True, reason="the found wiring replaces the listed board")
+async def test_a_listed_board_keeps_its_colon(rig):
+    chip = await rig.add("ht16k33", "digits")
+    await rig.call("show_text", chip.light, text="12:34")
+    before, leds = chip.lit(), display(16, (1, 2, 4, 5), range(1, 9), SEGMENTS)
+    await DisplayOwner(rig, chip, leds, SEGMENTS).walk(*await rig.guide(chip))
+    assert chip.lit() == before
 
 
 async def test_a_matrix_is_found(rig):

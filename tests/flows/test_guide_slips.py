@@ -166,3 +166,11 @@ async def test_a_simulated_display_has_a_picture(rig, layout, lit):
         "- Segments or rows, from the top: pins ?, ?, ?, ?, ?, ?, ?, ?",
     ]
     flows.async_abort(result["flow_id"])
+
+
+async def test_a_simulated_display_has_as_many_digits_as_its_form_said(rig):
+    form = {"layout": "guided", "grids": 6}
+    result = await rig.flow({"bus": "simulated"}, {"device": "0x42:et6935"}, form)
+    picture = b64decode(re.search(r"base64,(.*)\)", said(result, "picture"))[1])
+    assert len(set(re.findall(rb'<path d="(.*?)"', picture))) == 6 * 8
+    rig.hass.config_entries.flow.async_abort(result["flow_id"])

@@ -87,10 +87,26 @@ async def test_so_does_a_command_to_a_join(rig):
     assert chips[0].lit() == [*range(3, 37, 3)]
 
 
-async def test_a_displays_own_update_is_no_command(rig):
+async def test_a_new_minute_on_the_clock_is_no_command(rig, freezer):
+    freezer.move_to("2026-12-21 12:00:58-08:00")
+    chip = await rig.add("et6935", "digits")
+    await rig.call("select.select_option", chip.entity("content"), option="clock")
+    flows, result = await rig.guide(chip)
+    freezer.tick(3)
+    await rig.wait(3)
+    assert chip.digits() == "8.   "
+    flows.async_abort(result["flow_id"])
+    await rig.wait(1)
+    assert chip.digits() == "12.01"
+
+
+@pytest.mark.parametrize("is_joined", [False, True])
+async def test_a_displays_own_update_is_no_command(rig, is_joined):
     rig.hass.states.async_set("sensor.room", "20")
-    chip = await rig.add("et6935", "digits", options={"followed_entity": "sensor.room"})
-    await rig.call("select.select_option", chip.entity("content"), option="entity")
+    chip = await rig.add("et6935", "digits")
+    whole = await rig.join([chip.light]) if is_joined else chip
+    await rig.options(whole, followed_entity="sensor.room")
+    await rig.call("select.select_option", whole.entity("content"), option="entity")
     flows, result = await rig.guide(chip)
     rig.hass.states.async_set("sensor.room", "21")
     await rig.wait(2)

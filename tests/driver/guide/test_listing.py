@@ -22,6 +22,8 @@ WORDINGS = (
     "RGBW x3; tunable white * 2",
     "rgbw\nrgbw\nrgbw\ncw\ncw",
     "3 RGBW strips + 2 CCT.",
+    "3 RGBWs, 2 CCT white",
+    "RGBW 2 RGBW and a CCT tape and a CCT tape",
     "三条RGBW灯带和两条双色温灯带",
     "３个ＲＧＢＷ，２个色温",
 )
@@ -30,6 +32,11 @@ WORDINGS = (
 @pytest.mark.parametrize("text", WORDINGS)
 def test_one_wiring_in_many_words(text):
     assert parse_lights(text, range(16)) == KITCHEN
+
+
+@pytest.mark.parametrize("text", ["2 single white", "2 white outputs", "两路单色"])
+def test_words_about_one_lamp_do_not_make_two(text):
+    assert parse_lights(text, range(16)) == [("single", [0]), ("single", [1])]
 
 
 def test_colour_orders_and_gaps():
@@ -51,6 +58,12 @@ def test_colour_orders_and_gaps():
         ("3 RGBX, 2 CCT", "lamp_unreadable", {"value": "3 rgbx"}),
         ("2 rgb x3", "lamp_unreadable", {"value": "2 rgb x3"}),
         ("rgb, 4", "lamp_unreadable", {"value": "4"}),
+        ("2 RGB CCT strips", "lamp_unreadable", {"value": "2 rgb cct strips"}),
+        ("rgb, 2 RGB + W", "lamp_unreadable", {"value": "2 rgb + w"}),
+        ("2 RGBW warm white", "lamp_unreadable", {"value": "2 rgbw warm white"}),
+        ("tape 1 RGB, tape 2 RGB", "lamp_unreadable", {"value": "tape 1 rgb"}),
+        ("4 outputs RGBW", "lamp_unreadable", {"value": "4 outputs rgbw"}),
+        ("4路RGBW", "lamp_unreadable", {"value": "4路rgbw"}),
         ("4 RGBW, 1 single", "too_few_outputs", {"needed": "17", "count": "16"}),
         ("999999 rgb", "too_few_outputs", {"needed": "2999997", "count": "16"}),
         ("3 unused", "no_lamps", {}),

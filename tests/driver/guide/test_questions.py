@@ -138,3 +138,27 @@ def test_two_pins_for_one_digit_are_both_looked_at_again(places, order):
     for place in places:
         question = questions.send(Answer(number=place))
     assert question.slides == [[(pin - 1) * 8 for pin in order]]
+
+
+@pytest.mark.parametrize("colours", permutations(("red", "green", "warm"), 2))
+def test_two_colour_leds_keep_to_the_limit(colours):
+    leds = regular(colours, range(16))
+    walk, forms = walk_through("pca9685", leds, counts=False)
+    assert (forms <= 16 + 6, misfits(walk.result, leds)) == (True, [])
+
+
+def test_the_likely_total_does_not_creep():
+    leds = regular((*RGB, "white"))
+    walk, totals = Walk(partial(LedGuide, MODELS["aip33236"])), []
+    while walk.question:
+        totals.append(len(walk.answers) + walk.interview.left)
+        walk.answer(Answer(*truth(walk.question, range(1, 37), leds)))
+    assert totals[-5:] == [len(totals)] * 5
+
+
+def test_a_display_whose_digits_are_never_found_is_not_saved():
+    walk = Walk(partial(PanelGuide, MODELS["et6935"], 4))
+    walk.answer(Answer("same_segment", 4))
+    while walk.question:
+        walk.answer(Answer("nothing", 0))
+    assert walk.result is None
