@@ -88,7 +88,7 @@ triggers:
   - trigger: state
     id: sun
     entity_id: sun.sun
-    to: ~
+    to: [above_horizon, below_horizon]
   - trigger: time
     id: time
     at: [!input night_start, !input night_end]

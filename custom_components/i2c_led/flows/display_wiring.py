@@ -122,11 +122,13 @@ def _read_own_wiring(
 
 
 def _digit_order(model: type[Chip], panel: Panel, text: str) -> list[int]:
-    # Boards leave gaps between the pins that they use.
     if model.boards:
         return parse_pins(
             text, panel.width, panel.cell_pins, _first_pins(model, panel)[0]
         )
+    with suppress(InputError):
+        return parse_pins(text, panel.width, panel.cell_pins)
+    # Without gaps, the error can name the pins that are missing.
     return parse_order(text, panel.width)
 
 

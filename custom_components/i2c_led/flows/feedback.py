@@ -55,6 +55,10 @@ class Feedback:
         typed: Mapping[str, Any] | None,
     ) -> R:
         """Show a form, with all that the user has typed still in it."""
+        given = typed or ()
+        # After a change from elsewhere, `typed` holds only the user's own edits.
+        if typed and self.errors and "changed_meanwhile" not in self.errors.values():
+            typed = _with_cleared(schema, typed)
         fields = flow.add_suggested_values_to_schema(schema, typed).schema
         for folded in fields.values():
             if (
@@ -64,7 +68,7 @@ class Feedback:
                 folded.options = {"collapsed": False}
         # A form cannot show an error at a field within a section.
         errors = {
-            field if field in fields or field in (typed or ()) else BASE: error
+            field if field in fields or field in given else BASE: error
             for field, error in self.errors.items()
         }
         return flow.async_show_form(
@@ -73,3 +77,14 @@ class Feedback:
             errors=errors,
             description_placeholders=self.placeholders,
         )
+
+
+def _with_cleared(schema: vol.Schema, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the answers, with None for each that a browser leaves out as emptied."""
+    values = dict(typed)
+    for marker, field in schema.schema.items():
+        if isinstance(field, section) and marker in typed:
+            values[str(marker)] = _with_cleared(field.schema, typed[marker])
+        elif marker not in typed and marker.description:
+            values[str(marker)] = None
+    return values

@@ -13,7 +13,7 @@ from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.typing import VolDictType
 
 from ..driver.bus.adapters import Adapter
-from ..driver.display.panel import Panel
+from ..driver.display.panel import Face, Panel
 from ..driver.errors import InputError
 from ..driver.guide.display import PanelGuide
 from ..driver.guide.leds import LedGuide, Lights
@@ -62,8 +62,9 @@ class GuideSteps(ABC):
         lamp.is_closed = self._is_removed
         self._projector = projector = Projector(self.hass, lamp)
         self._model, self._width = type(lamp.chip), width
+        drawn = panel if panel and panel.face is not Face.NONE else width
         self._illustrate = async_illustrator(
-            self.hass, adapter, address, lamp.chip, panel
+            self.hass, adapter, address, lamp.chip, drawn
         )
         await projector.async_take_over(adapter, address)
         self._unused: Sequence[int] = await projector.async_find_open()

@@ -22,25 +22,24 @@ from ..notices.texts import async_word
 # From a question's slides to Markdown.
 type Illustrator = Callable[[Sequence[Sequence[int]]], str]
 
-_USUAL_DIGITS = 4
-
 
 @callback
 def async_illustrator(
-    hass: HomeAssistant, adapter: Adapter, address: int, chip: Chip, panel: Panel | None
+    hass: HomeAssistant, adapter: Adapter, address: int, chip: Chip, panel: Panel | int
 ) -> Illustrator:
     """Return what draws a simulated board: there is no other way to see it.
 
-    A simulated display is the one that its entry describes, or else plain digits.
+    A simulated display is the one that its entry describes, or so many plain digits.
     """
     if adapter != SIMULATED:
         return lambda _: ""
     if not chip.is_display:
         draw = partial(draw_slides, async_get_buses(hass).board.chips[address])
-    elif panel and panel.face is not Face.NONE:
+    elif isinstance(panel, Panel):
         draw = partial(draw_display_slides, panel)
     else:
-        digits = Panel(Face.DIGITS, _USUAL_DIGITS, leds_per_grid=chip.leds_per_grid)
+        width = min(panel, len(chip.outputs))
+        digits = Panel(Face.DIGITS, width, leds_per_grid=chip.leds_per_grid)
         draw = partial(draw_display_slides, digits)
     return lambda slides: (
         f"![](data:image/svg+xml;base64,{b64encode(draw(slides)).decode()})"

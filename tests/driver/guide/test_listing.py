@@ -23,6 +23,7 @@ WORDINGS = (
     "rgbw\nrgbw\nrgbw\ncw\ncw",
     "3 RGBW strips + 2 CCT.",
     "3 RGBWs, 2 CCT white",
+    '"3 RGBW","2 CCT"',
     "RGBW 2 RGBW and a CCT tape and a CCT tape",
     "三条RGBW灯带和两条双色温灯带",
     "３个ＲＧＢＷ，２个色温",

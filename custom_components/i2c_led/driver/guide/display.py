@@ -67,17 +67,19 @@ class PanelGuide(Interview[Panel | None]):
             leds_per_grid=per_grid,
             fourteen_segments=bits is _FOURTEEN,
         )
-        # Only boards that are sold leave gaps between the pins that they use.
-        cell_pins = range(1, (panel.cell_pins if model.boards else width) + 1)
+        cell_pins = range(1, panel.cell_pins + 1)
+        # Only boards that are sold leave gaps between the pins of their segments.
         bit_pins = range(1, (panel.bit_pins if model.boards else len(bits)) + 1)
         dark_grids = range(1, grid)
-        cells, _ = yield from self._find_order(
+        cells, found = yield from self._find_order(
             "digit",
             cell_pins,
             () if common_anode else dark_grids,
             width,
             lambda cell: [panel.channel(cell, bit) for bit in bit_pins],
         )
+        if not found:
+            return None
         segments, found = yield from self._find_order(
             "segment",
             bit_pins,
@@ -85,6 +87,8 @@ class PanelGuide(Interview[Panel | None]):
             bits,
             lambda bit: [panel.channel(cell, bit) for cell in cells],
         )
+        if not found:
+            return None
         has_points = kind is not Face.DIGITS or len(bits) in found
         return replace(
             panel, digit_order=cells, segment_order=segments, has_points=has_points
