@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from homeassistant.const import RESTART_EXIT_CODE
 
-from .live import PROJECT, USERNAME, LiveHomeAssistant
+from .live import PROJECT, USERNAME, LiveHomeAssistant, wait_for
 
 DASHBOARD = "i2c-led"
 _CONFIGURATION = Path(__file__).with_name("demo_config")
@@ -21,18 +21,21 @@ _CHIPS = {
     "0x23:et6037y": {"layout": "cct"},
     "0x25:et6034a": {"layout": "rgb"},
     "0x42:et6935": {"layout": "digits", "grids": 5},
-    "0x40:pca9685": {"layout": "rgb"},
+    "0x40:pca9685": {"layout": "single_strip"},
+    "0x41:pca9685": {"layout": "none"},
     "0x71:ht16k33": {"layout": "digits", "board": "adafruit_7segment"},
 }
+_SIGN_ADDRESSES = ("0x73", "0x74")
 _LOOKS = {
     "et6038_0x3a_out1_3": {"rgb_color": [255, 120, 0]},
-    "et6038_0x3a_out4_6": {"rgb_color": [0, 160, 255]},
-    "et6038_0x3a_out7_9": {"rgb_color": [255, 0, 160], "effect": "breathe"},
+    "et6038_0x3a_out4_6": {"color_temp_kelvin": 3000},
+    "et6038_0x3a_out7_9": {"rgb_color": [255, 0, 160]},
     "et6038_0x3b_out1_36": {"effect": "rainbow"},
     "aip33236_0x3c_out1_4": {"rgbw_color": [0, 255, 80, 60]},
+    # No effect goes on 0x3A: its current is on the dashboard, and would hold one frame.
+    "aip33236_0x3c_out5_8": {"rgbw_color": [0, 160, 255, 0], "effect": "breathe"},
     "et6037y_0x23_out0_1": {"color_temp_kelvin": 2700},
     "et6034a_0x25_out0_2": {"rgb_color": [150, 60, 255]},
-    "pca9685_0x40_out0_2": {"rgb_color": [255, 200, 0]},
 }
 
 
@@ -43,7 +46,7 @@ def create_home(folder: Path, port: int = 0) -> LiveHomeAssistant:
     # Copies, since the frontend edits and deletes these files.
     shutil.copytree(_CONFIGURATION, folder, dirs_exist_ok=True)
     shutil.copytree(PROJECT / "blueprints", folder / "blueprints")
-    for name in ("automations", "scenes", "scripts"):
+    for name in ("scenes", "scripts"):
         (folder / f"{name}.yaml").touch()
     return home
 
@@ -51,17 +54,34 @@ def create_home(folder: Path, port: int = 0) -> LiveHomeAssistant:
 def furnish(home: LiveHomeAssistant) -> None:
     """Add the chips, and put something on each."""
     entries = {device: home.add_chip(device, **form) for device, form in _CHIPS.items()}
-    home.set_options(entries["0x42:et6935"], followed_entity="sensor.temperature")
+    _build_stairs(home, entries["0x41:pca9685"])
+    _build_sign(home)
     home.call("text.set_value", entity_id="text.et6935_0x42_text", value="HELLO")
-    home.call(
-        "select.select_option", entity_id="select.et6935_0x42_content", option="entity"
-    )
+    home.set_options(entries["0x42:et6935"], followed_entity="sensor.temperature")
     home.call(
         "select.select_option", entity_id="select.ht16k33_0x71_content", option="clock"
     )
     for light, look in _LOOKS.items():
         home.call("light.turn_on", entity_id=f"light.{light}", **look)
     home.call("button.press", entity_id="button.et6038_0x3a_test_leds")
+
+
+def _build_stairs(home: LiveHomeAssistant, upper_chip: str) -> None:
+    home.add_light(upper_chip, name="Top steps", kind="single", outputs="0-3")
+    _join(home, "Stairs", ["light.pca9685_0x40_out0_15", "light.top_steps"])
+
+
+def _build_sign(home: LiveHomeAssistant) -> None:
+    for address in _SIGN_ADDRESSES:
+        home.add_chip(f"{address}:ht16k33", board="adafruit_14segment")
+    _join(home, "Sign", [f"light.ht16k33_{address}" for address in _SIGN_ADDRESSES])
+    home.call("text.set_value", entity_id="text.sign_text", value="OPEN 9-5")
+
+
+def _join(home: LiveHomeAssistant, name: str, members: list[str]) -> None:
+    wait_for(lambda: all(map(home.state, members)))
+    home.add_entry({"bus": "join"}, {"name": name, "members": members})
+    wait_for(lambda: home.state(f"light.{name.lower()}") in ("on", "off"))
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """Run a real Home Assistant on loopback, and talk to it as a client does."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 import json
 import os
@@ -21,6 +21,8 @@ PROJECT = Path(__file__).parents[1]
 INTEGRATION = PROJECT / "custom_components/i2c_led"
 HOST = "127.0.0.1"
 USERNAME = "demo"
+# The seconds to wait for anything that should be prompt, even on a busy machine.
+PATIENCE = 90
 
 _LAUNCHER = Path(__file__).with_name("loopback_hass.py")
 # The first start installs the frontend and more.
@@ -29,7 +31,7 @@ _STOP_TIMEOUT = 60
 _open = build_opener(ProxyHandler({})).open
 
 
-def wait_for[T](condition: Callable[[], T], timeout: float = 30) -> T:
+def wait_for[T](condition: Callable[[], T], timeout: float = PATIENCE) -> T:
     """Return the condition's first true result."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
@@ -134,19 +136,29 @@ class LiveHomeAssistant:
 
     def add_chip(self, device: str, **form: object) -> str:
         """Set up a chip of the simulated board, and return its entry's id."""
-        flows = "config/config_entries/flow"
-        result = self.api(flows, {"handler": "i2c_led"})
-        for answer in ({"bus": "simulated"}, {"device": device}, form):
-            result = self.api(f"{flows}/{result['flow_id']}", answer)
-        return result["result"]["entry_id"]
+        return self.add_entry({"bus": "simulated"}, {"device": device}, form)
+
+    def add_entry(self, *answers: object) -> str:
+        """Answer the forms that add the integration, and return the entry's id."""
+        return self._run_flow("flow", "i2c_led", answers)["result"]["entry_id"]
+
+    def add_light(self, entry_id: str, **form: object) -> None:
+        """Add a light to a chip, and return once the chip is loaded again."""
+        self._run_flow("subentries/flow", [entry_id, "light"], [form])
+        wait_for(lambda: self._is_loaded(entry_id))
 
     def set_options(self, entry_id: str, **form: object) -> None:
         """Submit a chip's options, and return once it is loaded again."""
-        flows = "config/config_entries/options/flow"
-        result = self.api(flows, {"handler": entry_id})
-        result = self.api(f"{flows}/{result['flow_id']}", form)
-        assert result["type"] == "create_entry", result
+        self._run_flow("options/flow", entry_id, [form])
         wait_for(lambda: self._is_loaded(entry_id))
+
+    def _run_flow(self, path: str, handler: object, answers: Iterable[object]) -> Any:
+        flows = f"config/config_entries/{path}"
+        result = self.api(flows, {"handler": handler})
+        for answer in answers:
+            result = self.api(f"{flows}/{result['flow_id']}", answer)
+        assert result["type"] == "create_entry", result
+        return result
 
     def _is_loaded(self, entry_id: str) -> bool:
         return any(

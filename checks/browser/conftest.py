@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 import shutil
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 import pytest
 
 from .frontend import SCREENSHOTS, Frontend
 from checks.log import complaints
 from tools.demo import create_home
-from tools.live import PROJECT
+from tools.live import PATIENCE, PROJECT
 
 _OFFLINE = [
     "--disable-background-networking",
@@ -53,7 +53,8 @@ def user(home, request):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
         page = browser.new_page(viewport={"width": 1400, "height": 920}, locale="en-GB")
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(PATIENCE * 1000)
+        expect.set_options(timeout=PATIENCE * 1000)
         user = Frontend(page, home)
         user.log_in()
         yield user

@@ -1,5 +1,6 @@
 """Home Assistant's frontend, as a user handles it."""
 
+from contextlib import suppress
 from functools import reduce
 import json
 from operator import getitem
@@ -7,7 +8,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tools.live import INTEGRATION, PROJECT, USERNAME
+from tools.live import INTEGRATION, PROJECT, USERNAME, wait_for
 
 SCREENSHOTS = PROJECT / "build/screenshots"
 INTEGRATION_PAGE = "/config/integrations/integration/i2c_led"
@@ -26,6 +27,25 @@ _RAW = re.compile(
     rf"|(?<![\w./])({'|'.join(key for key in _KEYS if '_' in key)})(?![\w/])"
     rf'|"({"|".join(_KEYS)}) ?\*?"'
 )
+# Dialogs slide in, and the frontend loads each kind of field when it first needs it.
+_SETTLE = """async () => {
+    const all = (root) => [...root.querySelectorAll("*")].flatMap(
+        (element) => element.shadowRoot ? [element, ...all(element.shadowRoot)] : element
+    );
+    const ends = (animation) => animation.effect.getComputedTiming().endTime < 1000;
+    const isBusy = (element) =>
+        element.matches("ha-selector, ha-markdown") && !element.shadowRoot?.firstElementChild
+        || element.localName.startsWith("ha-selector-") && !element.matches(":defined")
+        || element.shadowRoot?.getAnimations().some(
+            (animation) => animation.playState == "running" && ends(animation)
+        );
+    for (let before, turn = 0; turn < 100; turn++) {
+        const elements = all(document);
+        if (elements.length == before && !elements.some(isBusy)) return;
+        before = elements.length;
+        await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+}"""
 
 
 class Frontend:
@@ -73,6 +93,20 @@ class Frontend:
         rows.filter(has=self.page.get_by_text(name, exact=True)).first.click()
         self.page.locator("ha-device-entities-card").first.wait_for()
 
+    def configure(self, title):
+        """Open the options of an entry, from the integration's page."""
+        row = self.page.locator("ha-config-entry-row").filter(
+            has=self.page.get_by_text(title, exact=True)
+        )
+        self.press(re.compile("^(Configure|配置)$"), row.first)
+
+    def count_clicks(self):
+        """Return a function that tells how often the mouse is pressed from now on."""
+        self.page.evaluate(
+            "window.clicks = 0; addEventListener('pointerdown', () => clicks++, true)"
+        )
+        return lambda: self.page.evaluate("clicks")
+
     def press(self, name, within=None):
         (within or self.page).get_by_role("button", name=name).first.click()
 
@@ -82,10 +116,23 @@ class Frontend:
         if then:
             self.see(then)
 
+    def step(self):
+        """Submit the open form, and return the id of the step that follows."""
+        before = self.dialog.evaluate_handle("(dialog) => dialog._step")
+        self.submit()
+        is_new = "(dialog, before) => dialog._step !== before && !dialog._loading"
+        wait_for(lambda: self.dialog.evaluate(is_new, before))
+        return self.dialog.evaluate("({_step}) => _step?.step_id ?? _step?.type")
+
     def finish(self):
         """Submit a flow's last form, and close the dialog."""
         self.submit()
         self.press(re.compile("finish|^Close$", re.IGNORECASE), self.footer)
+        expect(self.dialog.get_by_role("dialog")).to_have_count(0)
+
+    def close(self):
+        """Leave the open dialog without saving."""
+        self.press(re.compile("^(Close|关闭)$"), self.dialog)
         expect(self.dialog.get_by_role("dialog")).to_have_count(0)
 
     def see(self, text):
@@ -99,19 +146,35 @@ class Frontend:
         self.press(label, self.dialog)
         self.page.get_by_text(option, exact=True).locator("visible=true").last.click()
 
+    def choose(self, button, entity):
+        """Pick an entity by its name."""
+        self.press(button)
+        self.page.get_by_placeholder("Search").last.fill(entity)
+        self.page.get_by_role("option", name=re.compile(f"^{entity} ")).click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
     def look(self, name, part=None):
         """Take a screenshot, and fail on any text that was not translated."""
-        # Dialogs slide in, and translations arrive after them.
-        self.page.wait_for_timeout(1000)
+
+        def raw_text():
+            texts = (part or self.page.locator("body")).aria_snapshot()
+            return _RAW.search(re.sub(r"/(url|placeholder): .*", "", texts))
+
+        self._settle()
+        # Translations arrive after the page that needs them.
+        if raw := raw_text():
+            with suppress(TimeoutError):
+                wait_for(lambda: not raw_text())
+            raw = raw_text()
         (part or self.page).screenshot(path=SCREENSHOTS / f"{name}{self.suffix}.png")
-        texts = (part or self.page.locator("body")).aria_snapshot()
-        raw = _RAW.search(re.sub(r"/(url|placeholder): .*", "", texts))
         assert not raw, f"{name} shows {raw[0]}"
 
     def look_at_form(self, name):
+        """Look at the whole of the open form, with its sections unfolded."""
+        self._settle()
         for section in self.dialog.locator("ha-form-expandable #summary").all():
             section.click()
-        self.page.wait_for_timeout(500)
+            self._settle()
         size = self.page.viewport_size
         # On a phone, a dialog fills the screen.
         height = self.dialog.locator(
@@ -120,3 +183,6 @@ class Frontend:
         self.page.set_viewport_size(size | {"height": max(round(height) + 260, 600)})
         self.look(name, self.dialog.get_by_role("dialog").first)
         self.page.set_viewport_size(size)
+
+    def _settle(self):
+        self.page.evaluate(_SETTLE)

@@ -1,4 +1,4 @@
-"""What the demo offers to somebody who builds automations."""
+"""What a visitor does in the demo. One test, since a start takes long."""
 
 import re
 
@@ -9,39 +9,73 @@ from tools.live import PROJECT, wait_for
 
 LAMP = "light.et6038_0x3a_out1_3"
 RING = "light.et6038_0x3b_out1_36"
+SPEED = "number.et6038_0x3b_out1_36_effect_speed"
+HAS_OPTION_TEXTS = """document.querySelector("home-assistant").hass
+    .localize("component.i2c_led.selector.fault.options.open")"""
 
 
 def picture(home, image):
     return home.fetch(f"/api/image_proxy/image.{image}").decode()
 
 
-def lamp_ma(home):
+def lamp_ma(home, lamp=0):
     currents = re.findall(r">(\d+\.\d\d)<", picture(home, "et6038_0x3a_simulated_leds"))
-    return [float(ma) for ma in currents[:3]]
+    return [float(ma) for ma in currents[3 * lamp :][:3]]
 
 
 def ring_ma(home):
     return float(home.state("sensor.et6038_0x3b_estimated_current"))
 
 
-def choose(user, button, entity):
-    user.press(button)
-    user.page.get_by_placeholder("Search").last.fill(entity)
-    user.page.get_by_role("option", name=re.compile(f"^{entity} ")).click()
-    expect(user.page.get_by_role("listbox")).to_have_count(0)
+def duties(home, address):
+    svg = picture(home, f"pca9685_{address}_simulated_leds")
+    return [float(duty) for duty in re.findall(r">([\d.]+)%<", svg)]
 
 
-def test_the_dashboard_and_the_editors(user, home):
+def test_the_demo(user, home):
     furnish(home)
+    user.open(f"/{DASHBOARD}")
+    expect(user.page.locator("hui-image img")).to_have_count(10)
+    expect(user.page.locator("hui-warning, hui-error-card")).to_have_count(0)
+    total = re.search(r"Σ ([\d.]+) mA", picture(home, "et6038_0x3a_simulated_leds"))
+    user.see(f"{total[1]} mA")
+    walk_up_the_stairs(user)
+    try_speed_and_kelvin(user)
     break_and_mend_an_led(user)
     change_the_temperature(user)
     save_and_activate_a_scene(user)
     save_an_automation_from_a_blueprint(user)
     save_and_run_a_script(home)
+    read_the_actions(user)
+
+
+def walk_up_the_stairs(user):
+    home = user.home
+
+    def steps():
+        return duties(home, "0x40") + duties(home, "0x41")[:4]
+
+    wait_for(lambda: [bool(duty) for duty in steps()] == [True, *[False] * 18, True])
+    row = user.page.locator("hui-toggle-entity-row", has_text="Motion downstairs")
+    row.locator("ha-switch").click()
+    wait_for(lambda: steps() == [100] * 20)
+    user.look("dashboard")
+
+
+def try_speed_and_kelvin(user):
+    home, tiles = user.home, user.page.locator("hui-tile-card")
+    speed = tiles.filter(has_text="Effect speed").get_by_role("slider")
+    speed.press("End")
+    wait_for(lambda: float(home.state(SPEED)) == 1000)
+
+    kelvin = tiles.filter(has_text="OUT4-6").first.get_by_role("slider")
+    kelvin.press("Home")
+    wait_for(lambda: (ma := lamp_ma(home, 1))[2] < ma[0] / 6)
+    kelvin.press("End")
+    wait_for(lambda: (ma := lamp_ma(home, 1))[2] > ma[0] * 0.8)
 
 
 def break_and_mend_an_led(user):
-    user.open(f"/{DASHBOARD}")
     tiles = user.page.locator("hui-tile-card")
     verdict = tiles.filter(has_text="Broken LEDs")
     tiles.filter(has_text="Break an LED").click()
@@ -64,7 +98,7 @@ def save_and_activate_a_scene(user):
     orange = lamp_ma(home)
     assert orange[0] > orange[1] > orange[2]
     user.open("/config/scene/edit/new")
-    choose(user, "Add an entity", "ET6038 0x3A OUT1-3")
+    user.choose("Add an entity", "ET6038 0x3A OUT1-3")
     user.press("Save")
     user.page.get_by_role("textbox", name="Name").fill("Evening")
     user.page.get_by_role("button", name="Save").last.click()
@@ -85,8 +119,8 @@ def save_an_automation_from_a_blueprint(user):
     for path in (PROJECT / "blueprints/automation").glob("*/*.yaml"):
         user.see(f"i2c_led/{path.name}")
     user.press("Show a sensor as a level")
-    choose(user, "Select an entity", "Temperature")
-    choose(user, "Select an entity", "ET6038 0x3B OUT1-36")
+    user.choose("Select an entity", "Temperature")
+    user.choose("Select an entity", "ET6038 0x3B OUT1-36")
     user.look("blueprint_level")
     user.press("Save")
     wait_for(lambda: home.state("automation.show_a_sensor_as_a_level") == "on")
@@ -101,3 +135,16 @@ def save_and_run_a_script(home):
     wait_for(lambda: home.state("script.fill"))
     home.call("script.fill")
     wait_for(lambda: ring_ma(home) > 0)
+
+
+def read_the_actions(user):
+    [actions] = (s for s in user.home.api("services") if s["domain"] == "i2c_led")
+    for action in actions["services"]:
+        user.open(f"/_my_redirect/developer_call_service?service=i2c_led.{action}")
+        user.page.locator("ha-service-control ha-selector").first.wait_for()
+        if action in ("simulate_fault", "show_level"):
+            # The page does not redraw options whose translations arrive after it.
+            wait_for(lambda: user.page.evaluate(HAS_OPTION_TEXTS))
+            user.page.get_by_text("YAML mode").first.click()
+            user.page.get_by_text("UI mode").first.click()
+        user.look(f"action_{action}")

@@ -5,11 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from .frontend import INTEGRATION_PAGE
-from tools.demo import DASHBOARD, furnish
 from tools.live import wait_for
-
-HAS_OPTION_TEXTS = """document.querySelector("home-assistant").hass
-    .localize("component.i2c_led.selector.fault.options.open")"""
 
 
 def shown_picture(user):
@@ -24,12 +20,14 @@ def open_entity(user, name):
     user.page.locator("hui-generic-entity-row").get_by_text(name, exact=True).click()
 
 
-def test_from_nothing_to_lights_and_a_fault(user):
+def test_from_nothing_to_lights_a_fault_and_a_display(user):
     add_a_found_chip(user)
     add_and_edit_a_light(user)
     set_a_colour(user)
     break_an_led(user)
     change_options_and_address(user)
+    add_a_display(user)
+    show_a_temperature_on_a_bought_board(user)
 
 
 def add_a_found_chip(user):
@@ -38,7 +36,7 @@ def add_a_found_chip(user):
     user.press("Add integration")
     page.locator("dialog-add-integration").get_by_role("textbox").fill("I2C LED")
     page.locator("ha-integration-list-item", has_text="I2C LED Drivers").click()
-    user.see("Reboot twice")
+    user.see("No I2C bus found")
     user.look_at_form("form_no_bus")
     user.submit("Choose the chip")
     user.dialog.get_by_text("0x3A: ET6038").click()
@@ -121,18 +119,18 @@ def change_options_and_address(user):
     user.see("ET6038 0x3B")
 
     user.press("Add device")
-    user.see("No I2C bus found")
+    user.see("Choose the bus")
     user.submit("Choose the chip")
     user.dialog.get_by_text("0x3C: AiP33236").click()
     user.submit("cannot be confirmed")
     user.look_at_form("form_unconfirmed_leds")
 
 
-def test_a_display(user, home):
-    page = user.page
+def add_a_display(user):
+    page, home = user.page, user.home
     user.open("/_my_redirect/config_flow_start?domain=i2c_led")
     user.press("OK")
-    user.see("No I2C bus found")
+    user.see("Choose the bus")
     user.submit("Choose the chip")
     user.submit("Enter the chip")
     user.pick("Model", "ET6935 (display)")
@@ -164,23 +162,30 @@ def test_a_display(user, home):
     user.look_at_form("form_indicator")
     user.finish()
     wait_for(lambda: home.state("light.alarm") == "off")
-    user.press("Configure")
+    user.configure("ET6935 0x42")
     user.see("Scroll speed")
     user.look_at_form("form_display_options")
 
 
-def test_the_demo_and_its_actions(user, home):
-    furnish(home)
-    user.open(f"/{DASHBOARD}")
-    expect(user.page.locator("hui-image img")).to_have_count(8, timeout=60_000)
-    expect(user.page.locator("hui-warning, hui-error-card")).to_have_count(0)
-    user.look("dashboard")
-    [actions] = (s for s in home.api("services") if s["domain"] == "i2c_led")
-    for action in actions["services"]:
-        user.open(f"/_my_redirect/developer_call_service?service=i2c_led.{action}")
-        user.page.locator("ha-service-control ha-selector").first.wait_for()
-        # The page does not redraw options whose translations arrive after it.
-        wait_for(lambda: user.page.evaluate(HAS_OPTION_TEXTS))
-        user.page.get_by_text("YAML mode").first.click()
-        user.page.get_by_text("UI mode").first.click()
-        user.look(f"action_{action}")
+def show_a_temperature_on_a_bought_board(user):
+    home = user.home
+    user.open(INTEGRATION_PAGE)
+    clicks = user.count_clicks()
+    user.press("Add device")
+    user.see("Choose the bus")
+    user.submit("Choose the chip")
+    user.dialog.get_by_text("0x72: HT16K33").click()
+    user.submit("Describe the display")
+    user.pick("Board", "Adafruit, 4 digits of 14 segments")
+    user.choose("Select an entity", "Temperature")
+    user.finish()
+    assert clicks() <= 10
+
+    def segments():
+        picture = home.fetch("/api/image_proxy/image.ht16k33_0x72_simulated_leds")
+        return picture.decode()
+
+    wait_for(lambda: home.state("select.ht16k33_0x72_content") == "entity")
+    before = segments()
+    home.call("input_number.set_value", entity_id="input_number.temperature", value=8)
+    wait_for(lambda: segments() != before)

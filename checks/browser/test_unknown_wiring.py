@@ -10,22 +10,12 @@ from .frontend import INTEGRATION_PAGE
 from tools.live import wait_for
 
 COLOURS = {"#ff0000": "red", "#00ff00": "green", "#0000ff": "blue", "#ffffff": "all"}
-STEP = "(dialog) => dialog._step?.step_id ?? dialog._step?.type"
 
 
 @pytest.fixture(params=[("en", 1400), ("zh-Hans", 390)], ids=lambda pair: pair[0])
 def user(user, request):
     user.switch_to(*request.param)
     return user
-
-
-def submit(user):
-    """Submit the open form, and return the step that follows."""
-    before = user.dialog.evaluate_handle("(dialog) => dialog._step")
-    user.submit()
-    is_new = "(dialog, before) => dialog._step !== before && !dialog._loading"
-    wait_for(lambda: user.dialog.evaluate(is_new, before))
-    return user.dialog.evaluate(STEP)
 
 
 def add_chip(user, name):
@@ -37,7 +27,7 @@ def add_chip(user, name):
 
 def pick_chip(user, label, name):
     user.dialog.get_by_text(label).click()
-    assert submit(user) == name
+    assert user.step() == name
     user.look_at_form(f"form_{name}")
 
 
@@ -55,25 +45,59 @@ def slides(user):
     ]
 
 
-def answer_truthfully(user, step):
+def what_is_lit(user, step):
+    """Return the true answer, and the lamp's number if the form asks for one."""
     first, *others = slides(user)
     colours = set(first.values())
-    answer = "mixed" if len(colours) > 1 else next(iter(colours), "nothing")
     if step == "guide_chase":
         in_order = [first, *others] == [*({place: "all"} for place in range(1, 7)), {}]
-        answer = "lights" if in_order else "wrong"
-    elif step == "guide_pixel":
-        answer = "one_led" if [*first.values()] == ["all"] else "wrong"
-        user.dialog.get_by_role("spinbutton").fill(str(min(first)))
-    elif step == "guide_output":
-        user.dialog.get_by_role("spinbutton").fill(str(*first))
-    label = user.text(f"selector.guide.options.{answer}")
+        return "lights" if in_order else "wrong", None
+    if step == "guide_pixel":
+        return "one_led" if [*first.values()] == ["all"] else "wrong", min(first)
+    colour = "mixed" if len(colours) > 1 else next(iter(colours), "nothing")
+    return colour, None if step == "guide_group" else min(first)
+
+
+def answer(user, choice, lamp):
+    label = user.text(f"selector.guide.options.{choice}")
     user.dialog.get_by_text(label, exact=True).click()
+    if lamp:
+        user.dialog.get_by_role("spinbutton").fill(str(lamp))
+    return user.step()
+
+
+def take_a_wrong_answer_back(user):
+    question = slides(user)
+    # A stray Submit is no answer.
+    assert user.step() == "guide_colour"
+    user.see(user.text("config.error.answer_missing"))
+    answer(user, "nothing", None)
+    assert slides(user) != question
+    user.dialog.locator("ha-switch").click()
+    assert user.step() == "guide_colour"
+    assert slides(user) == question
+
+
+def answer_with_a_slip(user):
+    """Say "blue" for a green once. Return the forms on the way."""
+    doubt = user.dialog.get_by_text(user.text("config.error.same_colour_twice"))
+    step, steps, has_slipped = "guide_colour", [], False
+    while step.startswith("guide"):
+        choice, lamp = what_is_lit(user, step)
+        if (step, choice, has_slipped) == ("guide_output", "green", False):
+            choice, has_slipped = "blue", True
+        name = "guide_doubt" if doubt.count() else step
+        if name not in steps:
+            user.look_at_form(name)
+        steps.append(name)
+        assert len(steps) < 36
+        step = answer(user, choice, lamp)
+    return steps
 
 
 def test_the_guide_untangles_the_scrambled_chip(user, home):
     add_chip(user, "no_bus")
-    assert submit(user) == "device"
+    assert user.step() == "device"
     user.look_at_form("form_device")
     pick_chip(user, "0x39: ET6038", "leds")
     user.pick(
@@ -81,20 +105,18 @@ def test_the_guide_untangles_the_scrambled_chip(user, home):
         user.text("selector.layout.options.guided"),
     )
     user.type(user.text("config.step.leds.data.max_current_ma"), "500")
-    seen = []
-    while (step := submit(user)).startswith("guide"):
-        if step != "guide_unused":
-            answer_truthfully(user, step)
-        if step not in seen:
-            user.look_at_form(step)
-        seen.append(step)
+    assert user.step() == "guide_unused"
+    user.look_at_form("guide_unused")
+    assert user.step() == "guide_colour"
+    take_a_wrong_answer_back(user)
+    assert "guide_doubt" in answer_with_a_slip(user)
     user.see("42.6")
     user.look_at_form("guide_done")
-    assert len(seen) < 36
 
     # The first LED has its red on OUT9.
     light = "light.et6038_0x39_out2_9_17"
     wait_for(lambda: home.state(light))
+    assert sum(s["entity_id"].startswith("light.") for s in home.api("states")) == 6
     home.call("light.turn_on", entity_id=light, color_name="red", transition=0)
     picture = home.fetch("/api/image_proxy/image.et6038_0x39_simulated_leds").decode()
     assert re.findall(r">(OUT\d+)</text><text[^>]*>[1-9]", picture) == ["OUT9"]
@@ -118,10 +140,10 @@ def take_an_output(user):
             user.text(f"{light}.step.user.data.colour_order"), exact=True
         )
     ).to_have_count(0)
-    submit(user)
+    user.step()
     user.look_at_form("form_take_outputs")
     user.dialog.locator("ha-switch").first.click()
-    assert submit(user) == "create_entry"
+    assert user.step() == "create_entry"
     wait_for(lambda: user.home.state("light.dot"))
 
 
@@ -148,23 +170,110 @@ def read_of_a_broken_led(user):
     user.look("notice_broken_leds")
 
 
-def test_real_buses_and_their_repairs(user, home):
+def begin_the_guide_for_a_display(user):
+    assert user.step() == "device"
+    pick_chip(user, "0x71: HT16K33", "board")
+    user.pick(
+        user.text("config.step.board.data.board"),
+        user.text("selector.board.options.guided"),
+    )
+    assert user.step() == "guide_face"
+    expect(user.dialog.locator("ha-markdown img")).to_be_visible()
+    user.look_at_form("guide_face")
+
+
+def list_the_kitchen_tapes(user):
+    add_chip(user, "unmapped")
+    assert user.step() == "device"
+    pick_chip(user, "0x40: PCA9685", "pwm_leds")
+    user.pick(
+        user.text("config.step.pwm_leds.data.layout"),
+        user.text("selector.layout.options.listed"),
+    )
+    assert user.step() == "listing"
+    user.type(user.text("config.step.listing.data.lamps"), "3 RGBW, 2 CCT")
+    user.look_at_form("form_listing")
+    assert user.step() == "create_entry"
+    wait_for(lambda: user.home.state("light.pca9685_0x40_out14_15"))
+
+
+def look_at_the_settings(user):
+    user.home.add_chip("0x72:ht16k33", board="adafruit_7segment")
+    user.open(INTEGRATION_PAGE)
+    for title, text, name in (
+        ("HT16K33 0x72", "board.data.followed_entity", "form_board_options"),
+        ("PCA9685 0x40", "init.data.pwm_hz", "form_supply_options"),
+    ):
+        user.configure(title)
+        user.see(user.text(f"options.step.{text}"))
+        user.look_at_form(name)
+        user.close()
+    row = user.page.locator("ha-config-sub-entry-row", has_text="OUT0-3")
+    user.press(user.text("config_subentries.light.initiate_flow.reconfigure"), row)
+    user.see(user.text("config_subentries.light.step.user.data.outputs"))
+    user.look_at_form("form_rgbw_light")
+    user.close()
+
+
+def join_two_tapes(user):
+    home = user.home
+    user.press(re.compile("^(Add device|添加设备)$"))
+    user.pick(
+        user.text("config.step.user.data.bus"), user.text("selector.bus.options.join")
+    )
+    assert user.step() == "join"
+    user.type(user.text("config.step.join.data.name"), "Worktop")
+    for member in ("OUT14-15", "OUT12-13"):
+        user.press(user.text("config.step.join.data.members"), user.dialog)
+        user.page.get_by_text(re.compile(rf"{member} \(")).locator(
+            "visible=true"
+        ).last.click()
+    user.look_at_form("form_join")
+    assert user.step() == "create_entry"
+
+    # The member that was picked first is the first half.
+    wait_for(lambda: home.state("light.worktop") == "off")
+    home.call("i2c_led.show_level", entity_id="light.worktop", level=50, transition=0)
+    picture = home.fetch("/api/image_proxy/image.pca9685_0x40_simulated_leds").decode()
+    assert re.findall(r">OUT(\d+)</text><text[^>]*>[1-9]", picture) == ["14", "15"]
+
+
+def open_a_discovered_node(user):
+    user.home.call("fake_bus.announce")
+    user.open("/config/integrations/dashboard")
+    card = user.page.locator("ha-config-flow-card", has_text="0x3A, 0x3C")
+    card.wait_for()
+    user.look("card_discovered", card)
+    user.press(re.compile("^(Add|添加)$"), card)
+    user.see(user.text("config.step.discovery_confirm.title"))
+    assert user.step() == "discovery_confirm"
+    user.see(user.text("config.error.node_unknown"))
+    user.look_at_form("form_discovered")
+
+
+def test_other_boards_and_buses(user, home):
     home.call("fake_bus.plug", unmapped=True)
     add_chip(user, "unmapped")
-    for label, name in (("0x40: PCA9685", "pwm_leds"), ("0x71: HT16K33", "board")):
-        assert submit(user) == "device"
-        pick_chip(user, label, name)
-        add_chip(user, "unmapped")
+    begin_the_guide_for_a_display(user)
+    list_the_kitchen_tapes(user)
+    look_at_the_settings(user)
+    join_two_tapes(user)
+    open_a_discovered_node(user)
+    repair_a_chip_on_a_real_bus(user)
+
+
+def repair_a_chip_on_a_real_bus(user):
+    home = user.home
     home.call("fake_bus.plug")
     add_chip(user, "user")
-    assert submit(user) == "no_device"
+    assert user.step() == "no_device"
     user.look_at_form("form_no_device")
 
     home.call("fake_bus.plug", chip=True)
     add_chip(user, "user")
-    submit(user)
+    user.step()
     pick_chip(user, "0x3C: AiP33236", "unconfirmed_leds")
-    assert submit(user) == "create_entry"
+    assert user.step() == "create_entry"
     light = "light.aip33236_0x3c_out1_3"
     wait_for(lambda: home.state(light))
 
@@ -172,14 +281,14 @@ def test_real_buses_and_their_repairs(user, home):
     open_notice(user, "can_overheat")
     user.see(user.text("issues.can_overheat.fix_flow.step.voltages.data.led_volts"))
     user.look_at_form("repair_voltages")
-    assert submit(user) == "create_entry"
+    assert user.step() == "create_entry"
 
     home.call("fake_bus.plug", chip=True, profile="designware")
     wait_for(lambda: home.state(light) == "unavailable")
     open_notice(user, "bus_gone")
     user.see(user.text("issues.bus_gone.fix_flow.step.bus.title"))
     user.look_at_form("repair_bus")
-    assert submit(user) == "create_entry"
+    assert user.step() == "create_entry"
     wait_for(lambda: home.state(light) == "off")
     # The one line of that outage.
     log = home.log.splitlines(keepends=True)

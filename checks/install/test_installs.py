@@ -14,10 +14,6 @@ from tools.live import INTEGRATION, PROJECT, LiveHomeAssistant, wait_for
 LIGHT = "light.et6038_0x3a_out1_3"
 
 
-def copy_folder(config, scratch):
-    shutil.copytree(INTEGRATION, config / "custom_components/i2c_led")
-
-
 def unpack_zip(config, scratch):
     subprocess.check_call([PROJECT / "scripts/build-release", scratch])
     shutil.unpack_archive(scratch / "i2c_led.zip", config / "custom_components/i2c_led")
@@ -60,9 +56,7 @@ def home(tmp_path):
     assert not complaints(home.log)
 
 
-@pytest.mark.parametrize(
-    "install", [copy_folder, unpack_zip, install_wheel, install_from_git]
-)
+@pytest.mark.parametrize("install", [unpack_zip, install_wheel, install_from_git])
 def test_a_light_works(home, tmp_path, install):
     install(home.folder, tmp_path)
     home.start({"PYTHONPATH": str(tmp_path / "site")})
@@ -71,8 +65,8 @@ def test_a_light_works(home, tmp_path, install):
     assert icon == (INTEGRATION / "brand/icon.png").read_bytes()
 
 
-def test_state_on_a_real_disk(home):
-    home.link_integration()
+def test_a_copied_folder_keeps_its_state_on_a_real_disk(home):
+    shutil.copytree(INTEGRATION, home.folder / "custom_components/i2c_led")
     home.start()
     entry_id = light_the_red_led(home)
     time.sleep(15)  # The promise is about the wall clock.

@@ -2,6 +2,7 @@ homeassistant:
   country: GB
 frontend:
 my:
+sun:
 lovelace:
   dashboards:
     i2c-led:
@@ -23,6 +24,10 @@ input_boolean:
   motion_upstairs:
     name: Motion upstairs
     icon: mdi:motion-sensor
+  night:
+    name: Night
+    icon: mdi:weather-night
+    initial: true
 input_number:
   temperature:
     name: Set the temperature

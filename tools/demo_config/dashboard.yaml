@@ -6,6 +6,24 @@ views:
       - type: grid
         cards:
           - type: heading
+            heading: 20 stairs, joined from two PCA9685s
+          - type: picture-entity
+            entity: image.pca9685_0x40_simulated_leds
+            show_name: false
+            show_state: false
+          - type: picture-entity
+            entity: image.pca9685_0x41_simulated_leds
+            show_name: false
+            show_state: false
+          - type: entities
+            entities:
+              - input_boolean.motion_downstairs
+              - input_boolean.motion_upstairs
+              - input_boolean.night
+              - light.stairs
+      - type: grid
+        cards:
+          - type: heading
             heading: ET6038 with RGB lights
           - type: picture-entity
             entity: image.et6038_0x3a_simulated_leds
@@ -18,7 +36,7 @@ views:
           - type: tile
             entity: light.et6038_0x3a_out4_6
             name: OUT4-6
-            features: [type: light-brightness]
+            features: [type: light-color-temp]
           - type: tile
             entity: button.break_an_led
             hide_state: true
@@ -49,16 +67,10 @@ views:
             features: [type: light-brightness]
             grid_options: {columns: 12}
           - type: tile
-            entity: sensor.et6038_0x3b_estimated_current
-            name: Current
+            entity: number.et6038_0x3b_out1_36_effect_speed
+            name: Effect speed
+            features: [type: numeric-input]
             grid_options: {columns: 12}
-          - type: heading
-            heading: For the stairs blueprint, with the ring off
-            heading_style: subtitle
-          - type: entities
-            entities:
-              - input_boolean.motion_downstairs
-              - input_boolean.motion_upstairs
       - type: grid
         cards:
           - type: heading
@@ -76,19 +88,15 @@ views:
       - type: grid
         cards:
           - type: heading
-            heading: PCA9685 with RGB lights
+            heading: A sign, joined from two HT16K33s
           - type: picture-entity
-            entity: image.pca9685_0x40_simulated_leds
+            entity: image.sign_preview
             show_name: false
             show_state: false
-          - type: tile
-            entity: light.pca9685_0x40_out0_2
-            name: OUT0-2
-            features: [type: light-brightness]
-          - type: tile
-            entity: light.pca9685_0x40_out3_5
-            name: OUT3-5
-            features: [type: light-brightness]
+          - type: entities
+            entities:
+              - {entity: select.sign_content, name: Content}
+              - {entity: text.sign_text, name: Text}
       - type: grid
         cards:
           - type: heading
@@ -152,9 +160,10 @@ views:
       - type: grid
         cards:
           - type: heading
-            heading: Unknown wiring
+            heading: Left for you
           - type: markdown
             content: >-
               The simulated ET6038 at 0x39 has six RGB LEDs on scrambled outputs.
               [Add it](/_my_redirect/config_flow_start?domain=i2c_led), and choose
-              **guide me** for its lights.
+              **guide me** for its lights. The chips at 0x3D and 0x3E are free too:
+              add each as a strip, and then join them.

@@ -1,10 +1,12 @@
-"""Puts the tests' faked Linux below a running Home Assistant, for the browser."""
+"""Puts the tests' faked Linux and mDNS below a running Home Assistant, for the browser."""
 
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 from custom_components.i2c_led.driver.clock import Clock
 from custom_components.i2c_led.driver.sim.is31fl32xx import Aip33236Emulator
+from tests.fakes import mdns
 from tests.fakes.kernel import Kernel
 
 
@@ -31,6 +33,10 @@ def setup(hass, config):
             options = {k: v for k, v in entry.options.items() if "volts" not in k}
             hass.config_entries.async_update_entry(entry, options=options)
 
+    async def announce(_):
+        await mdns.announce(SimpleNamespace(hass=hass))
+
+    hass.services.register("fake_bus", "announce", announce)
     hass.services.register("fake_bus", "plug", plug)
     hass.services.register("fake_bus", "forget_volts", forget_volts)
     return True
