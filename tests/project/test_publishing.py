@@ -33,7 +33,9 @@ def run(copy, command, **environment):
 @pytest.fixture
 def copy(tmp_path):
     litter = shutil.ignore_patterns(
-        ".git", ".coverage.*", *(PROJECT / ".gitignore").read_text().replace("/", "").split()
+        ".git",
+        ".coverage.*",
+        *(PROJECT / ".gitignore").read_text().replace("/", "").split(),
     )
     copy = shutil.copytree(PROJECT, tmp_path / "copy", ignore=litter)
     assert run(copy, "git init -q && git add -A").returncode == 0
