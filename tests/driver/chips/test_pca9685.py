@@ -1,5 +1,7 @@
 """The PCA9685: its frequency, its loads, and its neighbours."""
 
+from itertools import count
+
 import pytest
 from pytest import approx
 
@@ -16,6 +18,17 @@ LOADS = [
 
 def duties(chip):
     return [duty for _, duty in chip.emulator.drive()]
+
+
+@pytest.mark.parametrize("transfers", range(1, 4))
+async def test_a_power_cut_within_a_poll_lets_the_oscillator_start(rig, transfers):
+    chip = await rig.add_lit("pca9685")
+    before, end, stops = chip.ma(), chip.emulator.end, count(1)
+    chip.emulator.end = lambda: (
+        chip.emulator.reset() if next(stops) == transfers else end()
+    )
+    await rig.wait(2 * POLL)
+    assert (chip.ma(), list(chip.emulator.misuse)) == (before, [])
 
 
 async def test_it_has_no_current(rig, hass_client):

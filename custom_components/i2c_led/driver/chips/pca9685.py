@@ -110,6 +110,8 @@ class Pca9685(Chip):
             if not head[_MODE1] & _SLEEP:
                 # Stopped amid a pulse, the pins would stay low until the last write.
                 port.write(_MODE1, bytes([_AUTO_INCREMENT]))
+                # That wakes it, if its power was cut between the two reads.
+                port.pause(_WAKING_TIME)
                 port.write(*whole(self.blank_image(), _PWM))
             port.write(_MODE1, bytes([_AUTO_INCREMENT | _SLEEP]))
             port.write(_PRESCALER, bytes([self._prescaler]))
