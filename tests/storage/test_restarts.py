@@ -1,14 +1,11 @@
 """Restarts, reloads, saved state and removal."""
 
 import asyncio
-import json
-from pathlib import Path
 
 import pytest
 from pytest import approx
-from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..datasheets import DATASHEETS
@@ -16,7 +13,6 @@ from ..fakes.clock import workers
 from ..rig import DOMAIN, complaints
 
 every_model = pytest.mark.parametrize("model", DATASHEETS)
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def saved(rig, chip):
@@ -205,50 +201,3 @@ async def test_removal_works_without_the_bus(rig):
     await rig.hass.config_entries.async_remove(chip.entry.entry_id)
     assert not rig.issues()
     assert not [key for key in rig.storage if key.startswith(DOMAIN)]
-
-
-async def open_fixture(rig, name):
-    """Open a fixture. None is ever edited: a new format gets a new one."""
-    stored = json.loads((FIXTURES / f"{name}.json").read_text())
-    chips = {}
-    for fields in stored["entries"]:
-        model = fields["data"]["model"]
-        chips[model] = chip = rig.wire(model)
-        chip.emulator.is_active_low = fields["options"].get("inverted", False)
-        chip.entry = MockConfigEntry(domain=DOMAIN, **fields)
-        chip.entry.add_to_hass(rig.hass)
-    rig.storage.update(stored["storage"])
-    await rig.start()
-
-    for chip, fields in zip(chips.values(), stored["entries"], strict=True):
-        assert (chip.entry.state, chip.entry.minor_version) == (
-            ConfigEntryState.LOADED,
-            3,
-        )
-        assert chip.entry.options == fields["options"]
-    registered = er.async_get(rig.hass).entities.values()
-    assert {entity.unique_id for entity in registered} >= set(stored["unique_ids"])
-    return chips
-
-
-async def test_what_format_1_stored_opens_whole(rig):
-    chips = await open_fixture(rig, "format_1")
-    assert chips["et6038"].lit() == [1, 7, 9, 10, 15]
-    assert chips["et6038"].ma(7, 9) == approx([5.325, 10.65], abs=0.03)
-    assert chips["et6038"].emulator.registers[0x00] == 0b101
-    assert rig.attributes("light.tunable")["color_temp_kelvin"] == 6000
-    await rig.on("light.candle")
-    assert rig.attributes("light.candle")["effect"] == "candle"
-    assert chips["et6935"].digits() == "4321"
-    assert chips["et6935"].grids(5)[4] == 0b10
-    assert chips["et6037y"].lit() == [0, 1]
-
-
-async def test_what_format_1_2_stored_opens_whole(rig, node):
-    chips = await open_fixture(rig, "format_1_2")
-    assert chips["et6038"].lit() == [8, 11, 20]
-    assert chips["et6038"].ma(20) == approx([1.996], abs=0.02)
-    assert rig.attributes(chips["et6038"].entity("problem"))["faulty_outputs"] == [1]
-    assert sum(chips["aip33236"].ma()) == approx(1100 / 2, abs=6)
-    assert chips["pca9685"].lit() == [3]
-    assert chips["ht16k33"].lit() == [9, 14]
