@@ -11,7 +11,7 @@ from .repairs import WithRepairs
 from .settings import OpenOptions
 from .supply import WithSupply
 
-STEPS = 1200
+STEPS = 700
 
 
 class Everything(
