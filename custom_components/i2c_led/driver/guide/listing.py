@@ -21,6 +21,7 @@ _OUTPUTS = r"(?:\boutputs?\b|路?输出|路)"
 # Each pattern in turn, and what replaces it. A lamp is spelt by its LEDs' letters.
 _SYNONYMS = {
     r"rgb[+-]?ccts?": "rgbcw",
+    r"([rgb]{3})\+ws?(?![a-wyz])": r"\1w",
     r"(?:\btune?able\b|ccts?)(?: white)?|可调色温|双色温|色温": "cw",
     rf"\bsingle(?:[ -]colou?r)?s?\b(?: {_WHITE})?|{_WHITE}|单色|白色": "w",
     r"\b(?:skip|free|spare|empty)\b|未使用|不用|空闲?": _UNUSED,
@@ -79,8 +80,8 @@ def _items(text: str) -> Iterator[tuple[int, Kind | None, list[int]]]:
             if not item or (item[1] and item[3]) or not (lamp := _lamp(item[2])):
                 raise error
             count, (kind, order) = item[1] or item[3], lamp
-            # "RGB + W" and "RGB CCT" may be one lamp or two.
-            if not count and kind in _WHITES and earlier not in (None, kind):
+            # "RGB + W" and "warm white/cold white" may be one lamp or two.
+            if not count and kind in _WHITES and earlier:
                 raise error
             yield int(count or 1), kind, order
             plain, earlier = plain[item.end() :], kind
