@@ -53,7 +53,7 @@ from .flows.chip_fields import (
     step_for,
 )
 from .flows.discovery import DiscoverySteps
-from .flows.display_wiring import read_layout
+from .flows.display_wiring import found_options, read_layout
 from .flows.edits import new_light
 from .flows.feedback import BASE, Feedback
 from .flows.fields import Form, choice
@@ -75,7 +75,6 @@ from .storage.config import (
     is_chip,
 )
 from .storage.joins import is_join
-from .storage.panels import panel_options
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
@@ -231,7 +230,7 @@ class I2cLedConfigFlow(
     @override
     async def async_take_wiring(self, wiring: Load) -> ConfigFlowResult:
         if isinstance(wiring, Panel):
-            self._options = panel_options(wiring, self._options)
+            self._options = found_options(self._model, NONE, self._options, wiring)
             return self._create_entry(wiring.face.value, [])
         return self._create_entry(NONE, wiring)
 

@@ -283,13 +283,21 @@ async def test_a_displays_order_is_found(rig, model, leds, most, is_new):
     assert (result["type"], reading(owner, 6)) == ("create_entry", "789012")
 
 
-@pytest.mark.xfail(strict=True, reason="the found wiring replaces the listed board")
 async def test_a_listed_board_keeps_its_colon(rig):
     chip = await rig.add("ht16k33", "digits")
     await rig.call("show_text", chip.light, text="12:34")
     before, leds = chip.lit(), display(16, (1, 2, 4, 5), range(1, 9), SEGMENTS)
     await DisplayOwner(rig, chip, leds, SEGMENTS).walk(*await rig.guide(chip))
     assert chip.lit() == before
+
+
+async def test_a_colon_that_turns_out_to_be_a_segment_goes(rig):
+    chip = await rig.add("ht16k33", "digits")
+    leds = display(16, (1, 2, 3, 4), range(1, 9), SEGMENTS)
+    owner = DisplayOwner(rig, chip, leds, SEGMENTS)
+    await owner.walk(*await rig.guide(chip))
+    await rig.call("show_text", chip.light, text="12:56")
+    assert reading(owner, 4) == "1256"
 
 
 async def test_a_matrix_is_found(rig):

@@ -9,6 +9,7 @@ from ..const import (
     BOARD_CUSTOM,
     CONF_BOARD,
     CONF_COLON_GRID,
+    CONF_COLON_SEGMENT,
     CONF_COMMON_ANODE,
     CONF_DECIMAL_POINTS,
     CONF_DIGIT_ORDER,
@@ -28,7 +29,7 @@ from ..driver.parse import (
     parse_pins,
     parse_segment_order,
 )
-from ..storage.panels import panel_of
+from ..storage.panels import panel_of, panel_options
 from .display_fields import COLON, ORDERS, display_defaults
 from .feedback import Feedback
 from .fields import flatten
@@ -76,6 +77,18 @@ def read_panel(
         feedback.add(ignored, InputError("board_has_wiring"))
 
 
+def found_options(
+    model: type[Chip], layout: str, earlier: Options, found: Panel
+) -> dict[str, Any]:
+    """Return the options for what the guide found, with any colon that is known."""
+    options = panel_options(found, earlier)
+    typed = options.pop(CONF_COLON_GRID, 0), options.pop(CONF_COLON_SEGMENT, 0)
+    colon = panel_of(model, layout, earlier).colon or typed
+    if all(colon) and not _is_segment(found, colon):
+        options |= dict(zip(COLON, colon, strict=True))
+    return options
+
+
 def _first_ignored(
     model: type[Chip], board: Panel, earlier: Options, options: dict[str, Any]
 ) -> str | None:
@@ -115,10 +128,14 @@ def _read_own_wiring(
             if normalise(typed[key]):
                 options[key] = read(model, panel, typed[key])
     panel = panel_of(model, layout, options | {CONF_BOARD: BOARD_CUSTOM})
-    # Many clocks have their colon in a point's place, so only the segments count.
-    segments = {led for cell in panel.wiring for led in cell[: panel.cell_size - 1]}
-    if panel.colon and led_channel(*panel.colon, panel.leds_per_grid) in segments:
+    if panel.colon and _is_segment(panel, panel.colon):
         feedback.add(CONF_COLON_GRID, InputError("colon_on_segment"))
+
+
+def _is_segment(panel: Panel, led: tuple[int, int]) -> bool:
+    # Many clocks have their colon in a point's place, so only the segments count.
+    channel = led_channel(*led, panel.leds_per_grid)
+    return any(channel in cell[: panel.cell_size - 1] for cell in panel.wiring)
 
 
 def _digit_order(model: type[Chip], panel: Panel, text: str) -> list[int]:

@@ -10,7 +10,7 @@ from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 
-from ..const import CONF_OUTPUTS
+from ..const import CONF_LAYOUT, CONF_OUTPUTS
 from ..driver.chips import MODELS
 from ..driver.display.panel import Panel
 from ..driver.errors import InputError
@@ -18,7 +18,7 @@ from ..driver.guide.leds import Lights
 from ..notices.texts import async_load_words, async_word, escape_markdown
 from ..storage.config import ChipConfig, adapter_of
 from ..storage.joins import async_name
-from ..storage.panels import panel_options
+from .display_wiring import found_options
 from .edits import async_replace_lights, async_set_display, match_lights
 from .feedback import BASE, Feedback
 from .guide import BACK_FIELD, CONF_BACK, GuideSteps, Load
@@ -107,7 +107,9 @@ class RewiringFlow(GuideSteps, ReplacingFlow):
         if not isinstance(wiring, Panel):
             return await self.async_replace_lights(wiring)
         entry = self._get_entry()
-        options = panel_options(wiring, entry.options)
+        options = found_options(
+            self._model, entry.data[CONF_LAYOUT], entry.options, wiring
+        )
         async_set_display(self.hass, entry, wiring.face, options)
         return self.async_abort(reason="rewired")
 
