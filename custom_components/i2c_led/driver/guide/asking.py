@@ -33,17 +33,18 @@ class LampInterview(Interview[Lights]):
         self._has_twins = False
 
     @property
-    def _slack(self) -> int:
-        """Return how many questions may still be wasted on wrong guesses.
-
-        One question is set aside for each output without a place, and one for the end.
-        """
-        deduced = len(self._deducible)
-        if not {*self.notes.colours.values()} <= {*PRIMARIES, NOTHING}:
-            # Among lamps of several kinds, two outputs could go in too many ways.
-            deduced = min(deduced, 1)
-        needed = len(self.notes.unplaced) - deduced + 1
+    def _spare(self) -> int:
+        """Return the questions left over after one for each output, and the last."""
+        needed = len(self.notes.unplaced) + 1
         return len(self._numbers) + EXTRA_QUESTIONS - self._asked - needed
+
+    @property
+    def _slack(self) -> int:
+        """Return how many may be wasted on guesses, if some places are deduced."""
+        is_rgb = {*self.notes.colours.values()} <= {*PRIMARIES, NOTHING}
+        # Among lamps of several kinds, two outputs could go in too many ways.
+        most = len(PRIMARIES) if is_rgb and not self._mixed else 1
+        return self._spare + min(len(self._deducible), most)
 
     @property
     def _deducible(self) -> Collection[int]:

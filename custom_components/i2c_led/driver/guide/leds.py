@@ -28,6 +28,8 @@ class LedGuide(LampInterview):
     proposal: Lamps | None = None
     # What is being placed, one question each.
     _queue: Sequence[list[int]] = ()
+    # The outputs that were taken for dark without a question.
+    _dropped: Sequence[int] = ()
     # How many questions it will take in all, if the present guess holds.
     _likely_total = EXTRA_QUESTIONS
 
@@ -54,7 +56,7 @@ class LedGuide(LampInterview):
         pixels = yield from self._find_pattern()
         if pixels:
             yield from self._check_odd_lamps(lambda: notes.guess_in_order(pixels))
-        if pixels and notes.unplaced and self._slack > 0:
+        if pixels and notes.unplaced and self._can_try(notes.guess_in_order(pixels)):
             if lights := (yield from self._propose(notes.guess_in_order(pixels))):
                 return lights
             yield from self._ask_pixels(pixels)
@@ -63,11 +65,18 @@ class LedGuide(LampInterview):
         while lamps := notes.guess_the_rest():
             if lights := (yield from self._propose(lamps)):
                 return lights
-            if deduced := notes.unplaced:
+            unseen = [o for o in self._dropped if o not in self._seen_alone]
+            if deduced := notes.unplaced + unseen:
                 yield from self._ask_outputs(deduced)
             else:
                 yield from self._redo()
         return []
+
+    def _can_try(self, lamps: Lamps) -> bool:
+        """Return whether the limit would hold if this guess at the whole were wrong."""
+        # An output that stands alone even in the guess cannot be deduced later.
+        is_alone = any([output] in lamps.values() for output in self._deducible)
+        return (self._spare if is_alone else self._slack) > 0
 
     def _find_pattern(self) -> Guide[list[list[int]]]:
         """Learn every output's colour and return the likely pixels, or return none."""
@@ -159,6 +168,9 @@ class LedGuide(LampInterview):
             elif notes.kind_of(set(lamp).intersection(self._seen_alone)):
                 # The lamp is whole without it, which the last question will check.
                 notes.note(output, NOTHING, 0)
+                self._dropped = (*self._dropped, output)
+            elif notes.twin_of(output) is not None:
+                yield from self._ask_output(output)
 
     def _ask_pixels(self, pixels: list[list[int]]) -> Guide[None]:
         """Ask where each pixel is, for as long as a wrong guess can be afforded."""
@@ -176,9 +188,7 @@ class LedGuide(LampInterview):
         yield from self._ask_outputs(
             [o for o in self.notes.unplaced if o not in deducible]
         )
-        for output in deducible:
-            if self._slack > 0:
-                yield from self._ask_outputs([output])
+        yield from self._ask_outputs(deducible[: max(len(deducible) + self._spare, 0)])
 
     def _ask_outputs(self, outputs: list[int]) -> Guide[None]:
         self._queue = [[output] for output in outputs]
