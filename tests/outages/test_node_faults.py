@@ -10,7 +10,7 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..fakes.firmware import Component, FirstPackage, Package
 from ..fakes.node import NONSENSE, QUEUE_NONSENSE
-from ..rig import POLL, complaints
+from ..rig import POLL, choices, complaints
 
 
 @pytest.fixture(params=[Component, FirstPackage])
@@ -153,6 +153,17 @@ async def test_a_stuck_bus_is_named(rig, firmware, seconds):
     node.stuck_seconds = 0
     await rig.wait(POLL)
     assert (rig.issues(), rig.state(chip.light), chip.lit()) == ([], "on", [1, 2, 3])
+
+
+@pytest.mark.parametrize("firmware", [Component, Package])
+async def test_one_probe_that_is_held_up_is_no_stuck_bus(rig, firmware):
+    (node := rig.add_node()).flash(firmware)
+    rig.wire("ht16k33", node.bus, 0x71)
+    transfer, delays = node.firmware.transfer, iter([0, 0, 0, 0.1])
+    node.firmware.transfer = lambda *args: (transfer(*args)[0], next(delays, 0))
+    form = await rig.flow({"bus": node.bus.path})
+    assert not form["errors"]
+    assert "0x71:ht16k33" in choices(form, "device")
 
 
 async def test_a_batch_that_is_cut_short_goes_on_in_the_next(rig):

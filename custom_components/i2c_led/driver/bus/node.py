@@ -83,9 +83,10 @@ class NodeTransport(Batch):
             # The first goes alone: on a stuck bus, a whole scan stalls the node.
             batch = probes if status else probes[:1]
             reply, count, is_stuck = self._exchange(batch, SCAN_TIMEOUT)
-            if is_stuck:
+            # A stuck probe behind sound ones goes again: the node may have stalled.
+            if not (sound := reply.status[: count - is_stuck]):
                 raise BusError(Cause.BUS_STUCK)
-            status += reply.status[:count]
+            status += sound
         return [a for a, code in zip(addresses, status, strict=True) if code == DONE]
 
     def write(self, address: int, register: int, data: bytes) -> None:

@@ -84,9 +84,12 @@ class QueueTransport(Batch):
 
     @override
     def probe_all(self, addresses: Sequence[int]) -> list[int]:
-        status, _ = self._ask([Query(address) for address in addresses])
-        if steps.STUCK in status:
-            raise BusError(Cause.BUS_STUCK)
+        status = ""
+        while probes := [Query(address) for address in addresses[len(status) :]]:
+            # A stuck probe behind sound ones goes again: the node may have stalled.
+            if not (sound := self._ask(probes)[0].partition(steps.STUCK)[0]):
+                raise BusError(Cause.BUS_STUCK)
+            status += sound
         return [a for a, s in zip(addresses, status, strict=True) if s == steps.DONE]
 
     def write(self, address: int, register: int, data: bytes) -> None:
