@@ -1,5 +1,6 @@
 """Fixtures. Every test on the rig also checks what must always hold."""
 
+import gc
 from ipaddress import ip_address
 import logging
 
@@ -54,6 +55,8 @@ async def rig(tmp_path, node, port, caplog):
     async with running_home(tmp_path) as hass:
         node.entry = await adopt(hass, node, port)
         rig = Rig(hass, Clock(), node)
+        # The wire is a thread of ours. A full collection would make it seem stuck.
+        gc.freeze()
         yield rig
         addresses = addresses_in_use()
 

@@ -8,7 +8,7 @@ from zeroconf import Zeroconf
 
 from homeassistant import bootstrap, loader
 from homeassistant.components import zeroconf
-from homeassistant.config_entries import ConfigEntries
+from homeassistant.config_entries import ConfigEntries, ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_setup_component
 
@@ -16,6 +16,7 @@ from .node import HOST
 
 # ESPHome's integration depends on these, for features that our node lacks.
 _LEFT_OUT = ("assist_pipeline", "bluetooth", "ffmpeg", "http", "intent")
+_SETTING_UP = ConfigEntryState.SETUP_IN_PROGRESS
 
 
 async def until(condition, seconds=30):
@@ -47,6 +48,7 @@ async def running_home(folder):
         finally:
             # Or their threads would outlive the test.
             for entry in hass.config_entries.async_entries("i2c_led"):
+                await until(lambda: entry.state is not _SETTING_UP)  # noqa: B023
                 await hass.config_entries.async_unload(entry.entry_id)
             await hass.async_stop()
 

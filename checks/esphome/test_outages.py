@@ -5,6 +5,7 @@ import asyncio
 import pytest
 from pytest import approx
 
+from homeassistant.components.esphome.manager import async_replace_device
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
@@ -88,6 +89,30 @@ async def test_a_kill_in_mid_effect_does_not_end_it(rig, node, chip):
     await install(node, "component")
     pictures = chip.watch()
     await until(lambda: len({picture[0] for picture in pictures}) > 20, 10)
+
+
+@pytest.mark.essential
+async def test_a_node_gets_its_picture_as_soon_as_it_is_connected(rig, node, chip):
+    # With no poll and no failure to retry, only ESPHome can tell us of the return.
+    rig.hass.config_entries.async_update_entry(chip.entry, pref_disable_polling=True)
+    await rig.reload(chip)
+    chip.emulator.reset()
+    await install(node)
+    await until(lambda: chip.ma(1) == approx([FULL]))
+
+
+@pytest.mark.essential
+async def test_an_entry_follows_esphomes_migration_to_a_new_board(rig, node, chip):
+    entries, entry_id = rig.hass.config_entries, node.entry.entry_id
+    # Our board's address is built in, so the entry first moves to another.
+    macs = node.entry.unique_id, "02:00:00:00:aa:bb"
+    for old, new in (macs, macs[::-1]):
+        await async_replace_device(rig.hass, entry_id, old, new)
+        assert chip.entry.data["adapter"]["location"] == new
+    await entries.async_reload(entry_id)
+    await rig.hass.async_block_till_done()
+    await check_that_it_works(rig, chip)
+    assert rig.issues() == []
 
 
 async def test_firmware_without_the_package(rig, node, chip):
