@@ -150,8 +150,9 @@ async def async_get_memory(hass: HomeAssistant, entry: ConfigEntry) -> Memory:
         store = StateStore(hass, entry.entry_id)
         states = dict(await store.async_load())
         lights = {key: light.data for key, light in entry.subentries.items()}
-        # A joined strip has no subentry, so its options say how it starts.
-        for key, settings in (lights | {LAYER_STRIP: entry.options}).items():
+        # A join's options say how it starts. One without a state is just being made.
+        strip = {LAYER_STRIP: entry.options} if LAYER_STRIP in states else {}
+        for key, settings in (lights | strip).items():
             state = states.get(key, LightState())
             on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
             if on_start != ON_START_RESTORE and isinstance(state, LightState):

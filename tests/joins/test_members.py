@@ -244,7 +244,6 @@ async def test_leds_are_tested_and_budgets_kept_chip_by_chip(rig):
     assert 50 < sum(second.ma()) <= 100 < sum(first.ma()) / 2
 
 
-@pytest.mark.xfail(strict=True, reason="async_get_memory applies a new join's on_start")
 @pytest.mark.parametrize("on_start", ["on", "off"])
 async def test_making_a_join_is_no_start(rig, on_start):
     chip = await rig.add("pca9685", "none")
