@@ -42,14 +42,16 @@ async def test_nothing_leaves_them_lit(rig, use, freezer, mishap):
     assert (rig.state(join.light), steps(low, high)) == ("off", [0] * 20)
 
 
-@pytest.mark.xfail(strict=True, reason="An empty bar counts as light")
-async def test_a_cut_supply_stays_off_until_the_next_walker(rig, use, freezer):
+@pytest.mark.parametrize("glow", [0, 20])
+async def test_a_cut_supply_stays_off_until_the_next_walker(rig, use, freezer, glow):
     join, low, high = await stairs(rig)
     relay = Relay(rig.hass, rig.clock)
     for chip in (low, high):
         await rig.options(chip, supply_switch=SWITCH)
     sensors = {"first_sensor": FOOT, "last_sensor": HEAD}
-    await use("stairs", light=join.light, steps=2, hold_seconds=5, **sensors)
+    rig.hass.states.async_set("sun.sun", "below_horizon")
+    inputs = {"steps": 2, "hold_seconds": 5, "night_glow": glow}
+    await use("stairs", light=join.light, **inputs, **sensors)
     await walk_past(rig, FOOT)
     await rig.wait(3)
     relay.flip(False)

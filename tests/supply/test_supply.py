@@ -298,16 +298,22 @@ async def test_the_form_refuses_a_switch_that_leads_to_our_lights(rig):
         assert result["errors"] == {"supply_switch": error}
 
 
-async def test_power_up_returns_when_leds_can_light(rig, relay):
-    chip = await add(rig, relay, supply_off_delay=0)
-    start = rig.clock.now()
-    for _ in range(2):
-        await chip.entry.runtime_data.async_power_up()
-    assert rig.clock.now() - start == approx(0.5, abs=0.01)
-    await rig.wait(1)
-    assert relay.is_on
-    await rig.wait(2)
-    assert not relay.is_on
+@pytest.mark.parametrize("empty", ["level 0", "pixels 000000"])
+async def test_an_empty_pattern_is_no_light(rig, relay, empty):
+    options = {"supply_switch": SWITCH, "supply_off_delay": 1}
+    strip = await rig.add(layout="strip", options=options)
+    relay.feed(strip, with_chip=True)
+    await rig.on(strip.light, effect=empty, transition=1)
+    await rig.off(strip.light, transition=1)
+    assert relay.calls == []
+    await rig.on(strip.light, effect="level 100")
+    await rig.on(strip.light, effect=empty, transition=4)
+    await rig.wait(3)
+    assert strip.lit()
+    await rig.wait(3)
+    assert (rig.state(strip.light), relay.is_on) == ("on", False)
+    await rig.on(strip.light, effect="level 100")
+    assert strip.ma(1) == FULL
 
 
 async def test_a_repair_finds_a_chip_whose_supply_is_off(rig, relay):
@@ -367,7 +373,7 @@ async def test_a_switch_that_fails_during_the_start_is_tried_again(rig, relay):
     rig.hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
     await rig.wait(1)
     assert (rig.state(chip.light), chip.ma(1)) == ("on", FULL)
-    await rig.wait(10)  # Home Assistant tidies its registries after a start.
+    await rig.wait(20)  # A start tidies the registries, and then cools down.
 
 
 async def test_a_switch_that_has_lost_its_state_gets_its_delay(rig, relay):

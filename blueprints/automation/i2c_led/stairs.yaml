@@ -246,6 +246,11 @@ actions:
   - condition: "{{ is_state(light, 'off') or state_attr(light, 'effect') is match('level ') }}"
   - variables:
       glow: *glow
+  - alias: If it went off without a command, its supply was cut, and must stay off
+    if: "{{ is_lit and is_state(light, 'off') and cause != 'command' }}"
+    then:
+      - variables:
+          glow: 0
   # Also if somebody turned it off halfway: only an empty bar is gone at the next plain on.
   - action: i2c_led.show_level
     continue_on_error: true

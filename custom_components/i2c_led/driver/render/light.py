@@ -74,6 +74,12 @@ class Light(Layer):
         self._fade_ends = sorted(f.end for f in (fade, ramp, recolouring) if f)
         self._fades_until = max(self._fade_ends, default=-math.inf)
         self._ends_at = max(self._fades_until, flash.ends_at if flash else -math.inf)
+        self._active_until = math.inf if state.is_on else self._ends_at
+        if _is_blank(state):
+            # At any brightness, only a flash or what is left of an earlier look shows.
+            self._active_until = max(
+                fade.end if fade else -math.inf, flash.ends_at if flash else -math.inf
+            )
         # The usual light in the usual fade, which takes a shorter way.
         has_pattern = state.pixels is not None or state.level is not None
         self._only_dims = not (fade or recolouring or self._effect or has_pattern)
@@ -230,7 +236,7 @@ class Light(Layer):
 
     @override
     def is_active(self, now: float) -> bool:
-        return self.state.is_on or now < self._ends_at
+        return now < self._active_until
 
     @override
     def is_fading(self, now: float) -> bool:
@@ -286,3 +292,10 @@ class Light(Layer):
             for run, tint in zip(self._runs, tints, strict=True):
                 levels += run.pattern(self.state, brightness, tint)
         return levels
+
+
+def _is_blank(state: LightState) -> bool:
+    """Return whether a state has an empty bar, or only black pixels."""
+    if state.pixels is not None:
+        return not any(map(any, state.pixels))
+    return state.level == 0 and not state.end_glow
