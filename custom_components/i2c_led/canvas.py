@@ -70,6 +70,11 @@ class Canvas(DataUpdateCoordinator[Verdicts]):
         """Return whether it is a display that no join has taken."""
         return isinstance(self.stage.layers.get(LAYER_CONTENT), Content)
 
+    @property
+    def shown_layers(self) -> list[Layer]:
+        """Return the layers that a preview draws."""
+        return list(self.stage.layers.values())
+
     def layer_of(self, subentry_id: str | None) -> str:
         """Return the key of one of those lights' layers."""
         return subentry_id or (LAYER_DISPLAY if self.config.panel else LAYER_STRIP)

@@ -36,9 +36,6 @@ from .supply.sharing import async_get_feed
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
 
-# How long the supply waits for the light that it was powered up for.
-_LINGER = 2
-
 
 class Sample(NamedTuple):
     """A frame for the sensors. Polls of an effect take none, to spare the recorder."""
@@ -111,11 +108,6 @@ class I2cLedCoordinator(Canvas):
             self.config_entry.async_create_task(self.hass, job, eager_start=False)
             raise
 
-    @property
-    def has_supply_switch(self) -> bool:
-        """Return whether light may have to wait for a relay."""
-        return self._feed is not None
-
     @callback
     def async_refuse_loop(self) -> None:
         """Raise if the supply's switch, in turning on, is waiting for the caller."""
@@ -125,10 +117,9 @@ class I2cLedCoordinator(Canvas):
 
     async def async_power_up(self) -> None:
         """Return once LEDs can light, for a caller that times a fade by itself."""
-        if feed := self._feed:
-            with self._reporting_bus_errors(), feed.hold(linger=_LINGER):
-                async with self.stage.powered():
-                    pass
+        with self._reporting_bus_errors():
+            async with self.stage.powered():
+                pass
 
     @override
     async def async_finish_commands(self) -> None:

@@ -74,15 +74,13 @@ class Preview(Drawing[Canvas]):
         coordinator = self.coordinator
         assert coordinator.config.panel is not None
         return draw_display(
-            coordinator.config.panel,
-            list(coordinator.stage.layers.values()),
-            coordinator.clock.now(),
+            coordinator.config.panel, coordinator.shown_layers, coordinator.clock.now()
         )
 
     @override
     def _subject(self) -> object:
         now = self.coordinator.clock.now()
-        layers = self.coordinator.stage.layers.values()
+        layers = self.coordinator.shown_layers
         return [(layer, layer.ends_at > now) for layer in layers]
 
 

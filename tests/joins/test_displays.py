@@ -144,20 +144,19 @@ async def test_a_reading_finds_a_boards_only_point(rig):
     assert right.lit() == number
 
 
-@pytest.mark.xfail(strict=True, reason="Text is set round one colon and one point")
 async def test_each_boards_colon_lights(rig):
     join, left, right = await sign(rig)
     for typed, digits, colons in (
         ("12:3456:78", "12345678", (COLON, COLON)),
         ("12:34  -5", "1234  -5", (COLON, 0)),
         ("12:34", "    1234", (0, COLON)),
+        ("12:34    ", "1234    ", (COLON, 0)),
     ):
         await rig.call("show_text", join.light, text=typed)
         assert text(left, right) == digits
         assert (left.grids(5)[4], right.grids(5)[4]) == colons
 
 
-@pytest.mark.xfail(strict=True, reason="The preview draws only the join's own layers")
 async def test_the_preview_shows_a_members_indicator(rig, freezer):
     join, _, right = await sign(rig)
     bell = await rig.add_light(right, "Bell", grid=6, segment=1)
@@ -166,4 +165,7 @@ async def test_the_preview_shows_a_members_indicator(rig, freezer):
     freezer.tick(1)
     await rig.on(bell)
     assert len(await picture(rig, preview)) == dark + 1
-    assert rig.state(preview) != drawn
+    redrawn = rig.state(preview)
+    freezer.tick(1)
+    await rig.wait(POLL)
+    assert drawn != redrawn == rig.state(preview)

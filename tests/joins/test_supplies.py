@@ -130,3 +130,42 @@ async def test_a_switch_that_ignores_us_is_asked_once_and_lets_it_turn_off(rig, 
     assert rig.clock.now() - start < 3
     await rig.wait(POLL)
     assert (len(relay.calls), low.lit()) == (1, [])
+
+
+async def test_it_reads_off_as_soon_as_an_action_names_its_switch(rig, relay):
+    join, low, high = await lit_stairs(rig, relay, is_shared=True)
+    relay.mishap = "ignores"
+    await rig.call("switch.turn_off", SWITCH)
+    await rig.wait(0.1)
+    assert (rig.state(join.light), low.lit() + high.lit()) == ("off", [])
+
+
+async def test_it_reads_off_if_its_supply_failed_before_it_was_set_up(rig, relay):
+    join, low, high = await lit_stairs(rig, relay, is_shared=True)
+    await rig.stop()
+    relay.flip(False)
+    relay.mishap = "raises"
+    for each in (low, high, join):
+        await rig.hass.config_entries.async_setup(each.entry.entry_id)
+        await rig.wait(1)
+    assert rig.state(join.light) == "off"
+
+
+async def test_a_quick_supply_stays_on_while_a_slow_one_starts(rig, relay):
+    config = {"input_boolean": {"slow": None}}
+    assert await async_setup_component(rig.hass, "input_boolean", config)
+    join, low, high = await stairs(rig)
+    await rig.options(low, supply_switch=SWITCH, supply_off_delay=0)
+    await rig.options(high, supply_switch="input_boolean.slow", supply_on_delay=8)
+    await rig.on(join.light)
+    await rig.wait(1)
+    assert [is_on for _, is_on in relay.calls] == [True]
+
+
+async def test_the_supply_of_a_member_that_never_answered_goes_off(rig, relay):
+    join, _, high = await lit_stairs(rig, relay)
+    high.emulator.is_plugged_in = False
+    await rig.restart()
+    await rig.off(join.light)
+    await rig.wait(31)
+    assert not relay.is_on

@@ -19,12 +19,15 @@ from ..const import DOMAIN
 from ..coordinator import I2cLedCoordinator, switched_off
 from ..driver.errors import excerpt
 from ..driver.faults import Verdicts
+from ..driver.join.panel import Indicator
+from ..driver.render.layer import Layer
+from ..driver.render.light import Light
 from ..driver.stage import Change
 from ..memory import Memory, async_get_memory
 from ..storage.joins import JoinConfig, members_of
 from ..supply.feed import supply_cut_signal
 from .picture import async_get_join_memory
-from .seat import Seat, async_cut_off
+from .seat import Seat
 from .stage import JoinStage
 
 
@@ -61,6 +64,7 @@ class JoinCoordinator(Canvas):
         self.config = config
         self.seats = seats
         self._memory = memory
+        self._order = [member.entry_id for member in members_of(entry)]
         # The chips that are followed, and how to stop following each.
         self._followed: dict[I2cLedCoordinator, CALLBACK_TYPE] = {}
         self.stage = JoinStage(
@@ -72,10 +76,23 @@ class JoinCoordinator(Canvas):
             absence=self._absence,
         )
         memory.async_remember(self.stage.layers)
-        for chip_id, own in {s.entry.entry_id: s.memory for s in seats}.items():
-            signal, cut = supply_cut_signal(chip_id), partial(self._async_cut, own)
-            entry.async_on_unload(async_dispatcher_connect(hass, signal, cut))
+        for signal in map(supply_cut_signal, {seat.entry.entry_id for seat in seats}):
+            stop = async_dispatcher_connect(hass, signal, self._async_follow_cuts)
+            entry.async_on_unload(stop)
+        self._async_follow_cuts()
         self.async_follow_members()
+
+    @property
+    @override
+    def shown_layers(self) -> list[Layer]:
+        """Return the join's layers, and the indicators that stay with its members."""
+        return super().shown_layers + [
+            Indicator(layer, self._order.index(seat.entry.entry_id))
+            for seat in self.seats
+            if (chip := seat.chip)
+            for layer in chip.shown_layers
+            if isinstance(layer, Light)
+        ]
 
     @override
     async def async_change(
@@ -175,10 +192,9 @@ class JoinCoordinator(Canvas):
             self.async_update_listeners()
 
     @callback
-    def _async_cut(self, chip: Memory) -> None:
-        """Do without a chip whose supply is switched off. With none left, read off."""
-        async_cut_off(self.hass).add(chip)
-        if all(seat.is_cut_off for seat in self.seats):
+    def _async_follow_cuts(self) -> None:
+        """Read off if no member is left whose supply has not been switched off."""
+        if self.seats and all(seat.is_cut_off for seat in self.seats):
             [key] = self.config.fixtures
             self.stage.force(key, switched_off)
             self.async_update_listeners()

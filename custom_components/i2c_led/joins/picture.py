@@ -9,7 +9,6 @@ from ..driver.join.guest import Guest, Whole
 from ..memory import Memory, async_get_memory
 from ..storage.joins import JoinConfig, async_joins_on, members_of
 from .members import async_step_aside
-from .seat import async_cut_off
 
 
 async def async_get_join_memory(hass: HomeAssistant, join: ConfigEntry) -> Memory:
@@ -41,6 +40,4 @@ async def async_seat_guests(hass: HomeAssistant, chip: ConfigEntry) -> None:
             if member.entry_id == chip.entry_id:
                 guests[member.key] = Guest(whole, routes)
     memory.guests = guests
-    if not guests:
-        async_cut_off(hass).discard(memory)
     async_step_aside(hass, chip, guests)

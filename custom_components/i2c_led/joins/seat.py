@@ -1,32 +1,21 @@
 """A member's place in a running join."""
 
 from dataclasses import dataclass
-from weakref import WeakSet
 
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.util.hass_dict import HassKey
 
-from ..const import CONF_SUPPLY_SWITCH, DOMAIN
+from ..buses.workers import async_get_buses
 from ..coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from ..driver.join.guest import Guest, Whole
 from ..driver.join.strip import Routes
 from ..driver.render.layer import Layer
 from ..driver.stage import needs_light
 from ..memory import Memory
-
-_CUT_OFF: HassKey[WeakSet[Memory]] = HassKey(f"{DOMAIN}_cut_off")
-
-
-@callback
-def async_cut_off(hass: HomeAssistant) -> WeakSet[Memory]:
-    """Return the chips, by their memories, whose supply only a command may switch on.
-
-    A person has switched it off, or it has failed. That outlasts reloads.
-    """
-    return hass.data.setdefault(_CUT_OFF, WeakSet())
+from ..storage.config import ChipConfig
+from ..supply.feed import Feed
+from ..supply.sharing import async_known_feed
 
 
 @dataclass(eq=False)
@@ -56,17 +45,15 @@ class Seat:
         return chip if chip and chip.last_update_success else None
 
     @property
-    def supply_switch(self) -> str | None:
-        """Return the switch that feeds the member's LEDs, if one does."""
-        return self.entry.options.get(CONF_SUPPLY_SWITCH)
+    def feed(self) -> Feed | None:
+        """Return its chip's use of a supply switch, if it has one."""
+        return async_known_feed(self.hass, self.entry)
 
     @property
     def is_cut_off(self) -> bool:
         """Return whether its supply is off, and stays so until a command."""
-        if not (switch := self.supply_switch):
-            return False
-        is_on = self.hass.states.is_state(switch, STATE_ON)
-        return not is_on and self.memory in async_cut_off(self.hass)
+        feed = self.feed
+        return feed is not None and feed.is_cut_off
 
     @callback
     def async_offer(self, whole: Whole) -> None:
@@ -74,16 +61,15 @@ class Seat:
         if self.key in self.memory.guests:
             self.memory.guests[self.key] = Guest(whole, self.routes)
 
-    async def async_power_up(self) -> HomeAssistantError | None:
+    async def async_power_up(self, feed: Feed) -> HomeAssistantError | None:
         """Wait for the supply on behalf of a command, and return why it failed."""
-        cut_off = async_cut_off(self.hass)
         try:
             if chip := self.answering_chip:
                 await chip.async_power_up()
         except HomeAssistantError as error:
-            cut_off.add(self.memory)
+            feed.is_cut_off = not feed.relay.is_on
             return error
-        cut_off.discard(self.memory)
+        feed.is_cut_off = False
         return None
 
     async def async_show(
@@ -104,14 +90,17 @@ class Seat:
         if (chip := self.chip) and not self._holds_back(chip):
             job = chip.stage.force(self.key, self._latest)
             self.entry.async_create_task(self.hass, job)
+        elif self.entry.state is ConfigEntryState.SETUP_RETRY and (feed := self.feed):
+            # Nothing else tells the supply when this chip's part goes dark.
+            now = async_get_buses(self.hass).clock.now()
+            layers = self.memory.recall(ChipConfig(self.entry), now)
+            feed.async_follow_layers(layers.values())
 
     @callback
     def async_follow_supply(self) -> None:
         """Catch up if a supply that was cut off is back."""
-        if not self.is_cut_off:
-            async_cut_off(self.hass).discard(self.memory)
-            if self._is_behind:
-                self.async_catch_up()
+        if self._is_behind and not self.is_cut_off:
+            self.async_catch_up()
 
     def _holds_back(self, chip: I2cLedCoordinator) -> bool:
         """Keep the latest picture back if it would switch on a supply that was cut."""

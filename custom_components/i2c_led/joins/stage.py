@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from homeassistant.exceptions import HomeAssistantError
@@ -48,8 +49,25 @@ class JoinStage:
         for seat in self._seats:
             if chip := seat.chip:
                 chip.async_refuse_loop()
+        with ExitStack() as holds:
+            await self._change(key, change, holds, is_command=is_command)
+
+    def force(self, key: str, change: Change[Any]) -> None:
+        """Change a layer without waiting for any member."""
+        self._commit(key, change)
+        for seat in self._seats:
+            seat.async_catch_up()
+
+    def welcome(self, seat: Seat) -> None:
+        """Bring a member whose chip has just loaded to the picture."""
+        seat.async_offer(self._whole)
+        seat.async_catch_up()
+
+    async def _change(
+        self, key: str, change: Change[Any], holds: ExitStack, *, is_command: bool
+    ) -> None:
         async with self.lock:
-            refusals = await self._power_up(key, change)
+            refusals = await self._power_up(key, change, holds)
             chips = {
                 seat: chip
                 for seat in self._seats
@@ -78,27 +96,19 @@ class JoinStage:
             if error.translation_key in SUPPLY_CAUSES:
                 raise error
 
-    def force(self, key: str, change: Change[Any]) -> None:
-        """Change a layer without waiting for any member."""
-        self._commit(key, change)
-        for seat in self._seats:
-            seat.async_catch_up()
-
-    def welcome(self, seat: Seat) -> None:
-        """Bring a member whose chip has just loaded to the picture."""
-        seat.async_offer(self._whole)
-        seat.async_catch_up()
-
     async def _power_up(
-        self, key: str, change: Change[Any]
+        self, key: str, change: Change[Any], holds: ExitStack
     ) -> dict[Seat, HomeAssistantError]:
         """Wait for all supplies before a fade is timed. Return those that failed."""
-        seats = [seat for seat in self._seats if seat.supply_switch]
+        feeds = {seat: feed for seat in self._seats if (feed := seat.feed)}
         old, now = self.layers[key], self._clock.now()
-        if not seats or not needs_light(old, change(old, now), now):
+        if not feeds or not needs_light(old, change(old, now), now):
             return {}
-        errors = await asyncio.gather(*(seat.async_power_up() for seat in seats))
-        return {seat: error for seat, error in zip(seats, errors, strict=True) if error}
+        # A quick supply must not go off again while a slow one starts.
+        for feed in feeds.values():
+            holds.enter_context(feed.hold())
+        errors = await asyncio.gather(*(s.async_power_up(f) for s, f in feeds.items()))
+        return {seat: error for seat, error in zip(feeds, errors, strict=True) if error}
 
     def _commit(self, key: str, change: Change[Any]) -> Layer:
         chips = filter(None, (seat.answering_chip for seat in self._seats))

@@ -51,6 +51,9 @@ class Feed:
         self.on_change: Callable[[], None] | None = None
         # Called when the chip's lights must read off.
         self.on_cut: Callable[[], None] | None = None
+        # Set when someone has switched it off under a join, or it has failed one. The
+        # join may stay on, and then only its next command may switch it on again.
+        self.is_cut_off = False
         self._hass = hass
         self._entry = entry
         self._memory = memory
@@ -88,15 +91,15 @@ class Feed:
         self.relay.refuse_loop()
 
     @contextmanager
-    def hold(self, linger: float = 0) -> Iterator[None]:
-        """Count a block as light, and some seconds after it."""
+    def hold(self) -> Iterator[None]:
+        """Count a block as light."""
         self._holds += 1
         self._on_need()
         try:
             yield
         finally:
             self._holds -= 1
-            self._held_until = max(self._held_until, self._clock.now() + linger)
+            self._held_until = self._clock.now()
             self._on_need()
 
     async def async_switch_on(self) -> bool:
@@ -126,6 +129,8 @@ class Feed:
         """Excuse the chip's silence unless it has its supply, and tell of a change."""
         relay, is_steady = self.relay, self.steady_since is not None
         self._memory.health.excuse(is_excused=not (is_steady or self._is_presumed_on))
+        if relay.is_on or not self._memory.guests:
+            self.is_cut_off = False
         self._cancel_timer()
         if relay.is_on and not is_steady:
             follow = callback(lambda _: self.async_follow_relay())
@@ -145,6 +150,7 @@ class Feed:
     def async_cut(self) -> None:
         """Make the lights read off, whether or not the entry is loaded."""
         self._lit_until = min(self._lit_until, self._clock.now())
+        self.is_cut_off = bool(self._memory.guests)
         self._memory.async_switch_off()
         async_dispatcher_send(self._hass, supply_cut_signal(self._entry.entry_id))
         # After the joins, so that what they send is not held up by a later command.

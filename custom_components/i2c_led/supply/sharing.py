@@ -147,13 +147,19 @@ def async_get_feed(
     return feed
 
 
+@callback
+def async_known_feed(hass: HomeAssistant, entry: ConfigEntry) -> Feed | None:
+    """Return an entry's feed, if it has one yet, whether or not it is loaded."""
+    supply = hass.data.get(_SUPPLIES, {}).get(entry.options.get(CONF_SUPPLY_SWITCH, ""))
+    return supply.feeds.get(entry.entry_id) if supply else None
+
+
 @asynccontextmanager
 async def async_powering(
     hass: HomeAssistant, entries: Iterable[ConfigEntry]
 ) -> AsyncIterator[None]:
     """Try to keep supplies on while a form looks for the chips that they may feed."""
-    supplies = hass.data.get(_SUPPLIES, {}).values()
-    feeds = [f for e in entries for s in supplies if (f := s.feeds.get(e.entry_id))]
+    feeds = [feed for entry in entries if (feed := async_known_feed(hass, entry))]
     with ExitStack() as holds:
         for feed in feeds:
             holds.enter_context(feed.hold())

@@ -10,6 +10,9 @@ GRIDS = 16
 SEGMENTS = 8
 # A frame has a level for each LED, and then one for their common current.
 BRIGHTNESS_CHANNEL = GRIDS * SEGMENTS
+# The characters that light each kind of mark.
+COLON = ":"
+LONE_POINT = ".,"
 
 # The segment that takes the place of each one when a digit is upside down.
 _SEVEN_TURNED = (3, 4, 5, 0, 1, 2, 6)
@@ -117,6 +120,12 @@ class Panel:
         if self.lone_point is None or not self.half_turn:
             return self.lone_point
         return self.width - 2 - self.lone_point
+
+    @property
+    def marks(self) -> dict[int, str]:
+        """Return the cells that a colon or a lone point follows, and what lights it."""
+        marks = {self.colon_cell: COLON, self.point_cell: LONE_POINT}
+        return {cell: mark for cell, mark in marks.items() if cell is not None}
 
     @property
     def colon_bit(self) -> int:

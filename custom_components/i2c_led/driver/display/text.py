@@ -69,7 +69,8 @@ def typeset_loosely(panel: Panel, text: str) -> Cells:
     if is_too_long and has_run_up and "\n" not in text:
         return as_typed
     if cells := _spell_round_marks(panel, plain.strip()):
-        return cells
+        # Spaces behind it may move it to the colon of another board.
+        return _spell_round_marks(panel, plain) or cells
     # Fewer spaces may place a text that fits. Otherwise a template left them.
     if is_too_long or "\n" in text:
         plain = plain.strip()
@@ -128,11 +129,10 @@ def _spell(panel: Panel, text: str) -> Cells:
 
 def _spell_round_marks(panel: Panel, text: str) -> Cells | None:
     """Return the cells of a text whose colon or point falls on the display's own."""
-    marks = {panel.colon_cell: ":", panel.point_cell: ".,"}
     cells: list[int] = []
     lit = []
-    for cell in sorted((c for c in marks if c is not None), reverse=True):
-        index = max(map(text.rfind, marks[cell]))
+    for cell, mark in sorted(panel.marks.items(), reverse=True):
+        index = max(map(text.rfind, mark))
         behind = [*_spell(panel, text[index + 1 :]), *cells]
         if index >= 0 and len(behind) == panel.width - cell - 1:
             text, cells = text[:index], behind

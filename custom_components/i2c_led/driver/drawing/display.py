@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, Face, Panel
+from ..display.panel import BRIGHTNESS_CHANNEL, LONE_POINT, SEGMENTS, Face, Panel
 from ..display.reel import Reel
 from ..guide.question import SLIDE_SECONDS
+from ..join.panel import Indicator
 from ..render.layer import Layer, paint
 from ..render.light import Light
 from ..sim.emulator import DisplayEmulator, Emulator
@@ -138,16 +139,17 @@ def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int
     left = (width - panel.width * pitch) / 2
     paths = _FOURTEEN_PATHS if panel.fourteen_segments else _SEGMENT_PATHS
     usual = (*paths[: len(paths) - (not panel.has_points)], _COLON_PATH)
-    shapes = {}
+    shapes, marks = {}, panel.marks
     for cell, channels in enumerate(panel.wiring):
         x = left + cell * pitch
         for bit, channel in enumerate(channels):
-            dx, dy, outline = (paths if cell == panel.point_cell else usual)[bit]
+            dx, dy, outline = (paths if marks.get(cell) == LONE_POINT else usual)[bit]
             segment = f"M{x + dx} {_MARGIN + dy}{outline}"
             shapes[channel] = segment if is_digits else _dot(x, _MARGIN + bit * _DOT)
 
     # Indicators that are no part of a digit or a column go in rows below.
     lights = [layer.fixture.channels[0] for layer in layers if isinstance(layer, Light)]
+    lights += [layer.channel for layer in layers if isinstance(layer, Indicator)]
     spare = [c for c in lights if c not in shapes and c != BRIGHTNESS_CHANNEL]
     bottom = _MARGIN + height
     for index, channel in enumerate(spare):

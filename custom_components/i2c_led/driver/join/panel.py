@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import override
 
 from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel, Wiring
+from ..render.layer import Layer, paint
+from ..render.light import Light
 from .strip import Routes
 
 # Each board has a block of the whole's channels. The first block's brightness is
@@ -27,7 +30,7 @@ class JoinedPanel(Panel):
             sum(board.width for board in boards),
             fourteen_segments=boards[0].fourteen_segments,
             has_points=boards[0].has_points,
-            # Numbers stand at the right, so the last board's colon and point serve.
+            # Numbers stand at the right, so a clock and a reading use these.
             colon=boards[-1].colon,
             lone_point=boards[-1].lone_point,
             boards=tuple(boards),
@@ -44,13 +47,13 @@ class JoinedPanel(Panel):
 
     @property
     @override
-    def colon_cell(self) -> int | None:
-        return self._on_last_board(self.boards[-1].colon_cell)
-
-    @property
-    @override
-    def point_cell(self) -> int | None:
-        return self._on_last_board(self.boards[-1].point_cell)
+    def marks(self) -> dict[int, str]:
+        starts = accumulate((board.width for board in self.boards), initial=0)
+        return {
+            start + cell: mark
+            for start, board in zip(starts, self.boards, strict=False)
+            for cell, mark in board.marks.items()
+        }
 
     @cached_property
     @override
@@ -73,8 +76,22 @@ class JoinedPanel(Panel):
             (BRIGHTNESS_CHANNEL, BRIGHTNESS_CHANNEL),
         )
 
-    def _on_last_board(self, cell: int | None) -> int | None:
-        return None if cell is None else self.width - self.boards[-1].width + cell
+
+@dataclass(frozen=True)
+class Indicator(Layer):
+    """A board's own indicator, at its place in the whole. It serves the preview."""
+
+    light: Light
+    board: int
+
+    @property
+    def channel(self) -> int:
+        """Return its channel in the whole."""
+        return self.board * _BLOCK + self.light.fixture.channels[0]
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        levels[self.channel] = paint([self.light], _BLOCK, now)[self.channel % _BLOCK]
 
 
 def _is_upside_down(*boards: Panel) -> bool:
