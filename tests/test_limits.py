@@ -183,6 +183,8 @@ async def test_forms_refuse_long_input(rig):
         await rig.flow(bus, MANUAL, manual, {"colour_order": long}),
         await rig.reconfigure(lamp, {"address": long}),
         await rig.options(lamp, colour_order=long),
+        await rig.options(lamp, supply_switch=f"switch.{long}"),
+        await rig.options(display, followed_entity=f"sensor.{long}"),
         await rig.options(display, digit_order=long),
         await rig.options(display, wiring={"segment_order": long}),
         await rig.subentry(lamp, name=long, outputs="1"),
@@ -213,6 +215,9 @@ async def test_a_name_that_nobody_can_see_is_empty(rig):
     chip = await rig.add("pca9685", "none")
     result = await rig.subentry(chip, name="\u200b \ufeff", outputs="1")
     assert result["errors"] == {"name": "name_empty"}
+    light = await rig.add_light(chip, outputs="1")
+    answers = {"name": "\u200b \ufeff", "members": [light]}
+    assert (await rig.flow({"bus": "join"}, answers))["errors"] == result["errors"]
 
 
 async def test_a_transition_must_be_a_number(rig):

@@ -1,5 +1,6 @@
 """Pixels, levels and identify."""
 
+from pathlib import Path
 import re
 
 import pytest
@@ -13,6 +14,7 @@ from homeassistant.util.yaml import parse_yaml
 from .datasheets import DATASHEETS
 
 FULL = DATASHEETS["et6038"].full_ma
+MANUAL = (Path(__file__).parents[1] / "docs/actions.md").read_text()
 
 
 @pytest.mark.parametrize(
@@ -189,6 +191,13 @@ async def test_the_examples_in_the_editor_work_as_shown(rig):
             await rig.call(action, chip.light, **{field: []})
             await rig.call(action, chip.light, **{field: parse_yaml(example)})
             assert chip.lit(), example
+
+
+async def test_the_help_says_to_quote_rows_that_yaml_takes_for_octal(rig):
+    texts = await async_get_translations(rig.hass, "en", "services", ["i2c_led"])
+    key = "component.i2c_led.services.show_bitmap.fields.rows.description"
+    assert 'in quotes too, as in ["00000011"]' in texts[key]
+    assert "Quote a row of 0s and 1s" in MANUAL
 
 
 async def test_four_spaces_make_a_text_scroll_in(rig):

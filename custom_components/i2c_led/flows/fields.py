@@ -12,7 +12,7 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ..driver.errors import InputError
-from ..driver.parse import MAX_LENGTH, parse_number
+from ..driver.parse import MAX_LENGTH, normalise, parse_number
 from ..driver.typed import check_size
 
 ADVANCED = "advanced"
@@ -43,7 +43,7 @@ class _Number(selector.NumberSelector):
 
 def check_value(field: object, value: object) -> None:
     """Raise InputError for a text that is too long, or a number out of range."""
-    if isinstance(field, selector.TextSelector):
+    if isinstance(field, selector.TextSelector | selector.EntitySelector):
         check_size(value, MAX_LENGTH)
     if not isinstance(field, _Number):
         return
@@ -55,6 +55,13 @@ def check_value(field: object, value: object) -> None:
         raise InputError(
             "out_of_range", value=f"{value:.10g}", first=f"{low:g}", last=last
         )
+
+
+def read_name(typed: str) -> str:
+    """Return a name with single spaces, or raise InputError if none of it shows."""
+    if not normalise(typed):
+        raise InputError("name_empty")
+    return " ".join(typed.split())
 
 
 def number(

@@ -34,7 +34,7 @@ from ..storage.joins import (
     members_of,
 )
 from .feedback import BASE, Feedback
-from .fields import choice, clearable
+from .fields import choice, clearable, read_name
 
 CONF_REVERSED = "reversed"
 OWN_KIND = "own"
@@ -101,8 +101,7 @@ class JoinForm:
         if not feedback.accepts(self.schema, typed):
             return None
         with feedback.on(CONF_NAME):
-            if not (name := " ".join(typed[CONF_NAME].split())):
-                raise InputError("name_empty")
+            name = read_name(typed[CONF_NAME])
             with feedback.on(CONF_MEMBERS):
                 members = self._read_members(typed[CONF_MEMBERS])
                 with feedback.on(CONF_REVERSED):

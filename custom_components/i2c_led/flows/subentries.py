@@ -22,10 +22,9 @@ from ..const import CONF_GRID, CONF_ON_START, CONF_SEGMENT, ON_START_RESTORE
 from ..driver.chips import MODELS
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
-from ..driver.parse import normalise
 from ..storage.joins import async_name
 from .feedback import BASE, Feedback
-from .fields import ADVANCED, choice, flatten, number
+from .fields import ADVANCED, choice, flatten, number, read_name
 from .snapshot import ENTRY_GONE, Snapshot, entry_or_abort
 
 _NAME = {CONF_NAME: TextSelector()}
@@ -87,8 +86,9 @@ class NamedLedsFlow(ConfigSubentryFlow):
             # The section lets any key in, but only those that were checked may stay.
             checked = schema.schema[ADVANCED].schema.schema
             typed[ADVANCED] = {k: v for k, v in typed[ADVANCED].items() if k in checked}
-        if not normalise(name := " ".join(typed[CONF_NAME].split())):
-            feedback.add(CONF_NAME, InputError("name_empty"))
+        with feedback.on(CONF_NAME):
+            name = read_name(typed[CONF_NAME])
+        if feedback.errors:
             return None
         data = {**self.earlier, **flatten(typed), CONF_NAME: name}
         return data if await self.async_check(data, typed, feedback) else None

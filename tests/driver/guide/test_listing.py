@@ -71,6 +71,7 @@ def test_colour_orders_and_gaps():
         ),
         ("2 RGBW warm white", "lamp_unreadable", {"value": "2 rgbw warm white"}),
         ("tape 1 RGB, tape 2 RGB", "lamp_unreadable", {"value": "tape 1 rgb"}),
+        ("3W RGB LED", "lamp_unreadable", {"value": "3w rgb led"}),
         ("4 outputs RGBW", "lamp_unreadable", {"value": "4 outputs rgbw"}),
         ("4路RGBW", "lamp_unreadable", {"value": "4路rgbw"}),
         ("4 RGBW, 1 single", "too_few_outputs", {"needed": "17", "count": "16"}),

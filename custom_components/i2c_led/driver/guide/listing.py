@@ -36,6 +36,8 @@ _SEPARATOR = re.compile(r"\b(?:and|then)\b|和|[,;.]")
 _NUMBER_WORD = re.compile(
     rf"\b(?:an?|{_ENGLISH.replace(' ', '|')})\b|[一二两三四五六七八九十]+"
 )
+# "3W RGB" is one lamp of three watts, and not four lamps.
+_WATTS = re.compile(r"\dw(?![a-z])")
 _TIMES = "[x×*]"  # noqa: RUF001
 _ITEM = re.compile(
     rf"(?:(\d{{1,6}}) ?(?:{_TIMES} ?)?)?([a-wyz]+)(?: ?{_TIMES} ?(\d{{1,6}}))? ?"
@@ -75,6 +77,8 @@ def _items(text: str) -> Iterator[tuple[int, Kind | None, list[int]]]:
     for part in _SEPARATOR.split(normalise(",".join(text.splitlines()))):
         plain, earlier = _spell(part), None
         error = InputError("lamp_unreadable", value=excerpt(part.strip()))
+        if _WATTS.search(part):
+            raise error
         while plain:
             item = _ITEM.match(plain)
             if not item or (item[1] and item[3]) or not (lamp := _lamp(item[2])):
