@@ -25,6 +25,10 @@ _SPELLINGS = (
 )
 _UNTIL_PUBLISHED = re.compile(r" ?<!-- until published -->.*?<!-- end -->", re.DOTALL)
 _NO_OWNER_YET = re.compile(r"(integration-owner:)\n +status: todo\n +comment: .*")
+_LINK_IN_CODE = re.compile(
+    r'^(\w+) = (?:\(\n +)?("https://\S+")(?:\n\))?$', re.MULTILINE
+)
+_LINE_LENGTH = 88
 
 
 def _parse(text: str) -> tuple[str, str]:
@@ -40,12 +44,22 @@ def _files(folder: Path) -> Iterator[Path]:
             yield from _files(path) if path.is_dir() else [path]
 
 
+def _formatted(link: re.Match[str]) -> str:
+    """Break a line as ruff would, or a longer name would fail the first lint."""
+    line, alone = f"{link[1]} = {link[2]}", f"    {link[2]}"
+    return (
+        f"{link[1]} = (\n{alone}\n)" if len(alone) <= _LINE_LENGTH < len(line) else line
+    )
+
+
 def _renamed(path: Path, text: str, old: tuple[str, str], new: tuple[str, str]) -> str:
     for spelling in _SPELLINGS:
         whole = re.escape(spelling.format(*old)) + r"(?![\w-])"
         text = re.sub(whole, spelling.format(*new), text)
     if path == _MANIFEST:
         return text.replace(f'"@{old[0]}"', f'"@{new[0]}"')
+    if path.suffix == ".py":
+        return _LINK_IN_CODE.sub(_formatted, text)
     if path.name == "quality_scale.yaml":
         return _NO_OWNER_YET.sub(r"\1 done", text)
     return _UNTIL_PUBLISHED.sub("", text) if path.suffix == ".md" else text
