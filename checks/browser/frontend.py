@@ -30,11 +30,12 @@ _RAW = re.compile(
 # Dialogs slide in, and the frontend loads each kind of field when it first needs it.
 _SETTLE = """async () => {
     const all = (root) => [...root.querySelectorAll("*")].flatMap(
-        (element) => element.shadowRoot ? [element, ...all(element.shadowRoot)] : element
+        (element) => [element, ...(element.shadowRoot ? all(element.shadowRoot) : [])]
     );
     const ends = (animation) => animation.effect.getComputedTiming().endTime < 1000;
     const isBusy = (element) =>
-        element.matches("ha-selector, ha-markdown") && !element.shadowRoot?.firstElementChild
+        element.matches("ha-selector, ha-markdown")
+            && !element.shadowRoot?.firstElementChild
         || element.localName.startsWith("ha-selector-") && !element.matches(":defined")
         || element.shadowRoot?.getAnimations().some(
             (animation) => animation.playState == "running" && ends(animation)
@@ -55,6 +56,9 @@ class Frontend:
         self.suffix = ""
         self.dialog = page.locator("dialog-data-entry-flow")
         self.footer = self.dialog.locator("ha-dialog-footer")
+        # The last answer that the browser got for each image entity.
+        self.pictures = {}
+        page.on("response", self._note_picture)
 
     def log_in(self):
         self.open("/")
@@ -183,6 +187,10 @@ class Frontend:
         self.page.set_viewport_size(size | {"height": max(round(height) + 260, 600)})
         self.look(name, self.dialog.get_by_role("dialog").first)
         self.page.set_viewport_size(size)
+
+    def _note_picture(self, response):
+        if entity := re.search(r"/image_proxy/([\w.]+)", response.url):
+            self.pictures[entity[1]] = response
 
     def _settle(self):
         self.page.evaluate(_SETTLE)

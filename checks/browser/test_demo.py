@@ -8,6 +8,7 @@ from tools.demo import DASHBOARD, furnish
 from tools.live import PROJECT, wait_for
 
 LAMP = "light.et6038_0x3a_out1_3"
+PICTURE = "image.et6038_0x3a_simulated_leds"
 RING = "light.et6038_0x3b_out1_36"
 SPEED = "number.et6038_0x3b_out1_36_effect_speed"
 HAS_OPTION_TEXTS = """document.querySelector("home-assistant").hass
@@ -37,8 +38,7 @@ def test_the_demo(user, home):
     user.open(f"/{DASHBOARD}")
     expect(user.page.locator("hui-image img")).to_have_count(10)
     expect(user.page.locator("hui-warning, hui-error-card")).to_have_count(0)
-    total = re.search(r"Σ ([\d.]+) mA", picture(home, "et6038_0x3a_simulated_leds"))
-    user.see(f"{total[1]} mA")
+    compare_the_picture_with_the_sensor(user)
     walk_up_the_stairs(user)
     try_speed_and_kelvin(user)
     break_and_mend_an_led(user)
@@ -47,6 +47,20 @@ def test_the_demo(user, home):
     save_an_automation_from_a_blueprint(user)
     save_and_run_a_script(home)
     read_the_actions(user)
+
+
+def compare_the_picture_with_the_sensor(user):
+    """Use the picture that the browser has loaded, which may be an old one."""
+    tile = user.page.locator("hui-tile-card", has_text="Current")
+
+    def agree():
+        tile.wait_for()
+        if PICTURE not in user.pictures:
+            return False
+        total = re.search(r"Σ ([\d.]+ mA)", user.pictures[PICTURE].text())[1]
+        return tile.get_by_text(total).count()
+
+    wait_for(agree)
 
 
 def walk_up_the_stairs(user):

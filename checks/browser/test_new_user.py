@@ -179,6 +179,7 @@ def show_a_temperature_on_a_bought_board(user):
     user.pick("Board", "Adafruit, 4 digits of 14 segments")
     user.choose("Select an entity", "Temperature")
     user.finish()
+    print(f"A temperature took {clicks()} clicks")  # noqa: T201
     assert clicks() <= 10
 
     def segments():

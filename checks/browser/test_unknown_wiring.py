@@ -9,6 +9,7 @@ import pytest
 from .frontend import INTEGRATION_PAGE
 from tools.live import wait_for
 
+ADD = re.compile("^(Add|添加)$")
 COLOURS = {"#ff0000": "red", "#00ff00": "green", "#0000ff": "blue", "#ffffff": "all"}
 
 
@@ -22,6 +23,9 @@ def add_chip(user, name):
     user.open("/_my_redirect/config_flow_start?domain=i2c_led")
     user.press(re.compile("^(OK|确定)$"))
     user.see(user.text(f"config.step.{name}.title"))
+    # The text above must leave room for it on a small phone.
+    bus = user.dialog.get_by_role("button", name=user.text("config.step.user.data.bus"))
+    assert bus.first.bounding_box()["y"] < 500
     user.look_at_form(f"form_{name}")
 
 
@@ -224,7 +228,7 @@ def join_two_tapes(user):
     assert user.step() == "join"
     user.type(user.text("config.step.join.data.name"), "Worktop")
     for member in ("OUT14-15", "OUT12-13"):
-        user.press(user.text("config.step.join.data.members"), user.dialog)
+        user.press(ADD, user.dialog)
         user.page.get_by_text(re.compile(rf"{member} \(")).locator(
             "visible=true"
         ).last.click()
@@ -236,6 +240,10 @@ def join_two_tapes(user):
     home.call("i2c_led.show_level", entity_id="light.worktop", level=50, transition=0)
     picture = home.fetch("/api/image_proxy/image.pca9685_0x40_simulated_leds").decode()
     assert re.findall(r">OUT(\d+)</text><text[^>]*>[1-9]", picture) == ["14", "15"]
+    user.open(INTEGRATION_PAGE)
+    user.configure("Worktop")
+    user.see(user.text("options.step.join.data.transition"))
+    user.look_at_form("form_join_options")
 
 
 def open_a_discovered_node(user):
@@ -244,7 +252,7 @@ def open_a_discovered_node(user):
     card = user.page.locator("ha-config-flow-card", has_text="0x3A, 0x3C")
     card.wait_for()
     user.look("card_discovered", card)
-    user.press(re.compile("^(Add|添加)$"), card)
+    user.press(ADD, card)
     user.see(user.text("config.step.discovery_confirm.title"))
     assert user.step() == "discovery_confirm"
     user.see(user.text("config.error.node_unknown"))

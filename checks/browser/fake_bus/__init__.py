@@ -1,4 +1,4 @@
-"""Puts the tests' faked Linux and mDNS below a running Home Assistant, for the browser."""
+"""Puts the tests' faked Linux and mDNS below a running Home Assistant."""
 
 from contextlib import ExitStack
 from pathlib import Path
