@@ -74,9 +74,10 @@ class LedGuide(LampInterview):
 
     def _can_try(self, lamps: Lamps) -> bool:
         """Return whether the limit would hold if this guess at the whole were wrong."""
-        # An output that stands alone even in the guess cannot be deduced later.
+        # Among several colours, an output that stands alone in it is a poor deduction.
         is_alone = any([output] in lamps.values() for output in self._deducible)
-        return (self._spare if is_alone else self._slack) > 0
+        colours = {*self.notes.colours.values()} - {NOTHING}
+        return (self._spare if is_alone and len(colours) > 1 else self._slack) > 0
 
     def _find_pattern(self) -> Guide[list[list[int]]]:
         """Learn every output's colour and return the likely pixels, or return none."""
