@@ -1,9 +1,11 @@
 """Time real firmware behind each link, with ESPHome's real client.
 
-Usage: scripts/test-esphome --measure [SECONDS]
+Usage: scripts/test-esphome --measure [SECONDS [LINK...]]
 """
 
+import argparse
 import asyncio
+import gc
 from itertools import groupby, pairwise
 import logging
 from operator import attrgetter
@@ -15,9 +17,10 @@ import time
 
 from .home import adopt, running_home
 from .node import Node
-from .proxy import LINKS, delaying
+from .proxy import delaying
 from custom_components.i2c_led.driver.clock import Clock
 from tests.datasheets import COOL
+from tests.fakes.links import LINKS
 from tests.rig import Rig
 
 _PROGRAMS = {"component": "The component", "bridge": "`i2c_led_bridge.yaml`"}
@@ -73,12 +76,13 @@ async def _fade_steps(rig, chips):
 
 
 async def _measure(node, folder, link, seconds):
-    with delaying(node, link) as port:
+    with delaying(node, LINKS[link]) as port:
         async with running_home(folder) as hass:
             node.entry = await adopt(hass, node, port)
             rig = Rig(hass, Clock(), node)
             rig.guards_ratings = False  # That too would slow the bus.
             chips = [await rig.add(model, "strip", **COOL[model]) for model in _MODELS]
+            gc.freeze()  # A full collection would stop the wire, which is our thread.
             rate, gaps, busy = await _rainbow(rig, chips, seconds)
             steps = await _fade_steps(rig, chips)
     return f"{rate:.1f}", f"{gaps:.0f}", f"{steps:.0f}", f"{busy * 1000:.1f}"
@@ -88,13 +92,13 @@ def _print_row(*cells):
     print("|", " | ".join(cells), "|", flush=True)  # noqa: T201
 
 
-def main(seconds):
+def main(seconds, links):
     logging.basicConfig(level=logging.ERROR)
     # The proxy and the emulators are threads, and must not wait 5 ms for a turn.
     sys.setswitchinterval(0.0005)
     _print_row(*_HEADINGS)
     _print_row(*["---"] * len(_HEADINGS))
-    for name, link in LINKS.items():
+    for link in links:
         for program, label in _PROGRAMS.items():
             with TemporaryDirectory() as folder:
                 node = Node(Path(folder), Clock(), program)
@@ -103,8 +107,12 @@ def main(seconds):
                     figures = asyncio.run(_measure(node, folder, link, seconds))
                 finally:
                     node.kill()
-            _print_row(name, label, *figures)
+            _print_row(link, label, *figures)
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]))
+    parser = argparse.ArgumentParser(prog="scripts/test-esphome --measure")
+    parser.add_argument("seconds", nargs="?", type=float, default=60)
+    parser.add_argument("links", nargs="*", choices=LINKS)
+    arguments = parser.parse_args()
+    main(arguments.seconds, arguments.links or LINKS)

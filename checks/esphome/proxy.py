@@ -1,7 +1,6 @@
 """Wi-Fi's delays, between Home Assistant and a node on loopback."""
 
 from contextlib import contextmanager, suppress
-import math
 from queue import SimpleQueue
 import random
 import socket
@@ -9,23 +8,6 @@ from threading import Thread
 import time
 
 from .node import HOST
-
-_BEACON = 0.1024
-
-
-def _good(dice, now, is_to_node):
-    return 0.002 + dice.expovariate(1000)
-
-
-def _through_a_wall(dice, now, is_to_node):
-    return min(0.15, dice.lognormvariate(math.log(0.0065), 1))
-
-
-def _dozing(dice, now, is_to_node):
-    return 0.002 + is_to_node * (-now % _BEACON)
-
-
-LINKS = {"Good": _good, "Through a wall": _through_a_wall, "Dozing": _dozing}
 
 
 def _spawn(target, *arguments):
@@ -37,7 +19,7 @@ def _receive(source, parcels, link, is_to_node):
     with suppress(OSError):
         while data := source.recv(65536):
             now = time.monotonic()
-            parcels.put((now + link(dice, now, is_to_node), data))
+            parcels.put((now + link(dice, now, is_to_node=is_to_node), data))
     parcels.put(None)
 
 

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 
 from .home import until
-from .proxy import LINKS, delaying
+from .proxy import delaying
 from tests.datasheets import COOL, DATASHEETS
+from tests.fakes.links import LINKS
 
 FULL = DATASHEETS["et6038"].full_ma
 

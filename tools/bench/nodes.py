@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+import shutil
+import subprocess
 import time
 import tracemalloc
 from typing import NamedTuple
@@ -9,6 +11,7 @@ from typing import NamedTuple
 from .setting import Row, Rows, add_strips, home, start_rainbows
 from tests.fakes.firmware import Component, Firmware, FirstPackage
 from tests.frames import frame_times
+from tools.firmware import PROJECT
 
 # Longer than a poll's interval.
 _SECONDS = 11
@@ -49,11 +52,24 @@ async def _load(count: int, firmware: type[Firmware]) -> _Load:
         return _Load(rate, core, loop, lag, megabytes)
 
 
-async def ten_nodes() -> Rows:
-    """Compare one node with ten, without the emulators and ESPHome's client.
+def _real_client() -> Row:
+    """Time the loop above real firmware, which has an environment of its own."""
+    work = "1 node, with ESPHome's real client: event loop busy"
+    if not shutil.which("g++"):
+        return Row(work, "Not measured: it needs g++")
+    command = [PROJECT / "scripts/test-esphome", "--measure", str(_SECONDS), "good"]
+    *_, component, package = subprocess.check_output(command, text=True).splitlines()
+    ours, theirs = (float(row.split("|")[-2]) / 1000 for row in (component, package))
+    half = theirs / 2
+    return Row(work, f"{ours:.1%}", f"{half:.1%}", ours <= half, f"{theirs:.1%}")
 
-    The baseline is the first package.
+
+async def ten_nodes() -> Rows:
+    """Compare one node with ten, less the emulators' time, on the good link.
+
+    The baseline is the first package. Only the first row counts ESPHome's client.
     """
+    yield await asyncio.to_thread(_real_client)
     async with home() as rig:
         await add_strips(rig, "good", Component)  # Imports are no part of the load.
     one, ten = await _load(1, Component), await _load(10, Component)
