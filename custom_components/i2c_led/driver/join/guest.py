@@ -76,6 +76,8 @@ class Whole:
         self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
         self._channels = channels
         self._before = before
+        # A chip asks about each moment several times. One tuple, as workers share it.
+        self._latest: tuple[float, Frame | None] = since, None
 
     def followed_by(self, layers: Iterable[Layer], since: float, now: float) -> Whole:
         """Return the next picture, which takes over now or a little later."""
@@ -84,9 +86,14 @@ class Whole:
 
     def frame_at(self, now: float) -> Frame:
         """Return the frame that shows at a moment."""
+        moment, frame = self._latest
+        if frame and now == moment:
+            return frame
         if self._before and now < self.since:
             return self._before.frame_at(now)
-        return self._frames(math.floor(now / FRAME + _SLACK))
+        frame = self._frames(math.floor(now / FRAME + _SLACK))
+        self._latest = now, frame
+        return frame
 
     def next_takeover(self, now: float) -> float:
         """Return when a later picture next takes over."""
