@@ -266,8 +266,9 @@ def test_other_boards_and_buses(user, home):
     list_the_kitchen_tapes(user)
     look_at_the_settings(user)
     join_two_tapes(user)
-    open_a_discovered_node(user)
     repair_a_chip_on_a_real_bus(user)
+    # Last, since Home Assistant then offers the node before any other form.
+    open_a_discovered_node(user)
 
 
 def repair_a_chip_on_a_real_bus(user):

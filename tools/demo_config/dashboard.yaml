@@ -165,5 +165,6 @@ views:
             content: >-
               The simulated ET6038 at 0x39 has six RGB LEDs on scrambled outputs.
               [Add it](/_my_redirect/config_flow_start?domain=i2c_led), and choose
-              **guide me** for its lights. The chips at 0x3D and 0x3E are free too:
-              add each as a strip, and then join them.
+              **guide me** for its lights. The IS31FL3236 at 0x3D and the IS31FL3235 at
+              0x3E are free too: add each as a strip. Then add the integration once more,
+              and choose **Join** in the list of buses.
