@@ -150,12 +150,15 @@ class Machine:
         else:
             await self.rig.call("identify", chip, outputs="1-4", duration=0.5)
 
-    async def check_after_one_quiet_poll(self):
-        rig = self.rig
+    async def end_mishaps(self):
         self.is_quiet = True
         await self.plug_in()
-        rig.bus.failures.clear()
-        rig.bus.silent_until.clear()
+        self.rig.bus.failures.clear()
+        self.rig.bus.silent_until.clear()
+
+    async def check_after_one_quiet_poll(self):
+        rig = self.rig
+        await self.end_mishaps()
         if self.node:
             self.node.mishaps.clear()
             await rig.wait(5)  # For a late batch.

@@ -45,10 +45,7 @@ class WithRepairs(Machine):
     async def check_after_one_quiet_poll(self):
         rig = self.rig
         if any(chip.entry.data["bus"] != rig.bus.path for chip in rig.chips):
-            self.is_quiet = True
-            await self.plug_in()
-            rig.bus.failures.clear()
-            rig.bus.silent_until.clear()
+            await self.end_mishaps()
             await rig.wait(2 * POLL)
             await self.move_by_repair()
         await super().check_after_one_quiet_poll()

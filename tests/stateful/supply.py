@@ -52,10 +52,13 @@ class WithSupply(Machine):
         await super().plug_in()
         self.fed[0].emulator.is_plugged_in = self.relay.is_up
 
+    async def end_mishaps(self):
+        self.relay.mishap = None
+        self.relay.report()
+        await super().end_mishaps()
+
     async def check_after_one_quiet_poll(self):
         rig, relay = self.rig, self.relay
-        relay.mishap = None
-        relay.report()
         await super().check_after_one_quiet_poll()
         is_lit = any(rig.state(light) == "on" for light in self.fed_lights)
         if relay.is_on and not is_lit:
