@@ -1,6 +1,7 @@
 """The integration's actions."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import voluptuous as vol
@@ -17,7 +18,7 @@ from homeassistant.helpers import (
     service,
 )
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.typing import VolDictType
+from homeassistant.helpers.typing import VolDictType, VolSchemaType
 
 from .buses.workers import SIMULATED, async_get_buses
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
@@ -30,6 +31,7 @@ from .driver.sim.board import MISHAPS, inflict
 from .driver.typed import check_size
 from .light import I2cLedLight
 from .lights.colours import read_pixels
+from .lights.groups import async_open_groups
 from .lights.identify import blink
 from .notices.texts import translate_input_errors
 from .storage.config import adapter_of, is_chip
@@ -79,7 +81,10 @@ _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    for_lights: dict[str, tuple[Any, VolDictType]] = {
+    with_groups = vol.All(
+        cv.make_entity_service_schema({}), partial(async_open_groups, hass)
+    )
+    for_lights: dict[str, tuple[Any, VolDictType | VolSchemaType]] = {
         "set_pixels": (
             _set_pixels,
             {
@@ -97,7 +102,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
                 vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
-        "stop_fade": ("async_stop_fade", {}),
+        "stop_fade": ("async_stop_fade", with_groups),
         "show_text": (
             _show_text,
             {

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.components.light import LightEntity
 from homeassistant.setup import async_setup_component
@@ -164,3 +165,22 @@ async def test_the_manuals_wall_button_dims_while_it_is_held(rig):
             await rig.wait(pause)
         assert rig.attributes(chip.light)["brightness"] == held
         assert chip.ma()[0] == approx(19.96 * ((held - 1) / 254) ** 2.2, abs=0.05)
+
+
+async def test_a_stop_reaches_our_lights_in_nested_groups(rig, caplog):
+    chip = await rig.add("pca9685")
+    first, second, third = lights = chip.lights[:3]
+    rig.hass.states.async_set("light.stranger", "on")
+    groups = {"inner": [second, "light.stranger"], "outer": [first, "light.inner"]}
+    for name, members in groups.items():
+        options = {"group_type": "light", "name": name, "entities": members}
+        entry = MockConfigEntry(domain="group", title=name, options=options)
+        entry.add_to_hass(rig.hass)
+        await rig.hass.config_entries.async_setup(entry.entry_id)
+    await rig.on(lights, brightness=255, transition=10)
+    await rig.wait(2)
+    await rig.call("stop_fade", "light.outer")
+    await rig.wait(10)
+    assert chip.ma(0, 1, 2) == [duty(51), duty(51), duty(255)]
+    assert rig.attributes(third)["brightness"] == 255
+    assert "Referenced entities" not in caplog.text
