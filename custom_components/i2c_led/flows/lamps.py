@@ -20,7 +20,6 @@ from ..driver.chips.base import Chip
 from ..driver.errors import BusError, Cause, InputError
 from ..driver.owner import ChipOwner
 from ..driver.parse import format_address
-from ..driver.render.blinker import Blinker
 from ..driver.render.dialog import DialogBlinker
 from ..driver.render.layer import Layer
 from ..storage.config import ChipConfig, async_taken_addresses
@@ -52,7 +51,7 @@ class Lamp(ABC):
         """Return how often the chip has been out."""
         return self._owner.controller.health.outages if self._owner else 0
 
-    async def async_change(self, change: Callable[[Layer, float], Blinker]) -> None:
+    async def async_change(self, change: Callable[[Layer, float], Layer]) -> None:
         """Show a blinker above all other layers, until it or a command ends."""
 
         def as_mine(layer: Layer, now: float) -> Layer:

@@ -79,7 +79,8 @@ class Notes:
     def guess_in_order(self, pixels: list[list[int]]) -> Lamps:
         """Return the lamps if pixels stay together, and follow their outputs' order."""
         rest = set(self.unplaced).difference(*pixels)
-        guessed, loose = {}, []
+        guessed: dict[int, int] = {}
+        loose = []
         for pixel in sorted([*pixels, *([output] for output in rest)]):
             if known := [self.places[o] for o in pixel if o in self.places]:
                 guessed |= dict.fromkeys(pixel, known[0])
