@@ -19,6 +19,20 @@ def user(user, request):
     return user
 
 
+def test_each_form(user, home):
+    """One test, since a start takes long."""
+    untangle_the_scrambled_chip(user)
+    home.call("fake_bus.plug", unmapped=True)
+    add_chip(user, "unmapped")
+    begin_the_guide_for_a_display(user)
+    list_the_kitchen_tapes(user)
+    look_at_the_settings(user)
+    join_two_tapes(user)
+    repair_a_chip_on_a_real_bus(user)
+    # Last, since Home Assistant then offers the node before any other form.
+    open_a_discovered_node(user)
+
+
 def add_chip(user, name):
     user.open("/_my_redirect/config_flow_start?domain=i2c_led")
     user.press(re.compile("^(OK|确定)$"))
@@ -99,7 +113,8 @@ def answer_with_a_slip(user):
     return steps
 
 
-def test_the_guide_untangles_the_scrambled_chip(user, home):
+def untangle_the_scrambled_chip(user):
+    home = user.home
     add_chip(user, "no_bus")
     assert user.step() == "device"
     user.look_at_form("form_device")
@@ -131,6 +146,7 @@ def test_the_guide_untangles_the_scrambled_chip(user, home):
     user.look("page_guided")
     user.press(user.text("config_subentries.guide.initiate_flow.user"))
     user.see(user.text("config_subentries.guide.step.guide_unused.title"))
+    user.close()
 
 
 def take_an_output(user):
@@ -259,18 +275,6 @@ def open_a_discovered_node(user):
     user.look_at_form("form_discovered")
 
 
-def test_other_boards_and_buses(user, home):
-    home.call("fake_bus.plug", unmapped=True)
-    add_chip(user, "unmapped")
-    begin_the_guide_for_a_display(user)
-    list_the_kitchen_tapes(user)
-    look_at_the_settings(user)
-    join_two_tapes(user)
-    repair_a_chip_on_a_real_bus(user)
-    # Last, since Home Assistant then offers the node before any other form.
-    open_a_discovered_node(user)
-
-
 def repair_a_chip_on_a_real_bus(user):
     home = user.home
     home.call("fake_bus.plug")
@@ -297,6 +301,8 @@ def repair_a_chip_on_a_real_bus(user):
     open_notice(user, "bus_gone")
     user.see(user.text("issues.bus_gone.fix_flow.step.bus.title"))
     user.look_at_form("repair_bus")
+    user.press(user.text("issues.bus_gone.fix_flow.step.bus.data.bus"), user.dialog)
+    user.page.get_by_text("DesignWare").locator("visible=true").last.click()
     assert user.step() == "create_entry"
     wait_for(lambda: home.state(light) == "off")
     # The one line of that outage.
