@@ -56,9 +56,9 @@ class Frontend:
         self.suffix = ""
         self.dialog = page.locator("dialog-data-entry-flow")
         self.footer = self.dialog.locator("ha-dialog-footer")
-        # The last answer that the browser got for each image entity.
+        # The last request that the browser finished for each image entity.
         self.pictures = {}
-        page.on("response", self._note_picture)
+        page.on("requestfinished", self._note_picture)
 
     def log_in(self):
         self.open("/")
@@ -188,9 +188,9 @@ class Frontend:
         self.look(name, self.dialog.get_by_role("dialog").first)
         self.page.set_viewport_size(size)
 
-    def _note_picture(self, response):
-        if entity := re.search(r"/image_proxy/([\w.]+)", response.url):
-            self.pictures[entity[1]] = response
+    def _note_picture(self, request):
+        if entity := re.search(r"/image_proxy/([\w.]+)", request.url):
+            self.pictures[entity[1]] = request
 
     def _settle(self):
         self.page.evaluate(_SETTLE)

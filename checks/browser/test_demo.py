@@ -54,10 +54,11 @@ def compare_the_picture_with_the_sensor(user):
     tile = user.page.locator("hui-tile-card", has_text="Current")
 
     def agree():
-        tile.wait_for()
+        tile.wait_for()  # Playwright hands over its events only within a call.
         if PICTURE not in user.pictures:
             return False
-        total = re.search(r"Σ ([\d.]+ mA)", user.pictures[PICTURE].text())[1]
+        svg = user.pictures[PICTURE].response().text()
+        total = re.search(r"Σ ([\d.]+ mA)", svg)[1]
         return tile.get_by_text(total).count()
 
     wait_for(agree)
