@@ -121,6 +121,7 @@ def test_the_bridges_list_is_taken_and_another_channels_part_is_no_neighbour(fol
     [
         ([], {"addresses": "[0x3A, 0]"}, "0x00 is reserved by I2C"),
         ([], {"addresses": "0x78"}, "If this is its 8-bit address, write 0x3C."),
+        ([], {"addresses": "[3C]"}, "3C is no address. Write each as 0x3C"),
         ([], {"addresses": "[]"}, "List the address of each LED chip"),
         ([], {"addresses": "[0x3A, 58]"}, "0x3A is listed twice"),
         ([EXPANDER], {}, "0x3A belongs to this node's pcf8574"),

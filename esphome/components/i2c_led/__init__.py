@@ -25,7 +25,11 @@ I2CLed = cg.esphome_ns.namespace("i2c_led").class_("I2CLed", cg.Component)
 
 
 def _address(value: Any) -> int:
-    address = cv.hex_uint8_t(value)
+    try:
+        address = cv.hex_uint8_t(value)
+    except cv.Invalid as error:
+        message = f"{value} is no address. Write each as 0x3C, with commas between."
+        raise cv.Invalid(message) from error
     if 0x08 <= address <= 0x77:
         return address
     message = f"0x{address:02X} is reserved by I2C. A chip is at 0x08 to 0x77."
