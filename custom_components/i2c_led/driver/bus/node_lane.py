@@ -26,6 +26,8 @@ class Lane:
     def __init__(self) -> None:
         """Initialize an empty lane."""
         self.entries = deque[Entry]()
+        # What they would take of the node's queue, if it had played none of them.
+        self.most_room = 0
         # How many entries were ever added, sent, and known to have reached the node.
         self.added = self.sent = self._arrived = 0
         # By how much the node's next entry was overdue when it last replied.
@@ -62,6 +64,7 @@ class Lane:
         """Put an entry at the end."""
         self.entries.append(entry)
         self.added += 1
+        self.most_room += entry.room
         self.frame_room += entry.room
         self.frame_clocks += entry.clocks
 
@@ -69,7 +72,11 @@ class Lane:
         """Take a node's report from a time, and return the clocks newly played."""
         if (count := arrived - waiting - self.played) < 0:
             raise BusError(Cause.BAD_REPLY)
-        clocks = sum(self.entries.popleft().clocks for _ in range(count))
+        clocks = 0
+        for _ in range(count):
+            entry = self.entries.popleft()
+            clocks += entry.clocks
+            self.most_room -= entry.room
         while self._awaited and self._awaited[0][0] <= self.played:
             self._awaited.popleft()
         self._arrived = arrived
@@ -78,7 +85,7 @@ class Lane:
 
     def room(self, now: float) -> int:
         """Return how much of the node's queue the entries may take, once all arrive."""
-        room = sum(entry.room for entry in self.entries)
+        room = self.most_room
         if self.backlog < FRAME:
             # A node that keeps up has played what it had, as far as that is due.
             arrived = islice(self.entries, self._arrived - self.played)

@@ -143,8 +143,12 @@ class Session:
                 self._dispatch([], ())
 
     def _is_full(self) -> bool:
-        now = self._clock.now()
-        return sum(lane.room(now) for lane in self._lanes.values()) > self.room
+        now, lanes = self._clock.now(), self._lanes.values()
+        # Every call asks, and the first sum nearly always settles it.
+        return (
+            sum(lane.most_room for lane in lanes) > self.room
+            and sum(lane.room(now) for lane in lanes) > self.room
+        )
 
     def _dispatch(self, batch: list[bytes], queries: Sequence[Query]) -> None:
         timeout = SCAN_TIMEOUT if _probes(queries) else REPLY_TIMEOUT
