@@ -43,6 +43,24 @@ async def test_the_picture_follows_an_effect_and_then_rests(rig):
     await rig.on(chip.light)
 
 
+async def test_a_picture_fetched_during_an_led_test_is_replaced(rig):
+    chip = await rig.simulate("et6038", "rgb")
+    await rig.on(chip.light, transition=0)
+    image, lit = chip.entity("simulated_leds"), await labels(rig, chip)
+    before = rig.hass.states.get(image).state
+    button = {"entity_id": chip.entity("test_leds")}
+    await rig.hass.services.async_call("button", "press", button)
+    for _ in range(100):
+        await rig.wait(0.005)
+        if await labels(rig, chip) != lit:
+            break
+    else:
+        pytest.fail("The test's picture was never seen")
+    await rig.wait(2)
+    assert await labels(rig, chip) == lit
+    assert rig.hass.states.get(image).state != before
+
+
 async def test_simulated_faults(rig):
     chip = await rig.simulate("et6038", "rgb", rext_ohm=12_000)
     await rig.on(chip.light, transition=0)

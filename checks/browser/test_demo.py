@@ -99,6 +99,7 @@ def break_and_mend_an_led(user):
     user.look("dashboard_broken_led")
     tiles.filter(has_text="Mend the LED").click()
     expect(verdict).to_contain_text("OK")
+    compare_the_picture_with_the_sensor(user)
 
 
 def change_the_temperature(user):

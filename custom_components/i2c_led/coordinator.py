@@ -131,6 +131,7 @@ class I2cLedCoordinator(Canvas):
         """Judge every used output, lit or not."""
         with self._reporting_bus_errors():
             await self.owner.test_leds()
+        async_dispatcher_send(self.hass, self.picture_signal)
         self.data = self._async_publish_verdicts()
         self.async_update_listeners()
 

@@ -104,6 +104,9 @@ class SimulatedLeds(Drawing[I2cLedCoordinator]):
     @override
     def image(self) -> bytes:
         config, emulator = self.coordinator.config, self._emulator
+        if self._subject() != self._drawn:
+            # A passing picture, such as an LED test's. Its viewer needs another.
+            self._drawn = None
         if config.panel:
             return draw_display_pins(emulator)
         full_ma = config.options.get(MAX_CURRENT_MA, emulator.reference)

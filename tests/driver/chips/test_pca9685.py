@@ -189,6 +189,6 @@ async def test_its_simulated_leds_show_duties(rig, inverted):
     await rig.on(chip.light, rgb_color=[255, 0, 0], transition=0)
     root = await picture(rig, chip.entity("simulated_leds"))
     assert [text.text for text in root.findall("{*}text")][1::2] == [
-        "100.0%",
+        "100%",
         *["0.0%"] * 15,
     ]

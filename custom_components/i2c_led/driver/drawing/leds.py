@@ -47,6 +47,8 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
             else:
                 ma = milliamps[output]
                 text = f"{ma:.2f}" if emulator.sets_current else f"{ma / full_ma:.1%}"
+                # Six characters would run into their neighbours.
+                text = text.replace("100.0%", "100%")
                 shapes.append(label(centre, y + 63, text, 11, "#dde"))
         column += len(pixel)
     width, height = 2 * _MARGIN + _CELLS_A_ROW * _CELL, 3 * _MARGIN + (row + 1) * _ROW
