@@ -30,8 +30,8 @@ async def test_three_rgbw_and_two_cct_tapes(rig):
         [[8, 9, 10, 11], [12, 13], [14, 15]],
     )
     assert said(owner.forms[-1], "summary").splitlines() == [
-        "- **3 × RGBW**, on outputs 0-3 · 4-7 · 8-11",
-        "- **2 × tunable white**, on outputs 12, 13 · 14, 15",
+        "- **3 × RGBW**, on outputs (0-3), (4-7), (8-11)",
+        "- **2 × tunable white**, on outputs (12, 13), (14, 15)",
     ]
 
 

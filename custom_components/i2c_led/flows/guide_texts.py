@@ -76,8 +76,10 @@ def _describe_lamps(hass: HomeAssistant, guide: LedGuide) -> Iterable[str]:
     for kind, outputs in notes.lights(lamps):
         kinds[kind].append(outputs)
     for kind, lights in kinds.items():
-        singles = [[output for [output] in lights]] if kind is Kind.SINGLE else lights
-        listed = " · ".join(map(_outputs, singles))
+        if kind is Kind.SINGLE:
+            listed = _outputs([output for [output] in lights])
+        else:
+            listed = ", ".join(f"({_outputs(outputs)})" for outputs in lights)
         yield word(
             "found_lights", count=len(lights), kind=word(f"kind_{kind}"), outputs=listed
         )
