@@ -129,7 +129,7 @@ async def idle() -> Rows:
         chip = await rig.add("aip33236", "rgb")
         entries = rig.hass.config_entries
         entries.async_update_entry(chip.entry, pref_disable_polling=True)
-        await rig.hass.async_block_till_done()
+        await rig.reload(chip)  # As the frontend does.
         baseline = len(await _traffic(rig, _baseline(chip, 3)))
         await rig.on(chip.light, brightness=200)
         for work, brightness in (("Idle", 200), ("Slow fade", 255)):
