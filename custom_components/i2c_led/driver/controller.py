@@ -9,7 +9,7 @@ from .bus.bursts import Burst
 from .bus.port import Port
 from .chips.base import Chip
 from .clock import FRAME, Clock
-from .errors import BusError, as_bus_errors
+from .errors import BusError, raises_bus_errors
 from .health import Health
 from .render.layer import Layer, paint
 
@@ -226,13 +226,9 @@ class Controller:
         return max(due, tick)
 
 
+@raises_bus_errors
 def _run[T](job: Callable[[], T]) -> T:
-    """Run a job, and raise only BusError. A frame that works pays nothing for that."""
-    try:
-        return job()
-    except Exception:
-        with as_bus_errors():
-            raise
+    return job()
 
 
 # Each frame asks these, and a loop takes half as long as any() of a generator.

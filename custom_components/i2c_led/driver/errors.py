@@ -1,8 +1,9 @@
 """Errors that name their cause by a key, so that callers can translate them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import wraps
 import unicodedata
 
 # Invisible, but part of emoji and of Persian words.
@@ -61,6 +62,20 @@ def as_bus_errors() -> Iterator[None]:
         raise
     except Exception as error:
         raise BusError(Cause.UNEXPECTED, error=type(error).__name__) from error
+
+
+def raises_bus_errors[**P, T](job: Callable[P, T]) -> Callable[P, T]:
+    """Wrap a function in `as_bus_errors`, at no cost to a frame that works."""
+
+    @wraps(job)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return job(*args, **kwargs)
+        except Exception:
+            with as_bus_errors():
+                raise
+
+    return run
 
 
 class InputError(ValueError):

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
-from ..errors import BusError, Cause, as_bus_errors
+from ..errors import BusError, Cause, raises_bus_errors
 from .adapters import Adapter, adapter_at, find_adapter
 
 _SMBUS_BLOCK = 32
@@ -34,7 +34,7 @@ class LinuxTransport:
         # Read from sysfs once for each time that the bus is opened.
         self._can_probe: bool | None = None
 
-    @as_bus_errors()
+    @raises_bus_errors
     def claim(self, address: int) -> None:
         """Refuse an address that a kernel driver holds; I2C_RDWR would not."""
         bus = self._open()
@@ -45,7 +45,7 @@ class LinuxTransport:
             is_busy = error.errno == errno.EBUSY
             self._fail(error, Cause.ADDRESS_BUSY if is_busy else Cause.NO_ANSWER)
 
-    @as_bus_errors()
+    @raises_bus_errors
     def probe(self, address: int) -> bool:
         """Return whether anything acknowledges an empty write."""
         self.claim(address)
@@ -62,7 +62,7 @@ class LinuxTransport:
             return False
         return True
 
-    @as_bus_errors()
+    @raises_bus_errors
     def write(self, address: int, register: int, data: bytes) -> None:
         """Write consecutive registers, in as many pieces as the adapter needs."""
         bus = self._open()
@@ -81,7 +81,7 @@ class LinuxTransport:
         except OSError as error:
             self._fail(error)
 
-    @as_bus_errors()
+    @raises_bus_errors
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read consecutive registers, in as many pieces as the adapter needs."""
         bus = self._open()

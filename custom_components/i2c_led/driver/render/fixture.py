@@ -204,13 +204,10 @@ class Fixture:
 
     def mix(self, colour: Sequence[float]) -> list[float]:
         """Return a colour's levels at full brightness."""
-        gamma = self.gamma
-        return self._limit(
-            [
-                (value / FULL) ** gamma * balance
-                for value, balance in zip(colour, self.balance, strict=True)
-            ]
-        )
+        gamma, balance = self.gamma, self.balance
+        # A rainbow asks for each pixel of each frame, and a strict zip is slower.
+        mix = [(colour[led] / FULL) ** gamma * cap for led, cap in enumerate(balance)]
+        return mix if self.max_output == math.inf else self._limit(mix)
 
     def gain(self, brightness: float) -> float:
         """Return the share of full output. Brightness 1 is the dimmest light."""

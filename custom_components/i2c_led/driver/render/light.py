@@ -217,8 +217,9 @@ class Light(Layer):
         if is_fading and self._only_dims and self._ramp:
             brightness = self._ramp.towards(self._brightness, now)
             for run, base, slope, at_full in self._at_full:
-                gain = run.gain(brightness)
-                scale = gain and max(gain, base + slope * gain)
+                scale = run.gain(brightness)
+                if scale and (raised := base + slope * scale) > scale:
+                    scale = raised
                 for channel, level in at_full:
                     levels[channel] = level * scale
         else:
