@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 import math
 from typing import override
 
@@ -128,6 +128,9 @@ class Guest(Layer):
     @override
     def paint(self, levels: list[float], now: float) -> None:
         frame = self.whole.frame_at(now).levels()
+        if slices := self._slices:
+            levels[slices[0]] = frame[slices[1]]
+            return
         for channel, source in self.routes:
             levels[channel] = frame[source]
 
@@ -151,6 +154,14 @@ class Guest(Layer):
     @override
     def settled(self) -> Guest:
         return Guest(self.whole.settled(), self.routes)
+
+    @cached_property
+    def _slices(self) -> tuple[slice, slice] | None:
+        """Return the routes as one copy, if they run in order, as most strips' do."""
+        (channel, source), count = self.routes[0], len(self.routes)
+        if self.routes != tuple((channel + n, source + n) for n in range(count)):
+            return None
+        return slice(channel, channel + count), slice(source, source + count)
 
 
 def _next_tick(time: float) -> float:
