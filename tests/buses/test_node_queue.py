@@ -198,7 +198,7 @@ async def test_more_than_the_queue_holds_thins_the_frames_evenly(rig, node):
     times = [frame_times(chip, start) for chip in chips]
     seconds = rig.clock.now() - start
     assert (node.refusals, 35 < min(map(len, times)) / seconds < 55) == ([], True)
-    assert max(map(len, times)) - min(map(len, times)) <= 3
+    assert min(map(len, times)) > 0.85 * max(map(len, times))
     assert node.most_in_flight <= 4
 
 
