@@ -212,7 +212,8 @@ async def test_the_slowest_bus_keeps_its_rest_and_takes_commands(rig, node):
     assert sum(each.clocks for each in rig.bus.transfers) / node.hertz / 5 < 0.85
     start = rig.clock.now()
     await rig.off(chips[0].light)
-    assert rig.clock.now() - start < 0.45
+    # The longest queue, and a frame of each other chip at 35 ms.
+    assert rig.clock.now() - start < 0.45 + 5 * 0.035
     await rig.off([chip.light for chip in chips])
 
 
