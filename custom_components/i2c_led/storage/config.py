@@ -67,12 +67,8 @@ def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]
 
 def _is_one_bus(first: Adapter, second: Adapter) -> bool:
     # An entry follows its adapter's serial number into another USB port.
-    is_followed = (first.name, first.serial) == (second.name, second.serial)
-    return (
-        first.matches(second)
-        or second.matches(first)
-        or (is_followed and bool(first.serial))
-    )
+    is_followed = first.shares_serial_with(second)
+    return is_followed or first.matches(second) or second.matches(first)
 
 
 @callback

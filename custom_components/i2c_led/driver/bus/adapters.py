@@ -51,6 +51,12 @@ class Adapter:
             self.serial == other.serial or not self.serial
         )
 
+    def shares_serial_with(self, other: Adapter) -> bool:
+        """Return whether both are of one make, and have one serial number."""
+        return bool(self.serial) and (
+            (self.name, self.serial) == (other.name, other.serial)
+        )
+
     @property
     def is_internal(self) -> bool:
         """Return whether this bus serves the machine's own memory or screens."""
@@ -128,11 +134,7 @@ def follow_adapter(known: Adapter) -> Adapter:
 def _with_serial_of(known: Adapter) -> list[Adapter]:
     if not known.serial:
         return []
-    return [
-        adapter
-        for adapter in list_adapters()
-        if (adapter.name, adapter.serial) == (known.name, known.serial)
-    ]
+    return [adapter for adapter in list_adapters() if known.shares_serial_with(adapter)]
 
 
 def _describe(path: str, number: int | None) -> Adapter:
