@@ -49,6 +49,13 @@ def pick_chip(user, label, name):
     user.look_at_form(f"form_{name}")
 
 
+def pick_option(user, step, field, option):
+    user.pick(
+        user.text(f"config.step.{step}.data.{field}"),
+        user.text(f"selector.{field}.options.{option}"),
+    )
+
+
 def slides(user):
     """Return the lit LEDs of each slide, from the picture in the dialog."""
     source = user.dialog.locator("ha-markdown img").get_attribute("src")
@@ -119,10 +126,7 @@ def untangle_the_scrambled_chip(user):
     assert user.step() == "device"
     user.look_at_form("form_device")
     pick_chip(user, "0x39: ET6038", "leds")
-    user.pick(
-        user.text("config.step.leds.data.layout"),
-        user.text("selector.layout.options.guided"),
-    )
+    pick_option(user, "leds", "layout", "guided")
     user.type(user.text("config.step.leds.data.max_current_ma"), "500")
     assert user.step() == "guide_unused"
     user.look_at_form("guide_unused")
@@ -193,10 +197,7 @@ def read_of_a_broken_led(user):
 def begin_the_guide_for_a_display(user):
     assert user.step() == "device"
     pick_chip(user, "0x71: HT16K33", "board")
-    user.pick(
-        user.text("config.step.board.data.board"),
-        user.text("selector.board.options.guided"),
-    )
+    pick_option(user, "board", "board", "guided")
     assert user.step() == "guide_face"
     expect(user.dialog.locator("ha-markdown img")).to_be_visible()
     user.look_at_form("guide_face")
@@ -206,10 +207,7 @@ def list_the_kitchen_tapes(user):
     add_chip(user, "unmapped")
     assert user.step() == "device"
     pick_chip(user, "0x40: PCA9685", "pwm_leds")
-    user.pick(
-        user.text("config.step.pwm_leds.data.layout"),
-        user.text("selector.layout.options.listed"),
-    )
+    pick_option(user, "pwm_leds", "layout", "listed")
     assert user.step() == "listing"
     user.type(user.text("config.step.listing.data.lamps"), "3 RGBW, 2 CCT")
     user.look_at_form("form_listing")
@@ -238,9 +236,7 @@ def look_at_the_settings(user):
 def join_two_tapes(user):
     home = user.home
     user.press(re.compile("^(Add device|添加设备)$"))
-    user.pick(
-        user.text("config.step.user.data.bus"), user.text("selector.bus.options.join")
-    )
+    pick_option(user, "user", "bus", "join")
     assert user.step() == "join"
     user.type(user.text("config.step.join.data.name"), "Worktop")
     for member in ("OUT14-15", "OUT12-13"):
