@@ -253,3 +253,16 @@ async def test_making_a_join_is_no_start(rig, on_start):
     before = chip.ma()
     await rig.join([light])
     assert chip.ma() == before
+
+
+@pytest.mark.parametrize(("on_start", "ma"), [("on", FULL), ("off", 0)])
+async def test_a_join_killed_before_its_first_save_starts_as_its_member(
+    rig, on_start, ma
+):
+    chip = await rig.add("pca9685", "none")
+    light = await rig.add_light(chip, outputs="0-3", on_start=on_start)
+    await (rig.off if ma else rig.on)(light)
+    await rig.wait(15)
+    join = await rig.join([light])
+    await rig.restart(killed=True)
+    assert (rig.state(join.light), chip.ma(0, 1, 2, 3)) == (on_start, [ma] * 4)
