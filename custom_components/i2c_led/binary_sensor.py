@@ -10,8 +10,8 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .chip.coordinator import ChipCoordinator, ChipEntry
 from .const import CONF_OUTPUTS
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import Fault, FaultFindingChip
 from .entity import I2cLedEntity
 
@@ -20,7 +20,7 @@ PARALLEL_UPDATES = 0
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: ChipEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the chip's sensors and, if it finds faults, those of each light."""
@@ -42,7 +42,7 @@ class ConnectionSensor(I2cLedEntity, BinarySensorEntity):
     _attr_device_class = BinarySensorDeviceClass.CONNECTIVITY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
-    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+    def __init__(self, coordinator: ChipCoordinator) -> None:
         """Enable it where the chip's page has no other entity to show an outage."""
         super().__init__(coordinator, "connection")
         chip = coordinator.config.chip
@@ -95,7 +95,7 @@ class LightFaultSensor(FaultSensor):
     """One fault of one light. It is clear only once all its outputs are."""
 
     def __init__(
-        self, coordinator: I2cLedCoordinator, subentry_id: str, fault: Fault
+        self, coordinator: ChipCoordinator, subentry_id: str, fault: Fault
     ) -> None:
         """Initialize the sensor."""
         super().__init__(coordinator, fault, subentry_id)
@@ -114,7 +114,7 @@ class LightFaultSensor(FaultSensor):
 class ChipProblemSensor(FaultSensor):
     """Any known fault. One light that is never on does not keep it unknown."""
 
-    def __init__(self, coordinator: I2cLedCoordinator) -> None:
+    def __init__(self, coordinator: ChipCoordinator) -> None:
         """Initialize the sensor."""
         super().__init__(coordinator, "problem")
         self._faults = tuple(Fault)

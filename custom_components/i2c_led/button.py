@@ -9,7 +9,7 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .chip.coordinator import ChipCoordinator, ChipEntry
 from .displays.display import Display
 from .driver.chips.base import Chip, FaultFindingChip
 from .entity import I2cLedEntity
@@ -22,7 +22,7 @@ class I2cLedButtonDescription(ButtonEntityDescription):
     """Describes a button."""
 
     has_fn: Callable[[Chip], bool]
-    press_fn: Callable[[I2cLedCoordinator], Awaitable[None]]
+    press_fn: Callable[[ChipCoordinator], Awaitable[None]]
 
 
 BUTTONS = (
@@ -43,7 +43,7 @@ BUTTONS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: ChipEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the buttons that the chip has."""
@@ -61,7 +61,7 @@ class I2cLedButton(I2cLedEntity, ButtonEntity):
     entity_description: I2cLedButtonDescription
 
     def __init__(
-        self, coordinator: I2cLedCoordinator, description: I2cLedButtonDescription
+        self, coordinator: ChipCoordinator, description: I2cLedButtonDescription
     ) -> None:
         """Initialize the button."""
         super().__init__(coordinator, description.key)

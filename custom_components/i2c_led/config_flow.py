@@ -29,10 +29,11 @@ from .const import (
     SUBENTRY_INDICATOR,
     SUBENTRY_LIGHT,
 )
+from .displays.wiring import found_options, read_layout
 from .driver.bus.scan import Scan, scan
 from .driver.chips import MODELS, SCANNED_ADDRESSES
 from .driver.chips.base import SCANNED_GRIDS, Chip
-from .driver.display.panel import Face, Panel
+from .driver.display.panel import DisplayKind, Panel
 from .driver.guide.leds import Lights
 from .driver.layouts import NONE, lay_out
 from .driver.parse import format_address
@@ -53,20 +54,18 @@ from .flows.chip_fields import (
     step_for,
 )
 from .flows.discovery import DiscoverySteps
-from .flows.display_wiring import found_options, read_layout
 from .flows.edits import new_light
-from .flows.feedback import BASE, Feedback
-from .flows.fields import Form, choice
-from .flows.guide import GuideSteps, Load
-from .flows.join import JoinOptionsFlow
-from .flows.lamps import BareLamp
+from .flows.guide.listing import LAYOUT_LISTED, SUBENTRY_LISTING, ListingSteps
+from .flows.guide.rewiring import RelistingFlow, RewiringFlow
+from .flows.guide.steps import GuideSteps, Load
 from .flows.light import LightFlow
-from .flows.listing import LAYOUT_LISTED, SUBENTRY_LISTING, ListingSteps
 from .flows.options import I2cLedOptionsFlow
 from .flows.place import PlaceSteps
-from .flows.rewiring import RelistingFlow, RewiringFlow
+from .flows.preview import NewChipPreview
 from .flows.subentries import IndicatorFlow
-from .notices.texts import async_load_words
+from .forms import BASE, Feedback, Form, choice
+from .joins.config import is_join
+from .joins.flow import JoinOptionsFlow
 from .storage.config import (
     async_chip_entries,
     async_entries_on,
@@ -74,7 +73,7 @@ from .storage.config import (
     chip_label,
     is_chip,
 )
-from .storage.joins import is_join
+from .texts import async_load_translations
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
@@ -157,7 +156,7 @@ class I2cLedConfigFlow(
     ) -> ConfigFlowResult:
         """Choose among the addresses that answered."""
         answering, busy, is_possible = self._scan
-        await async_load_words(self.hass)
+        await async_load_translations(self.hass)
         feedback = Feedback(
             found=", ".join(map(format_address, answering)),
             neighbours=async_describe_neighbours(self.hass, answering),
@@ -209,7 +208,7 @@ class I2cLedConfigFlow(
         feedback = Feedback(chip=chip_label(self._data))
         if user_input is not None and feedback.accepts(schema, user_input):
             defaults = default_options(model)
-            chosen = read_layout(model, Face.DIGITS, defaults, user_input)
+            chosen = read_layout(model, DisplayKind.DIGITS, defaults, user_input)
             layout = NONE if chosen in (LAYOUT_GUIDED, LAYOUT_LISTED) else chosen
             self._options = read_options(model, layout, defaults, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
@@ -243,7 +242,7 @@ class I2cLedConfigFlow(
         address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
         chip = MODELS[self._data[CONF_MODEL]]({**self._options, SCANNED_GRIDS: width})
         async_get_buses(self.hass).fit(self._adapter, self._data, self._options)
-        lamp = BareLamp(self.hass, self._adapter, address, chip)
+        lamp = NewChipPreview(self.hass, self._adapter, address, chip)
         result: ConfigFlowResult = await self.async_start_guide(
             lamp, self._adapter, address, width
         )

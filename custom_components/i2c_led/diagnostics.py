@@ -8,9 +8,9 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 
-from .canvas import CanvasEntry
-from .coordinator import I2cLedCoordinator
-from .driver.display.reel import Content
+from .chip.coordinator import ChipCoordinator
+from .coordinator import I2cLedConfigEntry
+from .driver.display.frames import Content
 from .driver.errors import BusError
 from .driver.render.light import Light
 
@@ -18,7 +18,7 @@ _TO_REDACT = {"serial", "text"}
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: CanvasEntry
+    hass: HomeAssistant, entry: I2cLedConfigEntry
 ) -> dict[str, Any]:
     """Return an entry's settings and, if it is loaded, what its chip holds."""
     report: dict[str, Any] = {
@@ -27,19 +27,19 @@ async def async_get_config_entry_diagnostics(
         "subentries": {key: dict(sub.data) for key, sub in entry.subentries.items()},
     }
     if entry.state is ConfigEntryState.LOADED:
-        canvas = entry.runtime_data
-        report["available"] = canvas.last_update_success
+        coordinator = entry.runtime_data
+        report["available"] = coordinator.last_update_success
         report["states"] = {
             key: asdict(layer.state)
-            for key, layer in canvas.stage.layers.items()
+            for key, layer in coordinator.pipeline.layers.items()
             if isinstance(layer, Light | Content)
         }
-        if isinstance(canvas, I2cLedCoordinator):
-            report |= await _async_describe(canvas)
+        if isinstance(coordinator, ChipCoordinator):
+            report |= await _async_describe(coordinator)
     return async_redact_data(report, _TO_REDACT)
 
 
-async def _async_describe(coordinator: I2cLedCoordinator) -> dict[str, Any]:
+async def _async_describe(coordinator: ChipCoordinator) -> dict[str, Any]:
     chip, image = coordinator.config.chip, coordinator.controller.image
     port = coordinator.owner.worker.port(coordinator.config.address)
     read: dict[str, str] | str | None = None

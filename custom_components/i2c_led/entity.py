@@ -9,15 +9,15 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .canvas import Canvas
+from .chip.coordinator import ChipCoordinator, ChipEntry
 from .const import CONF_GRID, CONF_KIND, CONF_OUTPUTS, CONF_SEGMENT, DOMAIN
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .coordinator import I2cLedCoordinator
 from .driver.parse import format_address, format_numbers
-from .notices.texts import async_word
+from .texts import async_translate
 
 
 @callback
-def async_register_devices(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
+def async_register_devices(hass: HomeAssistant, entry: ChipEntry) -> None:
     """Register the chip, and each of its lights behind it."""
     config = entry.runtime_data.config
     registry = dr.async_get(hass)
@@ -50,12 +50,12 @@ def async_register_join(hass: HomeAssistant, entry: ConfigEntry) -> None:
     dr.async_get(hass).async_get_or_create(
         config_entry_id=entry.entry_id,
         identifiers={(DOMAIN, entry.entry_id)},
-        model=async_word(hass, "join"),
+        model=async_translate(hass, "join"),
         name=entry.title,
     )
 
 
-class I2cLedEntity[C: Canvas = I2cLedCoordinator](CoordinatorEntity[C]):
+class I2cLedEntity[C: I2cLedCoordinator = ChipCoordinator](CoordinatorEntity[C]):
     """An entity of a chip or a join, or of one of its subentries."""
 
     _attr_has_entity_name = True
@@ -71,7 +71,7 @@ class I2cLedEntity[C: Canvas = I2cLedCoordinator](CoordinatorEntity[C]):
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
 
 
-class PictureEntity[C: Canvas = I2cLedCoordinator](I2cLedEntity[C]):
+class PictureEntity[C: I2cLedCoordinator = ChipCoordinator](I2cLedEntity[C]):
     """An entity whose state follows what the chip shows."""
 
     @override

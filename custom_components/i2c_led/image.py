@@ -12,8 +12,8 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .buses.workers import SIMULATED, async_get_buses
-from .canvas import Canvas, CanvasEntry
-from .coordinator import I2cLedCoordinator
+from .chip.coordinator import ChipCoordinator
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import MAX_CURRENT_MA
 from .driver.drawing.display import draw_display, draw_display_pins
 from .driver.drawing.leds import draw_leds
@@ -27,21 +27,21 @@ _REDRAW_SECONDS = 1
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the pictures that the entry has."""
     coordinator = entry.runtime_data
     if coordinator.has_content:
-        async_add_entities([Preview(coordinator, "preview")])
+        async_add_entities([DisplayPreview(coordinator, "preview")])
     if (
-        isinstance(coordinator, I2cLedCoordinator)
+        isinstance(coordinator, ChipCoordinator)
         and coordinator.config.adapter == SIMULATED
     ):
         async_add_entities([SimulatedLeds(coordinator, "simulated_leds")])
 
 
-class Drawing[C: Canvas](PictureEntity[C], ImageEntity):
+class Drawing[C: I2cLedCoordinator](PictureEntity[C], ImageEntity):
     """A picture whose state changes only when its subject does."""
 
     _attr_content_type = "image/svg+xml"
@@ -66,7 +66,7 @@ class Drawing[C: Canvas](PictureEntity[C], ImageEntity):
             self.async_write_ha_state()
 
 
-class Preview(Drawing[Canvas]):
+class DisplayPreview(Drawing[I2cLedCoordinator]):
     """What a display was told to show. The picture scrolls by itself."""
 
     @override
@@ -84,12 +84,12 @@ class Preview(Drawing[Canvas]):
         return [(layer, layer.ends_at > now) for layer in layers]
 
 
-class SimulatedLeds(Drawing[I2cLedCoordinator]):
+class SimulatedLeds(Drawing[ChipCoordinator]):
     """The currents that the emulator makes of the bytes that it got."""
 
     _cancel_redraw: CALLBACK_TYPE | None = None
 
-    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+    def __init__(self, coordinator: ChipCoordinator, key: str) -> None:
         """Initialize the picture."""
         board = async_get_buses(coordinator.hass).board
         self._emulator = board.chips[coordinator.config.address]

@@ -19,15 +19,15 @@ from homeassistant.components.light import (
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .canvas import Canvas, CanvasEntry
 from .const import CONF_TRANSITION, LAYER_DISPLAY
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
 from .entity import I2cLedEntity
 from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read_turn_on
 from .lights.timing import async_shared_start
-from .notices.texts import translate_input_errors
+from .texts import translate_input_errors
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
 PARALLEL_UPDATES = 0
@@ -50,18 +50,20 @@ ATTR_PIXEL_COUNT = "pixel_count"
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up a light for each subentry, and one for a display or a join."""
     coordinator = entry.runtime_data
     for subentry_id in coordinator.own_lights:
         is_indicator = subentry_id and coordinator.config.panel
-        light = (Indicator if is_indicator else I2cLedLight)(coordinator, subentry_id)
+        light = (IndicatorLight if is_indicator else I2cLedLight)(
+            coordinator, subentry_id
+        )
         async_add_entities([light], config_subentry_id=subentry_id)
 
 
-class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
+class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
     """Its state is the target; fades and effects happen on the bus's worker."""
 
     _attr_name = None
@@ -74,7 +76,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
     # Set while Home Assistant reads the state, rather than where a step starts.
     _tells_target = False
 
-    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the light of a subentry, or else that of a display or a join."""
         super().__init__(coordinator, "light", subentry_id)
         self.layer_key = coordinator.layer_of(subentry_id)
@@ -98,7 +100,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
 
     @property
     def _layer(self) -> Light:
-        return cast("Light", self.coordinator.stage.layers[self.layer_key])
+        return cast("Light", self.coordinator.pipeline.layers[self.layer_key])
 
     @property
     def _target(self) -> LightState:
@@ -209,7 +211,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
     async def async_stop_fade(self) -> None:
         """Hold the light where its fade has got to."""
         if self._pending or self._layer.is_fading(self.coordinator.clock.now()):
-            await self.coordinator.async_change(self.layer_key, Light.held)
+            await self.coordinator.async_change_layer(self.layer_key, Light.held)
             self.async_write_ha_state()
 
     async def async_show_pattern(
@@ -238,7 +240,7 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
 
         self._pending.append(command)
         try:
-            await self.coordinator.async_change(self.layer_key, change)
+            await self.coordinator.async_change_layer(self.layer_key, change)
         finally:
             self._pending.remove(command)
         self.async_write_ha_state()
@@ -248,15 +250,15 @@ class I2cLedLight(I2cLedEntity[Canvas], LightEntity):
             look, _ = carry_out(command, light.state, self.fixture)
             return light.flashing(look, _FLASH_SECONDS[length], now)
 
-        await self.coordinator.async_change(self.layer_key, flash)
+        await self.coordinator.async_change_layer(self.layer_key, flash)
 
 
-class Indicator(I2cLedLight):
+class IndicatorLight(I2cLedLight):
     """One LED of a display. It has no brightness of its own."""
 
     _attr_supported_features = LightEntityFeature.FLASH
 
-    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the indicator."""
         super().__init__(coordinator, subentry_id)
         self._transition = 0

@@ -6,24 +6,24 @@ from homeassistant.components.notify import NotifyEntity, NotifyEntityFeature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .canvas import Canvas, CanvasEntry
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
 from .entity import I2cLedEntity
-from .notices.texts import translate_input_errors
+from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
     async_add_entities([DisplayNotifier(entry.runtime_data, "message")])
 
 
-class DisplayNotifier(I2cLedEntity[Canvas], NotifyEntity):
+class DisplayNotifier(I2cLedEntity[I2cLedCoordinator], NotifyEntity):
     """Shows a message long enough to read, and then the earlier content."""
 
     _attr_supported_features = NotifyEntityFeature.TITLE

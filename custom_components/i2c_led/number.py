@@ -8,7 +8,7 @@ from homeassistant.const import PERCENTAGE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .canvas import Canvas, CanvasEntry
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import FASTEST, SLOWEST
 from .driver.render.light import Light
 from .entity import I2cLedEntity
@@ -20,7 +20,7 @@ PARALLEL_UPDATES = 0
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up a speed for each light that has effects, which indicators have not."""
@@ -31,7 +31,7 @@ async def async_setup_entry(
             async_add_entities([speed], config_subentry_id=subentry_id)
 
 
-class EffectSpeed(I2cLedEntity[Canvas], NumberEntity):
+class EffectSpeed(I2cLedEntity[I2cLedCoordinator], NumberEntity):
     """Part of its light's state. It has no category, so the scene editor takes it."""
 
     _attr_mode = NumberMode.SLIDER
@@ -40,7 +40,7 @@ class EffectSpeed(I2cLedEntity[Canvas], NumberEntity):
     _attr_native_step = 5
     _attr_native_unit_of_measurement = PERCENTAGE
 
-    def __init__(self, coordinator: Canvas, subentry_id: str | None) -> None:
+    def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the speed of a subentry's light, or of a display or a join."""
         super().__init__(coordinator, "effect_speed", subentry_id)
         self.layer_key = coordinator.layer_of(subentry_id)
@@ -50,10 +50,12 @@ class EffectSpeed(I2cLedEntity[Canvas], NumberEntity):
     @property
     @override
     def native_value(self) -> int:
-        return cast("Light", self.coordinator.stage.layers[self.layer_key]).state.speed
+        return cast(
+            "Light", self.coordinator.pipeline.layers[self.layer_key]
+        ).state.speed
 
     @override
     async def async_set_native_value(self, value: float) -> None:
         change = partial(async_at_speed, self.hass, round(value))
-        await self.coordinator.async_change(self.layer_key, change)
+        await self.coordinator.async_change_layer(self.layer_key, change)
         self.async_write_ha_state()

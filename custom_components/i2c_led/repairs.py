@@ -23,19 +23,20 @@ from .driver.parse import format_address
 from .flows.bus_fields import async_list_buses, bus_choice
 from .flows.chip_fields import volts_fields
 from .flows.edits import async_move_entry
-from .flows.feedback import Feedback
-from .flows.join import JoinEditor
-from .joins.members import async_enable
-from .notices.issues import Notice, async_list_lacks
-from .notices.texts import chip_names, escape_markdown
+from .forms import Feedback
+from .issues import IssueKind
+from .joins.config import JoinConfig, JoinProblem, MemberRecord
+from .joins.entities import async_enable
+from .joins.flow import JoinEditor
+from .joins.watch import async_list_problems
 from .storage.config import (
     adapter_data,
     adapter_of,
     async_entries_on,
     async_taken_addresses,
 )
-from .storage.joins import JoinConfig, Lack, Member
 from .supply.sharing import async_powering
+from .texts import chip_names, escape_markdown
 
 if TYPE_CHECKING:  # Older releases lack it.
     from homeassistant.components.repairs import RepairsFlowResult
@@ -46,9 +47,9 @@ async def async_create_fix_flow(
 ) -> RepairsFlow:
     """Return the flow for a notice."""
     entry = hass.config_entries.async_get_known_entry(data[ATTR_CONFIG_ENTRY_ID])
-    if issue_id.endswith(Notice.LACKS):
+    if issue_id.endswith(IssueKind.JOIN_MEMBERS):
         return MembersFlow(entry, issue_id)
-    flow = VoltagesFlow if issue_id.endswith(Notice.HEAT) else MoveBusFlow
+    flow = VoltagesFlow if issue_id.endswith(IssueKind.HEAT) else MoveBusFlow
     return flow(entry, issue_id)
 
 
@@ -105,7 +106,7 @@ class MembersFlow(EntryFlow):
     ) -> RepairsFlowResult:
         """Offer to enable members, if that would help."""
         self._editor = JoinEditor(self, self._entry.entry_id)
-        if Lack.DISABLED not in self._lacks().values():
+        if JoinProblem.DISABLED not in self._lacks().values():
             return await self.async_step_join()
         return self.async_show_menu(
             step_id="init",
@@ -120,7 +121,7 @@ class MembersFlow(EntryFlow):
         if self._is_outdated():
             return self.async_abort(reason="outdated")
         for member, lack in self._lacks().items():
-            if lack is Lack.DISABLED:
+            if lack is JoinProblem.DISABLED:
                 await async_enable(self.hass, member)
         if self._lacks():
             return await self.async_step_join()
@@ -137,12 +138,12 @@ class MembersFlow(EntryFlow):
         )
         return self.async_create_entry(data={}) if self._editor.answer else form
 
-    def _lacks(self) -> dict[Member, Lack]:
-        return JoinConfig(self.hass, self._entry).lacks
+    def _lacks(self) -> dict[MemberRecord, JoinProblem]:
+        return JoinConfig(self.hass, self._entry).problems
 
     def _texts(self) -> dict[str, str]:
-        lacks = async_list_lacks(self.hass, self._lacks())
-        return {"lacks": lacks, **chip_names(self._entry)}
+        problems = async_list_problems(self.hass, self._lacks())
+        return {"lacks": problems, **chip_names(self._entry)}
 
 
 class MoveBusFlow(EntryFlow):

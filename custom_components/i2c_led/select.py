@@ -6,25 +6,25 @@ from homeassistant.components.select import SelectEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .canvas import Canvas, CanvasEntry
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
-from .driver.display.reel import Mode
+from .driver.display.frames import Mode
 from .entity import PictureEntity
-from .notices.texts import translate_input_errors
+from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
     async_add_entities([ContentSelect(entry.runtime_data, "content")])
 
 
-class ContentSelect(PictureEntity[Canvas], SelectEntity):
+class ContentSelect(PictureEntity[I2cLedCoordinator], SelectEntity):
     """Switches between the text, a clock and the followed entity."""
 
     _attr_options = [mode.value for mode in Mode]

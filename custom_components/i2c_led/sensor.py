@@ -14,7 +14,7 @@ from homeassistant.const import EntityCategory, UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .chip.coordinator import ChipCoordinator, ChipEntry
 from .driver.chips.base import Chip
 from .entity import PictureEntity
 
@@ -26,8 +26,8 @@ class I2cLedSensorDescription(SensorEntityDescription):
     """Describes a sensor."""
 
     has_fn: Callable[[Chip], bool] = lambda _: True
-    value_fn: Callable[[I2cLedCoordinator], float]
-    attributes_fn: Callable[[I2cLedCoordinator], dict[str, Any]]
+    value_fn: Callable[[ChipCoordinator], float]
+    attributes_fn: Callable[[ChipCoordinator], dict[str, Any]]
     outlasts_outages: bool = False
 
 
@@ -58,7 +58,7 @@ SENSORS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: I2cLedConfigEntry,
+    entry: ChipEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors that the chip has."""
@@ -77,7 +77,7 @@ class I2cLedSensor(PictureEntity, SensorEntity):
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
     def __init__(
-        self, coordinator: I2cLedCoordinator, description: I2cLedSensorDescription
+        self, coordinator: ChipCoordinator, description: I2cLedSensorDescription
     ) -> None:
         """Initialize the sensor."""
         super().__init__(coordinator, description.key)

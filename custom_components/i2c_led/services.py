@@ -9,7 +9,12 @@ import voluptuous as vol
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components.light import ATTR_TRANSITION, VALID_TRANSITION
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, Platform
+from homeassistant.const import (
+    ATTR_CONFIG_ENTRY_ID,
+    ATTR_ENTITY_ID,
+    CONF_ADDRESS,
+    Platform,
+)
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import (
@@ -18,11 +23,12 @@ from homeassistant.helpers import (
     service,
 )
 from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.group import get_entity_ids
 from homeassistant.helpers.typing import VolDictType, VolSchemaType
 
 from .buses.workers import SIMULATED, async_get_buses
+from .chip.coordinator import ChipEntry
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
-from .coordinator import I2cLedConfigEntry
 from .displays.display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError, excerpt
@@ -31,10 +37,9 @@ from .driver.sim.board import MISHAPS, inflict
 from .driver.typed import check_size
 from .light import I2cLedLight
 from .lights.colours import read_pixels
-from .lights.groups import async_open_groups
 from .lights.identify import blink
-from .notices.texts import translate_input_errors
 from .storage.config import adapter_of, is_chip
+from .texts import translate_input_errors
 
 ATTR_COLOURS = "colours"
 ATTR_DIRECTION = "direction"
@@ -206,7 +211,7 @@ async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
 
 @translate_input_errors
 async def _identify(call: ServiceCall) -> None:
-    entry: I2cLedConfigEntry = service.async_get_config_entry(
+    entry: ChipEntry = service.async_get_config_entry(
         call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
     )
     if not is_chip(entry):
@@ -216,13 +221,13 @@ async def _identify(call: ServiceCall) -> None:
     first_grid = chip.led_name(1, 1).split()[0] if chip.is_display else ""
     outputs = _outputs(call.data[ATTR_OUTPUTS], chip.outputs, first_grid)
     change = blink(chip, outputs, call.data[ATTR_DURATION])
-    await entry.runtime_data.async_change(LAYER_TEST, change)
+    await entry.runtime_data.async_change_layer(LAYER_TEST, change)
 
 
 @translate_input_errors
 async def _simulate_fault(call: ServiceCall) -> None:
     # Not only loaded entries: an unplugged chip may have kept its entry from loading.
-    entry: I2cLedConfigEntry | None
+    entry: ChipEntry | None
     entry = call.hass.config_entries.async_get_entry(call.data[ATTR_CONFIG_ENTRY_ID])
     if (
         not entry
@@ -242,7 +247,7 @@ async def _simulate_fault(call: ServiceCall) -> None:
         async_dispatcher_send(call.hass, entry.runtime_data.picture_signal)
 
 
-async def _async_check_rights(call: ServiceCall, entry: I2cLedConfigEntry) -> None:
+async def _async_check_rights(call: ServiceCall, entry: ChipEntry) -> None:
     """Refuse a user who may not control each light of a chip, as it reaches all."""
     if not (user_id := call.context.user_id):
         return
@@ -265,3 +270,22 @@ def _display_of(light: I2cLedLight) -> Display:
     if light.layer_key != LAYER_DISPLAY:
         raise InputError("not_a_display", entity_id=light.entity_id)
     return Display(light.coordinator)
+
+
+@callback
+def async_open_groups(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, Any]:
+    """Return an action's data, with our lights in place of the groups that it names."""
+    if not isinstance(named := data.get(ATTR_ENTITY_ID), list):
+        return data
+    registry, seen, waiting, lights = er.async_get(hass), set(), [*named], []
+    while waiting:
+        if (entity_id := waiting.pop()) in seen:
+            continue
+        seen.add(entity_id)
+        entity = registry.async_get(entity_id)
+        if members := get_entity_ids(hass, entity_id):
+            waiting += members
+        # Home Assistant warns of another integration's light, unless it is left out.
+        elif entity_id in named or (entity and entity.platform == DOMAIN):
+            lights.append(entity_id)
+    return data | {ATTR_ENTITY_ID: lights}

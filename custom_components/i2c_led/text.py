@@ -10,14 +10,14 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .canvas import Canvas, CanvasEntry
 from .const import DOMAIN, LOGGER
+from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
 from .driver.display.bitmap import to_code, trim
-from .driver.display.panel import Face
+from .driver.display.panel import DisplayKind
 from .driver.display.text import MAX_LENGTH
 from .entity import PictureEntity
-from .notices.texts import translate_input_errors
+from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 
@@ -27,7 +27,7 @@ _SCENE_TIME = timedelta(seconds=2)
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: CanvasEntry,
+    entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the entity."""
@@ -40,11 +40,11 @@ async def async_setup_entry(
             len(bitmap),
             display.panel.width,
         )
-    key = "bitmap" if display.panel.face is Face.NONE else "text"
+    key = "bitmap" if display.panel.face is DisplayKind.NONE else "text"
     async_add_entities([DisplayText(coordinator, key)])
 
 
-class DisplayText(PictureEntity[Canvas], TextEntity):
+class DisplayText(PictureEntity[I2cLedCoordinator], TextEntity):
     """Setting it also makes it the display's content."""
 
     _attr_native_max = MAX_LENGTH

@@ -146,8 +146,8 @@ async def test_a_deleted_member_leaves_its_place_dark_until_it_is_replaced(
     await rig.call("show_level", join.light, level=50)
     await (delete(rig, high) if what == "chip" else rig.remove_light(high, "light.top"))
     assert (len(low.lit()), rig.state(join.light)) == (10, "on")
-    lacks = rig.issue("join_lacks").translation_placeholders["lacks"]
-    assert lacks == "- Top has been deleted."
+    problems = rig.issue("join_lacks").translation_placeholders["lacks"]
+    assert problems == "- Top has been deleted."
     new = await rig.add("pca9685", "single_strip", address=FIRST + 2)
     members = ["light.pca9685_0x40_out0_15", new.light]
     await rig.repair("join_lacks", {"members": members})

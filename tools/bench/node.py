@@ -76,19 +76,19 @@ async def _act(rig: Rig, chips: list[Chip]) -> dict[str, list[float]]:
     for _ in range(_ACTIONS):
         await rig.on(chip.light, effect="rainbow")
         await rig.wait(dice.uniform(0.5, 1))
-        start, film = clock.now(), Film(chip, clock)
+        start, recorded_frames = clock.now(), Film(chip, clock)
         await rig.off(chip.light)
-        found["shown"].append(film.stop()[-1][0] - start)
+        found["shown"].append(recorded_frames.stop()[-1][0] - start)
 
         await rig.wait(dice.uniform(0.1, 0.5))
         action = rig.on(chip.light, effect="off", brightness=20)
         found["trips"].append(await round_trips(rig.nodes[0], clock, action))
 
         await rig.wait(dice.uniform(0.1, 0.5))
-        film = Film(chip, clock)
+        recorded_frames = Film(chip, clock)
         await rig.on(chip.light, brightness=255, transition=0.4)
         await rig.wait(0.7)
-        found["steps"].append(len(film.stop()))
+        found["steps"].append(len(recorded_frames.stop()))
     return found
 
 
@@ -136,7 +136,7 @@ async def _worst_skew(link: str, firmware: type[Firmware]) -> float:
         await rig.wait(1)  # No node can show an effect before it hears of it.
         films = [Film(chips[0], rig.clock) for chips in buses]
         await rig.wait(_SYNC_SECONDS)
-        local, *remote = (film.stop() for film in films)
+        local, *remote = (recorded_frames.stop() for recorded_frames in films)
     found = [lag for frames in remote for lag in lags(frames[30:-30], local)]
     return max(0, *found) - min(0, *found)
 

@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant, Service, ServiceCall, callback
 
 from ..const import LOGGER
 from ..driver.bus.adapters import Adapter
-from ..driver.bus.node import NodeTransport
-from ..driver.bus.node_choice import NodeBus, Offer
-from ..driver.bus.node_queue import QueueTransport
+from ..driver.bus.node.bus import NodeBus, Offer
+from ..driver.bus.node.v1_transport import NodeTransport
+from ..driver.bus.node.v2_transport import QueueTransport
 from ..driver.clock import Clock
 from ..driver.errors import BusError, Cause, InputError, excerpt
 from ..driver.parse import normalise

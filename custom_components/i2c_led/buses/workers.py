@@ -23,7 +23,7 @@ from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
 from ..driver.errors import BusError, Cause, NoWorkerError, as_bus_errors
 from ..driver.parse import normalise
-from ..driver.render.downbeats import Downbeats
+from ..driver.render.effects import EffectPhases
 from ..driver.sim.board import SimulatedBoard
 from . import nodes
 
@@ -37,7 +37,7 @@ class Buses:
         """Initialize the buses."""
         self._hass = hass
         self.clock = Clock()
-        self.downbeats = Downbeats()
+        self.effect_phases = EffectPhases()
         self.board = SimulatedBoard(self.clock.now)
         self._simulated = BusWorker(self.board, self.clock)
         # A hung thread keeps its worker alive, so its bus never gets a second one.

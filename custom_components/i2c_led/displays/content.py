@@ -12,19 +12,18 @@ from ..const import (
     CONF_SCROLL_SPEED,
 )
 from ..driver.display.bitmap import trim
-from ..driver.display.panel import Face
-from ..driver.display.reel import Content, ContentState, Mode, blink_colon, scroll
+from ..driver.display.frames import Content, ContentState, Mode, blink_colon, scroll
+from ..driver.display.panel import DisplayKind
 from ..driver.display.text import dashes, typeset_loosely
 from ..driver.display.times import time_texts
 from ..driver.render.layer import Layer
-from ..storage.config import ChipConfig
-from ..storage.joins import JoinConfig
+from ..storage.config import EntryConfig
 from .reading import read_state
 
 
 def make_content(
     hass: HomeAssistant,
-    config: ChipConfig | JoinConfig,
+    config: EntryConfig,
     state: ContentState | None,
     earlier: Layer | None,
     now: float,
@@ -36,7 +35,7 @@ def make_content(
         is_following = CONF_FOLLOWED_ENTITY in config.options
         state = ContentState(Mode.ENTITY if is_following else Mode.TEXT)
     text: str | None = None
-    if panel.face is Face.NONE or (state.mode is Mode.TEXT and state.bitmap):
+    if panel.face is DisplayKind.NONE or (state.mode is Mode.TEXT and state.bitmap):
         cells = trim(panel, state.bitmap or ())
     else:
         text = _text(hass, config, state)
@@ -50,9 +49,7 @@ def make_content(
     return content.continuing(earlier)
 
 
-def followed_state(
-    hass: HomeAssistant, config: ChipConfig | JoinConfig
-) -> State | None:
+def followed_state(hass: HomeAssistant, config: EntryConfig) -> State | None:
     """Return the state of the followed entity, if it has a value."""
     state = hass.states.get(config.options.get(CONF_FOLLOWED_ENTITY, ""))
     return (
@@ -62,9 +59,7 @@ def followed_state(
     )
 
 
-def _text(
-    hass: HomeAssistant, config: ChipConfig | JoinConfig, state: ContentState
-) -> str | None:
+def _text(hass: HomeAssistant, config: EntryConfig, state: ContentState) -> str | None:
     twelve_hours = config.options.get(CONF_CLOCK_FORMAT) == CLOCK_12H
     if state.mode is Mode.TEXT:
         return state.text

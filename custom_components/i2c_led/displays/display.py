@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from ..canvas import Canvas
 from ..const import (
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
@@ -13,9 +12,10 @@ from ..const import (
     LAYER_MESSAGE,
     LAYER_TEST,
 )
+from ..coordinator import I2cLedCoordinator
 from ..driver.display.bitmap import from_code
+from ..driver.display.frames import Content, FrameSequence, Mode, scroll, wiring_test
 from ..driver.display.panel import Cells
-from ..driver.display.reel import Content, Mode, Reel, scroll, wiring_test
 from ..driver.display.text import abridge, typeset, typeset_loosely
 from ..driver.errors import InputError
 from ..driver.render.layer import Layer
@@ -27,7 +27,7 @@ _SHORTEST_NOTICE = 5
 class Display:
     """A view of a coordinator whose chip is a display. It keeps no state."""
 
-    def __init__(self, coordinator: Canvas) -> None:
+    def __init__(self, coordinator: I2cLedCoordinator) -> None:
         """Initialize the view."""
         assert coordinator.config.panel is not None
         self.panel = coordinator.config.panel
@@ -40,13 +40,13 @@ class Display:
     @property
     def content(self) -> Content:
         """Return what the display shows when it has no message."""
-        return cast("Content", self._coordinator.stage.layers[LAYER_CONTENT])
+        return cast("Content", self._coordinator.pipeline.layers[LAYER_CONTENT])
 
     async def async_select(self, mode: Mode) -> None:
         """Take the content from another source."""
         if mode is Mode.ENTITY and CONF_FOLLOWED_ENTITY not in self._options:
             raise InputError("no_followed_entity")
-        await self._coordinator.async_change(
+        await self._coordinator.async_change_layer(
             LAYER_CONTENT, partial(self.remake, mode=mode)
         )
 
@@ -78,7 +78,7 @@ class Display:
 
     async def async_test_wiring(self) -> None:
         """Step through the digits and the segments."""
-        await self._coordinator.async_change(
+        await self._coordinator.async_change_layer(
             LAYER_TEST, lambda _, now: wiring_test(self.panel, now)
         )
 
@@ -92,8 +92,10 @@ class Display:
     ) -> None:
         if duration:
             frames, interval = self._scroll(cells)
-            reel = partial(Reel, self.panel.wiring, frames, interval, text=text or "")
-            await self._coordinator.async_change(
+            reel = partial(
+                FrameSequence, self.panel.wiring, frames, interval, text=text or ""
+            )
+            await self._coordinator.async_change_layer(
                 LAYER_MESSAGE, lambda old, now: reel(now, duration).continuing(old)
             )
             return
@@ -101,7 +103,7 @@ class Display:
         # Only a command that names a duration says anything about a message.
         if duration == 0:
             jobs.append(
-                self._coordinator.async_change(LAYER_MESSAGE, lambda *_: Layer())
+                self._coordinator.async_change_layer(LAYER_MESSAGE, lambda *_: Layer())
             )
         await asyncio.gather(*jobs)
 
@@ -116,4 +118,4 @@ class Display:
             mode = Mode.TEXT if selects and mode is seen else mode
             return self.remake(content, now, mode=mode, text=text, bitmap=bitmap)
 
-        await self._coordinator.async_change(LAYER_CONTENT, change)
+        await self._coordinator.async_change_layer(LAYER_CONTENT, change)

@@ -17,9 +17,9 @@ from homeassistant.helpers.event import (
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
-from ..canvas import Canvas
 from ..const import CONF_FOLLOWED_ENTITY, DOMAIN, LAYER_CONTENT
-from ..driver.display.reel import Mode
+from ..coordinator import I2cLedCoordinator
+from ..driver.display.frames import Mode
 from .content import followed_state
 from .display import Display
 from .reading import counts_from
@@ -35,7 +35,7 @@ class Follower:
 
     _cancel_tick: CALLBACK_TYPE | None = None
 
-    def __init__(self, coordinator: Canvas) -> None:
+    def __init__(self, coordinator: I2cLedCoordinator) -> None:
         """Initialize the follower."""
         self._coordinator = coordinator
         self._display = Display(coordinator)
@@ -66,7 +66,7 @@ class Follower:
         coordinator, content = self._coordinator, self._display.content
         # A change on its way may have read its source just before this one.
         if coordinator.last_update_success and (
-            coordinator.stage.lock.locked()
+            coordinator.pipeline.lock.locked()
             or self._is_newly_chosen
             or self._display.remake(content, content.start) != content
         ):
@@ -86,7 +86,7 @@ class Follower:
         coordinator = self._coordinator
         changes: dict[str, Any] = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
         with suppress(HomeAssistantError):  # The coordinator has logged it.
-            await coordinator.async_change(
+            await coordinator.async_change_layer(
                 LAYER_CONTENT,
                 partial(self._display.remake, **changes),
                 is_command=False,

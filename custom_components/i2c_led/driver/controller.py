@@ -7,9 +7,10 @@ import math
 
 from .bus.bursts import Burst
 from .bus.port import Port
+from .bus.worker import BusWorker
 from .chips.base import Chip
 from .clock import FRAME, Clock
-from .errors import BusError, raises_bus_errors
+from .errors import BusError, NoWorkerError, raises_bus_errors
 from .health import Health
 from .render.layer import Layer, paint
 
@@ -44,7 +45,7 @@ class Controller:
         self.levels = [0.0] * chip.channels
         self.image = chip.blank_image()
         # While this is a list, it gains each frame's image.
-        self.film: list[bytes] | None = None
+        self.recorded_frames: list[bytes] | None = None
         # When the next frame is to be drawn.
         self.due = math.inf
         # Called when a fade, a flash or a message has ended.
@@ -65,7 +66,7 @@ class Controller:
         self._changed_at = -math.inf
         self._is_busy = False
 
-    def date_change(self) -> float:
+    def next_start_time(self) -> float:
         """Return when new layers begin: after the queued frames. Any thread may ask."""
         self._changed_at = max(self._changed_at, self._port.next_moment())
         return self._changed_at
@@ -159,8 +160,8 @@ class Controller:
         self.image = image = self.override or self.chip.encode(
             self.levels, held, awake=awake
         )
-        if self.film is not None:
-            self.film.append(image)
+        if self.recorded_frames is not None:
+            self.recorded_frames.append(image)
         if must_recover := doubt or not is_held:
             self._port.claim()
         if is_held:
@@ -244,3 +245,25 @@ def _is_fading(layers: Sequence[Layer], now: float) -> bool:
         if layer.is_fading(now):
             return True
     return False
+
+
+async def deliver[T](
+    worker: BusWorker,
+    controller: Controller,
+    job: Callable[[], T],
+    *,
+    is_command: bool = False,
+) -> T:
+    """Run one of a controller's methods. It raises BusError only in an outage."""
+    while True:
+        started = worker.clock.now()
+        try:
+            return await worker.call(job, is_command=is_command)
+        except BusError as error:
+            if isinstance(error, NoWorkerError):
+                # The job never ended, so the controller has not heard of it.
+                controller.fail(error, started)
+            if controller.health.error:
+                raise
+        # Here rather than on the worker, which the other chips need.
+        await worker.clock.sleep(FRAME)

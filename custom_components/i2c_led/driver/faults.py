@@ -6,19 +6,18 @@ from functools import partial
 from .bus.port import Port
 from .bus.worker import BusWorker
 from .chips.base import Fault, FaultFindingChip
-from .controller import Controller
-from .delivery import deliver
+from .controller import Controller, deliver
 
-type Verdicts = dict[tuple[Fault, int], bool]
+type LedStatuses = dict[tuple[Fault, int], bool]
 
 
 class FaultLog:
     """Whether each output has each fault, once two readings in a row agree."""
 
-    def __init__(self, verdicts: Verdicts | None = None) -> None:
+    def __init__(self, verdicts: LedStatuses | None = None) -> None:
         """Initialize the log with what an earlier run knew."""
         self.verdicts = dict(verdicts or {})
-        self._readings: Verdicts = {}
+        self._readings: LedStatuses = {}
 
     def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
         """Take one reading."""
@@ -60,7 +59,7 @@ class FaultFinder:
                 await self._worker.clock.sleep(self._chip.settling_time)
                 judged, faulty = await self._use_port(partial(self._finish, fault))
             finally:
-                self._controller.film = None
+                self._controller.recorded_frames = None
             for output in judged:
                 self._log.record(fault, output, is_faulty=output in faulty)
 
@@ -88,14 +87,17 @@ class FaultFinder:
 
     def _begin(self, fault: Fault, port: Port) -> None:
         self._chip.begin_detection(port, fault)
-        self._controller.film = [self._controller.image]
+        self._controller.recorded_frames = [self._controller.image]
 
     def _finish(self, fault: Fault, port: Port) -> tuple[set[int], set[int]]:
-        faulty, film = self._chip.finish_detection(port, fault), self._controller.film
-        if faulty is None or film is None:
+        faulty, recorded_frames = (
+            self._chip.finish_detection(port, fault),
+            self._controller.recorded_frames,
+        )
+        if faulty is None or recorded_frames is None:
             return set(), set()
         # Where frames are queued, the chip may have shown any drawn since the start.
-        return self._judgeable(*set(film)), faulty
+        return self._judgeable(*set(recorded_frames)), faulty
 
 
 async def find_open(controller: Controller, worker: BusWorker) -> list[int]:

@@ -7,14 +7,12 @@ import math
 
 from .bus.worker import BusWorker
 from .chips.base import Chip, FaultFindingChip
-from .controller import Controller
-from .delivery import deliver
+from .controller import Controller, deliver
 from .errors import BusError
 from .faults import FaultFinder, FaultLog, find_open
 from .health import Health
-from .power import Power
+from .pipeline import ChipPipeline, Power
 from .render.layer import Layer
-from .stage import Stage
 
 # How long a hung bus may hold up a shutdown.
 _PARTING_TIMEOUT = 1
@@ -45,7 +43,7 @@ class ChipOwner:
         self.controller = Controller(
             chip, worker.port(address), worker.clock, is_new=is_new, health=health
         )
-        self.stage = Stage(self.controller, worker, layers, on_commit, power)
+        self.pipeline = ChipPipeline(self.controller, worker, layers, on_commit, power)
         self._finder: FaultFinder | None = None
         self._log = FaultLog()
         # The chip has one fault detector, which polls and tests take in turn.
@@ -72,28 +70,28 @@ class ChipOwner:
     async def test_leds(self) -> None:
         """Judge every watched output, lit or not."""
         assert self._finder is not None
-        async with self._detector, self.stage.lock, self.stage.powered():
+        async with self._detector, self.pipeline.lock, self.pipeline.powered():
             with self._judging():
                 await self._finder.test_all()
 
     async def find_open(self) -> list[int]:
         """Return the outputs that seem to have no LED, if the chip can tell."""
-        async with self._detector, self.stage.lock, self.stage.powered():
+        async with self._detector, self.pipeline.lock, self.pipeline.powered():
             with self._judging():
                 return await find_open(self.controller, self.worker)
 
     async def settle(self, *, dark: bool = False) -> None:
         """Leave the chip dark, or else with no fade, effect or test frozen halfway."""
         with suppress(BusError, TimeoutError):
-            async with asyncio.timeout(_PARTING_TIMEOUT), self.stage.lock:
-                layers = () if dark else self.stage.layers.values()
+            async with asyncio.timeout(_PARTING_TIMEOUT), self.pipeline.lock:
+                layers = () if dark else self.pipeline.layers.values()
                 self.controller.layers = [layer.settled() for layer in layers]
                 await deliver(self.worker, self.controller, self.controller.show)
 
     async def close(self) -> None:
         """Let go of the chip and its bus. The LEDs stay as they are."""
         # The next owner must see a change that is still on its way.
-        async with self.stage.lock:
+        async with self.pipeline.lock:
             self.worker.remove(self.controller)
         await self.worker.release()
 

@@ -26,7 +26,7 @@ from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address, parse_address, parse_bus
-from ..notices.texts import async_word
+from ..texts import async_translate
 
 MANUAL = "manual"
 
@@ -141,7 +141,10 @@ def async_describe_neighbours(hass: HomeAssistant, addresses: Iterable[int]) -> 
     lines = []
     for kind, group in groupby(sorted(found), itemgetter(0)):
         _, names, places = zip(*group, strict=True)
-        what, which = async_word(hass, f"part_{kind}"), ", ".join(dict.fromkeys(names))
+        what, which = (
+            async_translate(hass, f"part_{kind}"),
+            ", ".join(dict.fromkeys(names)),
+        )
         where = ", ".join(map(format_address, sorted(set(places))))
         lines.append(f"- {what} ({which}): {where}")
     return "\n".join(lines)

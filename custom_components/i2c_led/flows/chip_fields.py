@@ -17,6 +17,17 @@ from ..const import (
     LAYOUT_GUIDED,
     MAX_TRANSITION,
 )
+from ..displays.fields import (
+    COLON,
+    ORDERS,
+    board_field,
+    content_fields,
+    display_defaults,
+    followed_field,
+    layout_field,
+    panel_fields,
+)
+from ..displays.wiring import read_panel
 from ..driver.chips.base import (
     BUDGET_MA,
     DEFAULT_VOLTS,
@@ -32,24 +43,21 @@ from ..driver.chips.base import (
     Chip,
     Options,
 )
-from ..driver.display.panel import GRIDS, Face
+from ..driver.display.panel import GRIDS, DisplayKind
 from ..driver.errors import InputError
 from ..driver.layouts import LAYOUTS, STRIP
 from ..driver.render.fixture import Kind
-from .display_fields import (
-    COLON,
-    ORDERS,
-    board_field,
-    content_fields,
-    display_defaults,
-    followed_field,
-    layout_field,
-    panel_fields,
+from ..forms import (
+    BASE,
+    WIRING,
+    Feedback,
+    choice,
+    collapsed,
+    flatten,
+    number,
+    shown_for,
 )
-from .display_wiring import read_panel
-from .feedback import BASE, Feedback
-from .fields import WIRING, choice, collapsed, flatten, number, shown_for
-from .listing import LAYOUT_LISTED
+from .guide.listing import LAYOUT_LISTED
 
 GAMMA = number(1, 3)
 
@@ -124,7 +132,7 @@ def _lights() -> VolDictType:
 
 
 def _first_display_fields(model: type[Chip], defaults: Options) -> VolDictType:
-    layout = layout_field(Face.DIGITS.value, LAYOUT_GUIDED)
+    layout = layout_field(DisplayKind.DIGITS.value, LAYOUT_GUIDED)
     followed, panel = followed_field(defaults, []), panel_fields(model, defaults)
     if board := board_field(model, defaults, LAYOUT_GUIDED):
         return board | followed | collapsed(layout | panel, key=WIRING)

@@ -18,8 +18,8 @@ from ..const import CONF_BUS, DOMAIN
 from ..driver.bus.adapters import Adapter
 from ..driver.errors import BusError, InputError
 from ..driver.parse import format_address
+from ..forms import BASE, Feedback
 from ..storage.config import async_taken_addresses
-from .feedback import BASE, Feedback
 
 _STEP = "discovery_confirm"
 _MAC = re.compile(r"[0-9a-fA-F]{12}")

@@ -25,7 +25,7 @@ from ..const import (
     ON_START_RESTORE,
     SUBENTRY_LIGHT,
 )
-from ..driver.display.panel import Face
+from ..driver.display.panel import DisplayKind
 from ..driver.guide.leds import Lights
 from ..driver.parse import format_numbers
 from ..driver.render.fixture import Kind
@@ -72,7 +72,7 @@ def async_set_display(
     hass: HomeAssistant, entry: ConfigEntry, layout: str, options: Mapping[str, Any]
 ) -> None:
     """Change a display's layout, without leaving entities behind that it then lacks."""
-    if (layout == Face.NONE) != (entry.data[CONF_LAYOUT] == Face.NONE):
+    if (layout == DisplayKind.NONE) != (entry.data[CONF_LAYOUT] == DisplayKind.NONE):
         registry = er.async_get(hass)
         for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
             if entity.domain in (Platform.NOTIFY, Platform.SELECT, Platform.TEXT):

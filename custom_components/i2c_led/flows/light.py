@@ -27,13 +27,12 @@ from ..driver.errors import InputError
 from ..driver.layouts import colour_letters, spell_colour_order
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
+from ..forms import ADVANCED, Feedback, choice, clearable, collapsed, number, shown_for
 from ..lights.identify import blink
-from ..notices.texts import async_word
+from ..texts import async_translate
 from .chip_fields import GAMMA
 from .edits import async_take_outputs
-from .feedback import Feedback
-from .fields import ADVANCED, choice, clearable, collapsed, number, shown_for
-from .lamps import EntryLamp
+from .preview import LoadedChipPreview
 from .subentries import NamedLedsFlow, required
 
 CONF_BLINK = "blink"
@@ -56,7 +55,7 @@ class LightFlow(NamedLedsFlow):
 
     # The lights that the user has been told they would take from.
     _named: frozenset[str] = frozenset()
-    _lamp: EntryLamp | None = None
+    _lamp: LoadedChipPreview | None = None
 
     @override
     def placeholders(self) -> dict[str, str]:
@@ -65,7 +64,7 @@ class LightFlow(NamedLedsFlow):
         free = format_numbers([output for output in outputs if output not in used], 2)
         return {
             "outputs": f"OUT{outputs[0]} - OUT{outputs[-1]}",
-            "free": free.replace(",", ", ") or async_word(self.hass, "none"),
+            "free": free.replace(",", ", ") or async_translate(self.hass, "none"),
             "joining": "",
         }
 
@@ -128,8 +127,8 @@ class LightFlow(NamedLedsFlow):
             typed[CONF_TAKE_OUTPUTS] = False
         if wants_blink or feedback.errors:
             typed[CONF_BLINK] = False
-            self._lamp = lamp = EntryLamp(self._get_entry())
-            await lamp.async_change(blink(lamp.chip, outputs, _BLINK_SECONDS))
+            self._lamp = lamp = LoadedChipPreview(self._get_entry())
+            await lamp.async_change_layer(blink(lamp.chip, outputs, _BLINK_SECONDS))
             return False
         for owner in owners:
             async_take_outputs(self.hass, self._get_entry(), owner, outputs)
@@ -146,7 +145,7 @@ class LightFlow(NamedLedsFlow):
             return parse_numbers(text, self.model.outputs)
         except InputError as error:
             # An output that is out of range may be one of another chip.
-            error.details["joining"] = async_word(self.hass, "joining")
+            error.details["joining"] = async_translate(self.hass, "joining")
             raise
 
     def _taken(self, outputs: list[int], owners: list[ConfigSubentry]) -> InputError:

@@ -12,19 +12,17 @@ from homeassistant.helpers.selector import TextSelector
 
 from ..const import CONF_COLOUR_ORDER, CONF_FOLLOWED_ENTITY, CONF_LAYOUT
 from ..displays.follower import async_show_once_followed
+from ..displays.wiring import read_layout
 from ..driver.chips import MODELS
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError
 from ..driver.layouts import spell_colour_order
 from ..driver.parse import normalise
-from ..notices.issues import async_tell_shortfall
+from ..forms import Feedback, Form, Snapshot, entry_or_abort
+from ..issues import async_notify_current_shortfall
+from ..supply.form import read_supply, supply_fields
 from .chip_fields import option_fields, read_options, shortfall, step_for
-from .display_wiring import read_layout
 from .edits import async_set_colour_order, async_set_display, colour_lights
-from .feedback import Feedback
-from .fields import Form
-from .snapshot import Snapshot, entry_or_abort
-from .supply_fields import read_supply, supply_fields
 
 BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
 
@@ -78,7 +76,7 @@ class I2cLedOptionsFlow(OptionsFlow):
     ) -> ConfigFlowResult:
         hass, entry = self.hass, self.config_entry
         if (short := shortfall(model, options)) != shortfall(model, entry.options):
-            async_tell_shortfall(hass, entry, short)
+            async_notify_current_shortfall(hass, entry, short)
         followed = options.get(CONF_FOLLOWED_ENTITY)
         if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
             async_show_once_followed(hass, entry.entry_id, followed)

@@ -16,14 +16,13 @@ from ..driver.check import check_chip
 from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address
+from ..forms import Feedback, Snapshot, entry_or_abort
+from ..joins.config import is_join
+from ..joins.flow import JoinSteps
 from ..storage.config import adapter_data, adapter_of, async_taken_addresses, is_chip
-from ..storage.joins import is_join
 from ..supply.sharing import async_powering
 from .bus_fields import async_list_buses, bus_fields, read_address, read_bus
 from .edits import async_move_entry
-from .feedback import Feedback
-from .join import JoinSteps
-from .snapshot import Snapshot, entry_or_abort
 
 
 class PlaceSteps(JoinSteps):

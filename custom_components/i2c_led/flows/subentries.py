@@ -13,22 +13,30 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
-from homeassistant.const import CONF_MODEL, CONF_NAME, STATE_OFF, STATE_ON
+from homeassistant.const import CONF_MODEL, CONF_NAME
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_GRID, CONF_ON_START, CONF_SEGMENT, ON_START_RESTORE
+from ..devices import async_name
 from ..driver.chips import MODELS
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
-from ..storage.joins import async_name
-from .feedback import BASE, Feedback
-from .fields import ADVANCED, choice, flatten, number, read_name
-from .snapshot import ENTRY_GONE, Snapshot, entry_or_abort
+from ..forms import (
+    ADVANCED,
+    BASE,
+    ENTRY_GONE,
+    ON_START,
+    Feedback,
+    Snapshot,
+    entry_or_abort,
+    flatten,
+    number,
+    read_name,
+)
 
 _NAME = {CONF_NAME: TextSelector()}
-ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
 
 
 class NamedLedsFlow(ConfigSubentryFlow):

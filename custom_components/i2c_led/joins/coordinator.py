@@ -14,20 +14,20 @@ from homeassistant.helpers.dispatcher import (
 )
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..canvas import Canvas
+from ..chip.coordinator import ChipCoordinator, switched_off
 from ..const import DOMAIN
-from ..coordinator import I2cLedCoordinator, switched_off
+from ..coordinator import I2cLedCoordinator
 from ..driver.errors import excerpt
-from ..driver.faults import Verdicts
-from ..driver.join.panel import Indicator
+from ..driver.faults import LedStatuses
+from ..driver.join.panel import JoinedIndicator
+from ..driver.pipeline import Change
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
-from ..driver.stage import Change
-from ..memory import Memory, async_get_memory
-from ..storage.joins import JoinConfig, members_of
+from ..state import EntryState, async_get_entry_state
 from ..supply.feed import supply_cut_signal
+from .config import JoinConfig, members_of
+from .member import JoinMember
 from .picture import async_get_join_memory
-from .seat import Seat
 from .stage import JoinStage
 
 
@@ -36,28 +36,28 @@ async def async_open_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordi
     memory, chips = await async_get_join_memory(hass, entry), {}
     for member in members_of(entry):
         if chip := hass.config_entries.async_get_entry(member.entry_id):
-            chips[chip.entry_id] = chip, await async_get_memory(hass, chip)
+            chips[chip.entry_id] = chip, await async_get_entry_state(hass, chip)
     config = JoinConfig(hass, entry)
     seats = [
-        Seat(hass, *chips[member.entry_id], member.key, routes)
+        JoinMember(hass, *chips[member.entry_id], member.key, routes)
         for member, routes in config.routes.items()
     ]
     return JoinCoordinator(hass, entry, config, memory, seats)
 
 
-class JoinCoordinator(Canvas):
+class JoinCoordinator(I2cLedCoordinator):
     """It polls nothing: its members' chips do, and it follows them."""
 
     config: JoinConfig
-    stage: JoinStage
+    pipeline: JoinStage
 
     def __init__(
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
         config: JoinConfig,
-        memory: Memory,
-        seats: Sequence[Seat],
+        memory: EntryState,
+        seats: Sequence[JoinMember],
     ) -> None:
         """Initialize the coordinator, and send the members the restored picture."""
         super().__init__(hass, entry, excerpt(entry.title), None)
@@ -66,8 +66,8 @@ class JoinCoordinator(Canvas):
         self._memory = memory
         self._order = [member.entry_id for member in members_of(entry)]
         # The chips that are followed, and how to stop following each.
-        self._followed: dict[I2cLedCoordinator, CALLBACK_TYPE] = {}
-        self.stage = JoinStage(
+        self._followed: dict[ChipCoordinator, CALLBACK_TYPE] = {}
+        self.pipeline = JoinStage(
             seats,
             memory.recall(config, self.clock.now()),
             config.channels,
@@ -75,7 +75,7 @@ class JoinCoordinator(Canvas):
             on_commit=self._async_committed,
             absence=self._absence,
         )
-        memory.async_remember(self.stage.layers)
+        memory.async_remember(self.pipeline.layers)
         for signal in map(supply_cut_signal, {seat.entry.entry_id for seat in seats}):
             stop = async_dispatcher_connect(hass, signal, self._async_follow_cuts)
             entry.async_on_unload(stop)
@@ -87,7 +87,7 @@ class JoinCoordinator(Canvas):
     def shown_layers(self) -> list[Layer]:
         """Return the join's layers, and the indicators that stay with its members."""
         return super().shown_layers + [
-            Indicator(layer, self._order.index(seat.entry.entry_id))
+            JoinedIndicator(layer, self._order.index(seat.entry.entry_id))
             for seat in self.seats
             if (chip := seat.chip)
             for layer in chip.shown_layers
@@ -95,12 +95,12 @@ class JoinCoordinator(Canvas):
         ]
 
     @override
-    async def async_change(
+    async def async_change_layer(
         self, key: str, change: Change[Any], *, is_command: bool = True
     ) -> None:
         async def carry_out() -> HomeAssistantError | None:
             try:
-                await self.stage.change(key, change, is_command=is_command)
+                await self.pipeline.change(key, change, is_command=is_command)
             except HomeAssistantError as error:
                 # Some members may have taken the change all the same.
                 self.async_update_listeners()
@@ -119,7 +119,7 @@ class JoinCoordinator(Canvas):
 
     @override
     async def async_finish_commands(self) -> None:
-        async with self.stage.lock:
+        async with self.pipeline.lock:
             pass
 
     @callback
@@ -133,7 +133,7 @@ class JoinCoordinator(Canvas):
             self._followed[chip] = self._async_follow(chip)
         for seat, chip in chips.items():
             if chip in new:
-                self.stage.welcome(seat)
+                self.pipeline.welcome(seat)
         self._async_follow_availability()
 
     @override
@@ -144,7 +144,7 @@ class JoinCoordinator(Canvas):
             self._followed.popitem()[1]()
 
     @override
-    async def _async_update_data(self) -> Verdicts:
+    async def _async_update_data(self) -> LedStatuses:
         """Pass a request for an update on to the members."""
         for chip in list(self._followed):
             await chip.async_request_refresh()
@@ -157,7 +157,7 @@ class JoinCoordinator(Canvas):
         return any(seat.answering_chip for seat in self.seats)
 
     @callback
-    def _async_follow(self, chip: I2cLedCoordinator) -> CALLBACK_TYPE:
+    def _async_follow(self, chip: ChipCoordinator) -> CALLBACK_TYPE:
         seats = [seat for seat in self.seats if seat.chip is chip]
 
         @callback
@@ -196,12 +196,12 @@ class JoinCoordinator(Canvas):
         """Read off if no member is left whose supply has not been switched off."""
         if self.seats and all(seat.is_cut_off for seat in self.seats):
             [key] = self.config.fixtures
-            self.stage.force(key, switched_off)
+            self.pipeline.force(key, switched_off)
             self.async_update_listeners()
 
     @callback
     def _async_committed(self) -> None:
-        self._memory.async_remember(self.stage.layers)
+        self._memory.async_remember(self.pipeline.layers)
         async_dispatcher_send(self.hass, self.picture_signal)
 
     def _absence(

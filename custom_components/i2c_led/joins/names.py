@@ -4,7 +4,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from ..storage.joins import async_device, async_join_entries
+from ..devices import async_device
+from .config import async_join_entries
 
 
 @callback

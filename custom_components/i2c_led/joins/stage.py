@@ -9,10 +9,10 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..driver.clock import Clock
 from ..driver.errors import SUPPLY_CAUSES
-from ..driver.join.guest import Whole
+from ..driver.join.picture import JoinPicture
+from ..driver.pipeline import Change, needs_light
 from ..driver.render.layer import Layer
-from ..driver.stage import Change, needs_light
-from .seat import Seat
+from .member import JoinMember
 
 
 class JoinStage:
@@ -20,7 +20,7 @@ class JoinStage:
 
     def __init__(  # noqa: PLR0913
         self,
-        seats: Sequence[Seat],
+        seats: Sequence[JoinMember],
         layers: Mapping[str, Layer],
         channels: int,
         clock: Clock,
@@ -36,7 +36,7 @@ class JoinStage:
         self._clock = clock
         self._on_commit = on_commit
         self._absence = absence
-        self._whole = Whole(layers.values(), channels, clock.now())
+        self._whole = JoinPicture(layers.values(), channels, clock.now())
         self._offer()
 
     async def change(
@@ -58,7 +58,7 @@ class JoinStage:
         for seat in self._seats:
             seat.async_catch_up()
 
-    def welcome(self, seat: Seat) -> None:
+    def welcome(self, seat: JoinMember) -> None:
         """Bring a member whose chip has just loaded to the picture."""
         seat.async_offer(self._whole)
         seat.async_catch_up()
@@ -98,7 +98,7 @@ class JoinStage:
 
     async def _power_up(
         self, key: str, change: Change[Any], holds: ExitStack
-    ) -> dict[Seat, HomeAssistantError]:
+    ) -> dict[JoinMember, HomeAssistantError]:
         """Wait for all supplies before a fade is timed. Return those that failed."""
         feeds = {seat: feed for seat in self._seats if (feed := seat.feed)}
         old, now = self.layers[key], self._clock.now()
@@ -113,7 +113,7 @@ class JoinStage:
     def _commit(self, key: str, change: Change[Any]) -> Layer:
         chips = filter(None, (seat.answering_chip for seat in self._seats))
         # A member on a node has frames queued. All take the change after those.
-        dates = [chip.controller.date_change() for chip in chips]
+        dates = [chip.controller.next_start_time() for chip in chips]
         now = self._clock.now()
         since = max([now, self._whole.since, *dates])
         layer = change(self.layers[key], since)

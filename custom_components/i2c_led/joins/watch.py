@@ -17,10 +17,13 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
-from ..memory import async_known_memory
-from ..notices.issues import async_notice_lacks
+from ..devices import async_name
+from ..driver.errors import excerpt
+from ..issues import IssueKind, async_clear_issue, async_raise_issue
+from ..state import async_known_memory
 from ..storage.config import async_chip_entries
-from ..storage.joins import JoinConfig, async_join_entries
+from ..texts import async_translate, escape_markdown
+from .config import JoinConfig, JoinProblem, MemberRecord, async_join_entries
 from .names import async_name_device, async_name_entry
 
 _RUNNING = (ConfigEntryState.LOADED, ConfigEntryState.SETUP_RETRY)
@@ -70,7 +73,7 @@ def _async_reconcile(hass: HomeAssistant) -> None:
         if join.disabled_by:
             continue
         config = JoinConfig(hass, join)
-        async_notice_lacks(hass, join, config.lacks)
+        async_update_members_issue(hass, join, config.problems)
         for member in config.routes:
             joined[member.entry_id].add(member.key)
         if join.state is not ConfigEntryState.LOADED:
@@ -89,3 +92,34 @@ def _async_reconcile(hass: HomeAssistant) -> None:
             stale.append(chip)
     for entry in stale:
         hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+@callback
+def async_update_members_issue(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    problems: Mapping[MemberRecord, JoinProblem],
+) -> None:
+    """Say which members a join has to do without, or take that back."""
+    if not problems:
+        async_clear_issue(hass, entry, IssueKind.JOIN_MEMBERS)
+        return
+    texts = {"lacks": async_list_problems(hass, problems)}
+    async_raise_issue(hass, entry, IssueKind.JOIN_MEMBERS, "join_lacks", texts)
+
+
+@callback
+def async_list_problems(
+    hass: HomeAssistant, problems: Mapping[MemberRecord, JoinProblem]
+) -> str:
+    """Return a Markdown list of members, each with what has become of it."""
+    lines = []
+    for member, lack in problems.items():
+        chip = hass.config_entries.async_get_entry(member.entry_id)
+        is_there = lack is not JoinProblem.DELETED
+        name = async_name(hass, chip, member.key) if chip and is_there else member.name
+        line = async_translate(
+            hass, f"member_{lack}", name=escape_markdown(excerpt(name))
+        )
+        lines.append(f"- {line}")
+    return "\n".join(lines)

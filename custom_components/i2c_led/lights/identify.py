@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ..driver.chips.base import Chip
+from ..driver.pipeline import Change
 from ..driver.render.blinker import Blinker
 from ..driver.render.layer import Layer
-from ..driver.stage import Change
 
 # Bright enough to spot, and gentle on an LED that nobody has described yet.
 _GENTLE = 0.25

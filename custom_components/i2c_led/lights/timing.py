@@ -28,7 +28,7 @@ def async_at_speed(hass: HomeAssistant, speed: int, light: Light, now: float) ->
     starts = (
         other.effect_start
         for entry in hass.config_entries.async_loaded_entries(DOMAIN)
-        for other in entry.runtime_data.stage.layers.values()
+        for other in entry.runtime_data.pipeline.layers.values()
         if isinstance(other, Light)
         and other.state.is_on
         and (other.state.effect, other.state.speed) == (target.effect, speed)
@@ -40,4 +40,4 @@ def async_at_speed(hass: HomeAssistant, speed: int, light: Light, now: float) ->
 def _join(hass: HomeAssistant, state: LightState, start: float) -> float:
     buses = async_get_buses(hass)
     rhythm = f"{state.effect} at {state.speed}"
-    return buses.downbeats.join(rhythm, start, buses.clock.now())
+    return buses.effect_phases.join(rhythm, start, buses.clock.now())

@@ -105,7 +105,18 @@ def read_chip(entry: ConfigEntry) -> ChipConfig | None:
         return None
 
 
-class ChipConfig:
+class EntryConfig:
+    """What the settings of a chip and of a join have in common."""
+
+    entry_id: str
+    options: Mapping[str, Any]
+    # The display, if the entry is one.
+    panel: Panel | None = None
+    # The LEDs of each light, by the key of the light's layer.
+    fixtures: dict[str, Fixture]
+
+
+class ChipConfig(EntryConfig):
     """An entry as it was at set-up. Any change reloads it."""
 
     def __init__(self, entry: ConfigEntry) -> None:
@@ -116,9 +127,7 @@ class ChipConfig:
         self.options = entry.options
         self._entry = entry
         self._subentries = entry.subentries
-        self.panel: Panel | None = None
-        # By the key of each light's layer.
-        self.fixtures: dict[str, Fixture] = {}
+        self.fixtures = {}
 
         model = MODELS[entry.data[CONF_MODEL]]
         lights = {key: subentry.data for key, subentry in self.subentries.items()}

@@ -18,14 +18,17 @@ from ..const import (
     CONF_SEGMENT_ORDER,
 )
 from ..driver.chips.base import Chip, Options
-from ..driver.display.panel import Face, Panel
+from ..driver.display.panel import DisplayKind, Panel
 
 
 def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
     """Return the display that options describe: a board that is sold, or any other."""
-    face, board = Face(layout), model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
-    if board is None or face is Face.NONE:
-        is_digits = face is Face.DIGITS
+    face, board = (
+        DisplayKind(layout),
+        model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM)),
+    )
+    if board is None or face is DisplayKind.NONE:
+        is_digits = face is DisplayKind.DIGITS
         has_colon = is_digits and CONF_COLON_GRID in options
         board = Panel(
             face=face,
@@ -43,8 +46,8 @@ def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
     # What an earlier layout left in the options has no field now, so it must not count.
     return replace(
         board,
-        flip=options[CONF_FLIP] and face is Face.MATRIX,
-        half_turn=options[CONF_HALF_TURN] and face is not Face.NONE,
+        flip=options[CONF_FLIP] and face is DisplayKind.MATRIX,
+        half_turn=options[CONF_HALF_TURN] and face is not DisplayKind.NONE,
     )
 
 

@@ -14,22 +14,22 @@ from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LAYER_CONTENT, LOGGER
 from ..driver.chips.base import Fault
-from ..driver.display.reel import ContentState, Mode
+from ..driver.display.frames import ContentState, Mode
 from ..driver.display.text import MAX_LENGTH
-from ..driver.faults import Verdicts
+from ..driver.faults import LedStatuses
 from ..driver.render.effects import FASTEST, SLOWEST
 from ..driver.render.fixture import LightState
 
 
 @dataclass(frozen=True)
-class Findings:
+class SavedLedStatuses:
     """The outputs that were last judged faulty, and sound, for each fault."""
 
     faulty: Mapping[str, list[int]]
     sound: Mapping[str, list[int]]
 
     @classmethod
-    def of(cls, verdicts: Verdicts) -> Findings:
+    def of(cls, verdicts: LedStatuses) -> SavedLedStatuses:
         """Return verdicts in the form that is stored."""
         faulty, sound = (
             {
@@ -43,7 +43,7 @@ class Findings:
         return cls(faulty, sound)
 
     @property
-    def verdicts(self) -> Verdicts:
+    def verdicts(self) -> LedStatuses:
         """Return them as the log holds them."""
         return {
             (Fault(fault), output): verdict
@@ -53,7 +53,7 @@ class Findings:
         }
 
 
-type Record = LightState | ContentState | Findings
+type Record = LightState | ContentState | SavedLedStatuses
 type States = Mapping[str, Record]
 
 FINDINGS = "findings"
@@ -175,7 +175,7 @@ def _remove_copies(file: Path) -> None:
 
 def _read(key: str, record: object) -> Record:
     if key == FINDINGS:
-        return Findings(**_FINDINGS(record))
+        return SavedLedStatuses(**_FINDINGS(record))
     if key == LAYER_CONTENT:
         return ContentState(**_CONTENT(record))
     return LightState(**_LIGHT(record))

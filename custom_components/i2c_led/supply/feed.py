@@ -21,7 +21,7 @@ from ..buses.workers import async_get_buses
 from ..const import CONF_SUPPLY_OFF_DELAY, CONF_SUPPLY_ON_DELAY, DOMAIN, LOGGER
 from ..driver.errors import BusError
 from ..driver.render.layer import Layer
-from ..memory import Memory
+from ..state import EntryState
 from .relay import Relay
 
 DEFAULT_DELAYS = {CONF_SUPPLY_ON_DELAY: 0.5, CONF_SUPPLY_OFF_DELAY: 30}
@@ -41,7 +41,7 @@ class Feed:
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        memory: Memory,
+        memory: EntryState,
         relay: Relay,
         on_need: Callable[[], None],
     ) -> None:

@@ -21,7 +21,7 @@ from ..buses.workers import async_get_buses
 from ..const import CONF_SUPPLY_SWITCH, DOMAIN, LOGGER
 from ..driver.errors import BusError, Cause
 from ..driver.render.layer import Layer
-from ..memory import Memory
+from ..state import EntryState
 from ..storage.config import async_chip_entries
 from .feed import Feed
 from .relay import Relay
@@ -51,7 +51,7 @@ class Supply:
         ]
 
     @callback
-    def async_get_feed(self, entry: ConfigEntry, memory: Memory) -> Feed:
+    def async_get_feed(self, entry: ConfigEntry, memory: EntryState) -> Feed:
         """Return an entry's feed."""
         if entry.entry_id not in self.feeds:
             feed = Feed(self._hass, entry, memory, self._relay, self._async_plan)
@@ -133,7 +133,7 @@ class Supply:
 
 @callback
 def async_get_feed(
-    hass: HomeAssistant, entry: ConfigEntry, memory: Memory, layers: Iterable[Layer]
+    hass: HomeAssistant, entry: ConfigEntry, memory: EntryState, layers: Iterable[Layer]
 ) -> Feed | None:
     """Return an entry's feed, if it has a supply switch, for the picture to come."""
     if not (entity_id := entry.options.get(CONF_SUPPLY_SWITCH)):

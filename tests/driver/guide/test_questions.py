@@ -21,8 +21,7 @@ from ...wirings import (
 from custom_components.i2c_led.driver.chips import MODELS
 from custom_components.i2c_led.driver.guide.display import PanelGuide, find_panel
 from custom_components.i2c_led.driver.guide.leds import LedGuide
-from custom_components.i2c_led.driver.guide.question import Answer
-from custom_components.i2c_led.driver.guide.walk import Walk
+from custom_components.i2c_led.driver.guide.question import Answer, GuideSession
 
 
 def slip(dice, question, right):
@@ -38,7 +37,7 @@ def is_warned(guide):
 def walk_through(model, leds, *, counts=True, dice=None, takes_back=True, asked=0):
     """Return the finished walk and the forms that it took. With dice, slip once."""
     walk, outputs = (
-        Walk(partial(LedGuide, MODELS[model], (), asked)),
+        GuideSession(partial(LedGuide, MODELS[model], (), asked)),
         MODELS[model].outputs,
     )
     slip_at, forms = dice.randrange(6) * dice.choice((1, 1, 3)) if dice else -1, asked
@@ -130,7 +129,7 @@ def test_no_display_takes_more_than_its_pins_and_six():
         bits = dice.sample(range(1, 17), 8)
         leds, walk = (
             display(16, cells, bits, SEGMENTS),
-            Walk(partial(PanelGuide, MODELS["ht16k33"], 4)),
+            GuideSession(partial(PanelGuide, MODELS["ht16k33"], 4)),
         )
         while walk.question:
             walk.answer(see(walk.question, leds, len(cells)))
@@ -171,7 +170,7 @@ def test_outputs_that_were_dark_in_a_group_stay_out_of_its_lamp():
 
 def test_the_likely_total_does_not_creep():
     leds = regular((*RGB, "white"))
-    walk, totals = Walk(partial(LedGuide, MODELS["aip33236"])), []
+    walk, totals = GuideSession(partial(LedGuide, MODELS["aip33236"])), []
     while walk.question:
         totals.append(len(walk.answers) + walk.interview.left)
         walk.answer(Answer(*truth(walk.question, range(1, 37), leds)))
@@ -179,7 +178,7 @@ def test_the_likely_total_does_not_creep():
 
 
 def test_a_display_whose_digits_are_never_found_is_not_saved():
-    walk = Walk(partial(PanelGuide, MODELS["et6935"], 4))
+    walk = GuideSession(partial(PanelGuide, MODELS["et6935"], 4))
     walk.answer(Answer("same_segment", 4))
     while walk.question:
         walk.answer(Answer("nothing", 0))

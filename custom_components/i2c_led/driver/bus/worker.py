@@ -29,7 +29,7 @@ _EXIT_TIMEOUT = 1.0
 _HEAD_START = 0.1
 
 
-class Animation(Protocol):
+class FrameSource(Protocol):
     """Something that wants frames."""
 
     due: float
@@ -66,7 +66,7 @@ class BusWorker:
         self._batch = transport if isinstance(transport, Batch) else None
         self._pacer = self._batch.pacer if self._batch else Pacer(clock)
         self._jobs: list[_Job] = []
-        self._animations: list[Animation] = []
+        self._animations: list[FrameSource] = []
         self._users = 0
         self._thread: Thread | None = None
         self._last_turn = _Turn.FRAME
@@ -104,12 +104,12 @@ class BusWorker:
         if thread:
             await asyncio.to_thread(thread.join, _EXIT_TIMEOUT)
 
-    def add(self, animation: Animation) -> None:
+    def add(self, animation: FrameSource) -> None:
         """Give frames to an animation whenever it is due."""
         with self._lock:
             self._animations.append(animation)
 
-    def remove(self, animation: Animation) -> None:
+    def remove(self, animation: FrameSource) -> None:
         """Stop giving frames to an animation."""
         with self._lock:
             self._animations.remove(animation)
@@ -209,7 +209,7 @@ class BusWorker:
         finally:
             self._is_working_ahead, batch.watched = False, watched
 
-    def _run_frame(self, animation: Animation) -> None:
+    def _run_frame(self, animation: FrameSource) -> None:
         self._last_turn = _Turn.FRAME
         with self._lock:
             if animation not in self._animations:

@@ -5,7 +5,7 @@ from typing import override
 
 from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
-from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel, led_channel
+from ..display.panel import BRIGHTNESS_CHANNEL, DisplayKind, Panel, led_channel
 from .base import Chip, Options
 
 _ROWS = 16
@@ -25,7 +25,7 @@ _STEPS = 16
 
 def _clock_face(*, has_points: bool) -> Panel:
     return Panel(
-        Face.DIGITS,
+        DisplayKind.DIGITS,
         4,
         (1, 2, 4, 5),
         leds_per_grid=_ROWS,
@@ -36,7 +36,11 @@ def _clock_face(*, has_points: bool) -> Panel:
 
 def _matrix(*columns: int) -> Panel:
     return Panel(
-        Face.MATRIX, len(columns), columns, common_anode=True, leds_per_grid=_ROWS
+        DisplayKind.MATRIX,
+        len(columns),
+        columns,
+        common_anode=True,
+        leds_per_grid=_ROWS,
     )
 
 
@@ -50,7 +54,7 @@ def _sparkfun() -> Panel:
     ]
     point = led_channel(2, 9, _ROWS)
     return Panel(
-        Face.DIGITS,
+        DisplayKind.DIGITS,
         4,
         leds_per_grid=_ROWS,
         fourteen_segments=True,
@@ -74,13 +78,13 @@ class Ht16k33(Chip):
         "adafruit_7segment": _clock_face(has_points=True),
         "adafruit_7segment_large": _clock_face(has_points=False),
         "adafruit_14segment": Panel(
-            Face.DIGITS, 4, leds_per_grid=_ROWS, fourteen_segments=True
+            DisplayKind.DIGITS, 4, leds_per_grid=_ROWS, fourteen_segments=True
         ),
         "adafruit_8x8": _matrix(8, *range(1, 8)),
         "adafruit_16x8": _matrix(*range(1, 17)),
         # A column is half a common, so its grids are the bytes of the RAM.
         "adafruit_featherwing_16x8": Panel(
-            Face.MATRIX, 16, (*range(1, 17, 2), *range(2, 17, 2))
+            DisplayKind.MATRIX, 16, (*range(1, 17, 2), *range(2, 17, 2))
         ),
         "sparkfun_14segment": _sparkfun(),
     }

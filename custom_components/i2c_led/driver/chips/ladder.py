@@ -7,9 +7,8 @@ import math
 from typing import NamedTuple, override
 
 from ..errors import InputError
-from ..render.budget import fit_budget
 from .base import Chip, Options
-from .limits import GROUND_LIMIT_MA, Limit
+from .limits import GROUND_LIMIT_MA, Limit, fit_budget
 
 # Lets a current that equals a limit pass despite rounding.
 TOLERANCE_MA = 1e-6

@@ -8,7 +8,7 @@ from ..parse import split_list
 from ..typed import plain_text
 from .digits import segment_bits
 from .fourteen import from_seven
-from .panel import SEGMENTS, Cells, Face, Panel, pack
+from .panel import SEGMENTS, Cells, DisplayKind, Panel, pack
 
 # Of rows or segments, as typed.
 MAX_LENGTH = 5000
@@ -48,7 +48,7 @@ def from_segments(panel: Panel, segments: Sequence[str | int]) -> Cells:
 def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> bytes:
     """Return a bar from the left, or the right, whose last cell is partly filled."""
     shapes = _COLUMN_BAR
-    if panel.face is Face.DIGITS:
+    if panel.face is DisplayKind.DIGITS:
         uprights = "cbef" if is_reversed else "efcb"
         shapes = [segment_bits(uprights[:count]) for count in range(5)]
     size = len(shapes) - 1

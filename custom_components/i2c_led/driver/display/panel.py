@@ -27,7 +27,7 @@ type Cells = Sequence[int]
 type Wiring = tuple[tuple[int, ...], ...]
 
 
-class Face(StrEnum):
+class DisplayKind(StrEnum):
     """What the LEDs form."""
 
     DIGITS = "digits"
@@ -52,7 +52,7 @@ def pack(cells: Iterable[int], width: int = 0, *, right: bool = False) -> Cells:
 class Panel:
     """A display as its owner describes it. An empty order means as wired."""
 
-    face: Face
+    face: DisplayKind
     width: int
     digit_order: Sequence[int] = ()
     segment_order: Sequence[int] = ()
@@ -110,7 +110,7 @@ class Panel:
     def colon_cell(self) -> int | None:
         """Return the cell that the colon follows, as a viewer sees it."""
         cell = self.width - _DIGITS_BEHIND_COLON - 1
-        if not self.colon or self.face is not Face.DIGITS or cell < 0:
+        if not self.colon or self.face is not DisplayKind.DIGITS or cell < 0:
             return None
         return _DIGITS_BEHIND_COLON - 1 if self.flip != self.half_turn else cell
 
@@ -140,7 +140,7 @@ class Panel:
         if self.flip != self.half_turn:
             pins = pins[::-1]
         cells = [tuple(self.channel(pin, bit) for bit in bits) for pin in pins]
-        if self.face is not Face.DIGITS:
+        if self.face is not DisplayKind.DIGITS:
             return tuple(cell[::-1] if self.half_turn else cell for cell in cells)
         size = len(self._turned)
         cells = [cell[: size + self.has_points] for cell in cells]

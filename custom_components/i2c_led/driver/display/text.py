@@ -9,7 +9,7 @@ import unicodedata
 from ..errors import InputError, excerpt
 from ..typed import plain_text
 from . import digits, fourteen, matrix
-from .panel import Cells, Face, Panel, pack
+from .panel import Cells, DisplayKind, Panel, pack
 
 MAX_LENGTH = 255
 
@@ -34,15 +34,15 @@ class _Font(NamedTuple):
 
 
 _FONTS = {
-    Face.DIGITS: _Font(digits.CHARACTERS, digits.spell, digits.LIKE_DIGITS),
-    Face.MATRIX: _Font(matrix.CHARACTERS, matrix.spell),
+    DisplayKind.DIGITS: _Font(digits.CHARACTERS, digits.spell, digits.LIKE_DIGITS),
+    DisplayKind.MATRIX: _Font(matrix.CHARACTERS, matrix.spell),
 }
 _FOURTEEN = _Font(fourteen.CHARACTERS, fourteen.spell, fourteen.LIKE_DIGITS)
 
 
 def typeset(panel: Panel, text: str) -> Cells:
     """Return a user's text as cells, or raise InputError."""
-    if panel.face is Face.NONE:
+    if panel.face is DisplayKind.NONE:
         raise InputError("no_text_layout")
     if len(text) > MAX_LENGTH:
         raise InputError("text_too_long", length=len(text), limit=MAX_LENGTH)

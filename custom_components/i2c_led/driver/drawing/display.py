@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..display.panel import BRIGHTNESS_CHANNEL, LONE_POINT, SEGMENTS, Face, Panel
-from ..display.reel import Reel
+from ..display.frames import FrameSequence
+from ..display.panel import BRIGHTNESS_CHANNEL, LONE_POINT, SEGMENTS, DisplayKind, Panel
 from ..guide.question import SLIDE_SECONDS
-from ..join.panel import Indicator
+from ..join.panel import JoinedIndicator
 from ..render.layer import Layer, paint
 from ..render.light import Light
 from ..sim.emulator import DisplayEmulator, Emulator
@@ -58,7 +58,7 @@ _COLON_PATH = (
 
 def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
     """Return what layers show. A scrolling text loops within the picture."""
-    reel = [r for r in layers if isinstance(r, Reel) and now < r.ends_at][-1]
+    reel = [r for r in layers if isinstance(r, FrameSequence) and now < r.ends_at][-1]
     frames = [
         paint(layers, panel.channels, now + step * reel.interval)
         for step in range(len(reel.frames))
@@ -131,7 +131,7 @@ def draw_display_pins(emulator: Emulator) -> bytes:
 
 def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int, int]:
     """Return the outline of each channel's LED, and the picture's size."""
-    is_digits = panel.face is Face.DIGITS
+    is_digits = panel.face is DisplayKind.DIGITS
     pitch, height = (
         (_DIGIT_WIDTH, _DIGIT_HEIGHT) if is_digits else (_DOT, SEGMENTS * _DOT)
     )
@@ -149,7 +149,7 @@ def _lay_out(panel: Panel, layers: Sequence[Layer]) -> tuple[dict[int, str], int
 
     # Indicators that are no part of a digit or a column go in rows below.
     lights = [layer.fixture.channels[0] for layer in layers if isinstance(layer, Light)]
-    lights += [layer.channel for layer in layers if isinstance(layer, Indicator)]
+    lights += [layer.channel for layer in layers if isinstance(layer, JoinedIndicator)]
     spare = [c for c in lights if c not in shapes and c != BRIGHTNESS_CHANNEL]
     bottom = _MARGIN + height
     for index, channel in enumerate(spare):

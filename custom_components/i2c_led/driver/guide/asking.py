@@ -6,8 +6,7 @@ from ..chips.base import Chip
 from ..errors import InputError
 from .notes import COLOURS, Lights, Notes
 from .pattern import PRIMARIES
-from .question import NOTHING, WRONG, Answer, Guide, Question
-from .walk import Interview
+from .question import NOTHING, WRONG, Answer, Guide, Interview, Question
 
 # No wiring takes more questions than this, beyond one for each output.
 EXTRA_QUESTIONS = 6

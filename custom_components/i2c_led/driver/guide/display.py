@@ -5,21 +5,20 @@ from dataclasses import replace
 from typing import override
 
 from ..chips.base import Chip
-from ..display.panel import SEGMENTS, Face, Panel, led_channel
+from ..display.panel import SEGMENTS, DisplayKind, Panel, led_channel
 from ..errors import InputError
-from .question import NOTHING, WRONG, Guide, Question
-from .walk import Interview
+from .question import NOTHING, WRONG, Guide, Interview, Question
 
 _SEVEN = (*"abcdefg", "dp")
 _FOURTEEN = (*"abcdef", "g1", "g2", *"hjklmn", "dp")
 _MATRIX = tuple(f"row{row}" for row in range(1, SEGMENTS + 1))
 # What one grid's LEDs form, and what follows for the whole display.
 _FACES = {
-    "digit": (Face.DIGITS, _SEVEN, False),
-    "same_segment": (Face.DIGITS, _SEVEN, True),
-    "digit_14": (Face.DIGITS, _FOURTEEN, False),
-    "column": (Face.MATRIX, _MATRIX, False),
-    "row": (Face.MATRIX, _MATRIX, True),
+    "digit": (DisplayKind.DIGITS, _SEVEN, False),
+    "same_segment": (DisplayKind.DIGITS, _SEVEN, True),
+    "digit_14": (DisplayKind.DIGITS, _FOURTEEN, False),
+    "column": (DisplayKind.MATRIX, _MATRIX, False),
+    "row": (DisplayKind.MATRIX, _MATRIX, True),
 }
 # The face, and then one question and one guess each for the digits and the segments.
 _USUAL_QUESTIONS = 5
@@ -89,7 +88,7 @@ class PanelGuide(Interview[Panel | None]):
         )
         if not found:
             return None
-        has_points = kind is not Face.DIGITS or len(bits) in found
+        has_points = kind is not DisplayKind.DIGITS or len(bits) in found
         return replace(
             panel, digit_order=cells, segment_order=segments, has_points=has_points
         )

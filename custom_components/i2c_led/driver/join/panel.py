@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import override
 
-from ..display.panel import BRIGHTNESS_CHANNEL, Face, Panel, Wiring
+from ..display.panel import BRIGHTNESS_CHANNEL, DisplayKind, Panel, Wiring
 from ..render.layer import Layer, paint
 from ..render.light import Light
 from .strip import Routes
@@ -78,7 +78,7 @@ class JoinedPanel(Panel):
 
 
 @dataclass(frozen=True)
-class Indicator(Layer):
+class JoinedIndicator(Layer):
     """A board's own indicator, at its place in the whole. It serves the preview."""
 
     light: Light
@@ -95,4 +95,6 @@ class Indicator(Layer):
 
 
 def _is_upside_down(*boards: Panel) -> bool:
-    return all(b.face is Face.DIGITS and b.has_points and b.half_turn for b in boards)
+    return all(
+        b.face is DisplayKind.DIGITS and b.has_points and b.half_turn for b in boards
+    )

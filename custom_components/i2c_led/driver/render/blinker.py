@@ -1,6 +1,6 @@
 """Blink some channels for a while, over whatever they show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 import math
 from typing import override
@@ -44,3 +44,19 @@ class Blinker(Layer):
     @override
     def settled(self) -> Layer:
         return Layer()
+
+
+@dataclass(frozen=True)
+class DialogBlinker(Blinker):
+    """A blinker that the chip's next command ends."""
+
+    # Who lit it, so that one dialog never darkens what another shows.
+    lit_by: object = None
+
+
+def without_dialogs(layers: Mapping[str, Layer]) -> dict[str, Layer]:
+    """Return the layers as a command finds them."""
+    return {
+        key: Layer() if isinstance(layer, DialogBlinker) else layer
+        for key, layer in layers.items()
+    }

@@ -8,8 +8,15 @@ from itertools import batched, repeat
 import math
 from typing import NamedTuple
 
-from .floors import HIGHEST_SHARED_FLOOR, hue_floor, line_from
-from .whites import ACCEPTED_KELVINS, OFFERED_KELVINS, tinted_white, two_whites
+from .mixing import (
+    ACCEPTED_KELVINS,
+    HIGHEST_SHARED_FLOOR,
+    OFFERED_KELVINS,
+    hue_floor,
+    line_from,
+    tinted_white,
+    two_whites,
+)
 
 type Colour = tuple[int, ...]
 

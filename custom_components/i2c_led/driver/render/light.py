@@ -8,10 +8,9 @@ from typing import override
 
 from .blinker import Blinker
 from .effects import EFFECTS, animate, effects_for
-from .fade import Fade, Ramp
+from .fade import Fade, Ramp, with_levels, with_mix
 from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
 from .layer import Layer, next_beat
-from .looks import with_levels, with_mix
 
 # An effect that is moved by more seconds than this would be seen to jump, so it blends.
 _UNSEEN_SHIFT = 0.05

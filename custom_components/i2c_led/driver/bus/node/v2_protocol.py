@@ -1,0 +1,112 @@
+"""The steps and replies of version 2 of the node protocol, which has a queue."""
+
+from collections.abc import Sequence
+import re
+from struct import iter_unpack
+from typing import NamedTuple
+
+from ...errors import BusError, Cause
+
+LONGEST_BATCH = 2048
+SMALLEST_QUEUE = 6144
+# What an entry takes of the queue, besides the bytes that it writes.
+ENTRY_ROOM = 6
+WRAP = 2**32
+
+OPEN = b"\x00"
+DONE = "0"
+STUCK = "s"
+NOT_STARTED = "."
+
+_CAUSES = {1: Cause.NO_ANSWER, 2: Cause.BUS_STUCK}
+_BYTES = re.compile(r"(?:[0-9a-fA-F]{2}){0,256}")
+_WAITING = re.compile(r"(?:[0-9a-fA-F]{6}){0,128}")
+_FAILED = re.compile(r"(?:[0-9a-fA-F]{2}0[12]){0,128}")
+_STATUS = re.compile(r"[0nsx-]*\.*")
+
+
+def at(milliseconds: int) -> bytes:
+    """Return the step that says when the writes after it are due."""
+    return b"\x01" + milliseconds.to_bytes(4)
+
+
+def write(address: int, register: int, data: bytes) -> bytes:
+    """Return the step that queues a write."""
+    return bytes([2, address, 1 + len(data), register]) + data
+
+
+def pause(address: int, milliseconds: int) -> bytes:
+    """Return the step that queues a wait."""
+    return bytes([3, address, milliseconds])
+
+
+def resume(address: int) -> bytes:
+    """Return the step that says that we have heard of an address's failure."""
+    return bytes([4, address])
+
+
+class Query(NamedTuple):
+    """A read, which overtakes the queue. Without a length, a probe."""
+
+    address: int
+    register: int = 0
+    length: int = 0
+
+    def pack(self) -> bytes:
+        """Return its step."""
+        return bytes([5, *self] if self.length else [6, self.address])
+
+
+class Report(NamedTuple):
+    """What a node has done so far, and what it found for a batch's queries."""
+
+    boot: int
+    allowed: bytes
+    milliseconds: int
+    room: int
+    # For each address: how many of its entries are still queued, or why it failed.
+    waiting: dict[int, int]
+    failed: dict[int, Cause]
+    wire_seconds: float
+    status: str
+    data: bytes
+
+
+def read_report(reply: object, queries: Sequence[Query]) -> Report:
+    """Return a reply that fits its batch in every way, or raise BusError."""
+    match reply:
+        case {"error": "out_of_step"}:
+            # The node has restarted, or a call was lost.
+            raise BusError(Cause.NODE_OFFLINE)
+        case {
+            "boot": int(boot),
+            "allowed": str(allowed),
+            "now": int(now),
+            "room": int(room),
+            "waiting": str(waiting),
+            "failed": str(failed),
+            "us": int(microseconds),
+            "status": str(status),
+            "data": str(data),
+        } if (
+            len(status) == len(queries)
+            and len(data) == 2 * sum(query.length for query in queries)
+            and all(0 <= number < WRAP for number in (now, room, microseconds))
+            and _STATUS.fullmatch(status)
+            and _WAITING.fullmatch(waiting)
+            and _FAILED.fullmatch(failed)
+            and _BYTES.fullmatch(allowed)
+            and _BYTES.fullmatch(data)
+        ):
+            return Report(
+                boot,
+                bytes.fromhex(allowed),
+                now,
+                room,
+                dict(iter_unpack(">BH", bytes.fromhex(waiting))),
+                {a: _CAUSES[c] for a, c in iter_unpack("BB", bytes.fromhex(failed))},
+                microseconds / 1e6,
+                status,
+                bytes.fromhex(data),
+            )
+    raise BusError(Cause.BAD_REPLY)

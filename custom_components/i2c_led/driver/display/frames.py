@@ -1,0 +1,146 @@
+"""Show frames of cells on a display, one after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+import math
+import re
+from typing import Self, override
+
+from ..render.layer import Layer, beat, next_beat
+from .panel import BRIGHTNESS_CHANNEL, Cells, DisplayKind, Panel, Wiring, pack
+
+_READING_PAUSE = 1.0
+_TEST_INTERVAL = 1.0
+_COLON_INTERVAL = 0.5
+_GAP_CHARACTERS = 2
+_COLUMNS_A_CHARACTER = 4
+_NUMBER = re.compile(r"-?\d[\d.,:]*")
+
+
+@dataclass(frozen=True)
+class FrameSequence(Layer):
+    """Loops through its frames while the display's light is on."""
+
+    wiring: Wiring
+    frames: tuple[Cells, ...]
+    interval: float
+    start: float
+    duration: float = math.inf
+    # Shows even while the light is off.
+    insists: bool = False
+    # What the frames spell, if anything.
+    text: str = ""
+
+    def continuing(self, earlier: Layer | None) -> Self:
+        """Return the reel scrolling on from one that differs only in its numbers."""
+        if (
+            not isinstance(earlier, FrameSequence)
+            or earlier.ends_at <= self.start
+            or _NUMBER.sub("0", earlier.text) != _NUMBER.sub("0", self.text)
+        ):
+            return self
+        start, lap = earlier.start, len(earlier.frames) * earlier.interval
+        if len(earlier.frames) != len(self.frames):
+            if 1 in (len(earlier.frames), len(self.frames)):
+                return self
+            start += (self.start - start) // lap * lap
+        return replace(self, start=start, duration=self.ends_at - start)
+
+    @property
+    @override
+    def ends_at(self) -> float:
+        return self.start + self.duration
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        if now >= self.ends_at or not (self.insists or levels[BRIGHTNESS_CHANNEL]):
+            return
+        frame = self.frames[beat(now, self.start, self.interval) % len(self.frames)]
+        # A colon may be wired as a point, so an LED can have two bits.
+        lit = set()
+        for cell, channels in zip(frame, self.wiring, strict=True):
+            for bit, channel in enumerate(channels):
+                if cell >> bit & 1:
+                    lit.add(channel)
+                levels[channel] = channel in lit
+
+    @override
+    def is_active(self, now: float) -> bool:
+        return self.insists and now < self.ends_at
+
+    @override
+    def next_frame(self, now: float) -> float:
+        if now >= self.ends_at:
+            return math.inf
+        if len(self.frames) == 1:
+            return self.ends_at
+        return min(self.ends_at, next_beat(now, self.start, self.interval))
+
+    @override
+    def settled(self) -> Layer:
+        return self if self.duration == math.inf else Layer()
+
+
+class Mode(StrEnum):
+    """Where a display's content comes from."""
+
+    TEXT = "text"
+    CLOCK = "clock"
+    ENTITY = "entity"
+
+
+@dataclass(frozen=True)
+class ContentState:
+    """What a display was told to show. A bitmap takes the place of the text."""
+
+    mode: Mode = Mode.TEXT
+    text: str = ""
+    bitmap: Sequence[int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Content(FrameSequence):
+    """The reel that stays, with the state that it shows."""
+
+    state: ContentState
+
+
+def scroll(panel: Panel, cells: Cells, speed: float) -> tuple[tuple[Cells, ...], float]:
+    """Return frames that show all cells, and their interval at characters a second."""
+    step = 1 if panel.face is DisplayKind.DIGITS else _COLUMNS_A_CHARACTER
+    interval = 1 / (speed * step)
+    if len(cells) <= panel.width:
+        return (pack(cells, panel.width),), interval
+    loop = (*cells, *bytes(_GAP_CHARACTERS * step))
+    twice = loop * 2
+    frames = [pack(twice[offset : offset + panel.width]) for offset in range(len(loop))]
+    pause = frames[:1] * (round(_READING_PAUSE / interval) - 1)
+    return (*pause, *frames), interval
+
+
+def blink_colon(panel: Panel, cells: Cells) -> tuple[tuple[Cells, ...], float]:
+    """Return frames in which a colon that is lit blinks each second."""
+    without = pack(cell & ~panel.colon_bit for cell in cells)
+    return (cells, without), _COLON_INTERVAL
+
+
+def wiring_test(panel: Panel, now: float) -> FrameSequence:
+    """Return a reel that lights each digit's pin, then each segment's, by number."""
+    width = max(panel.digit_order, default=panel.width)
+    size = max(panel.segment_order, default=panel.cell_size)
+    digits = [pack([*bytes(cell), (1 << size) - 1], width) for cell in range(width)]
+    segments = [pack([1 << bit] * width) for bit in range(size)]
+    frames = (*digits, *segments)
+    as_wired = Panel(
+        DisplayKind.NONE,
+        width,
+        segment_order=range(1, size + 1),
+        common_anode=panel.common_anode,
+        leds_per_grid=panel.leds_per_grid,
+        leds=panel.leds,
+    )
+    duration = len(frames) * _TEST_INTERVAL
+    return FrameSequence(
+        as_wired.wiring, frames, _TEST_INTERVAL, now, duration, insists=True
+    )

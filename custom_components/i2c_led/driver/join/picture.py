@@ -1,0 +1,174 @@
+"""One stack of layers over many chips, and the slice of it that each chip shows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+import math
+from typing import override
+
+from ..clock import FRAME
+from ..render.layer import Layer, paint
+from .strip import Routes
+
+# More than the frames by which a node runs ahead of a local bus.
+_KEPT_FRAMES = 32
+# Times that are meant to be on a tick can be a rounding error off it.
+_SLACK = 1e-3
+
+
+class Frame:
+    """One moment of a join's layers: all that each of its chips will ask about it."""
+
+    __slots__ = (
+        "_channels",
+        "_layers",
+        "_levels",
+        "_time",
+        "due",
+        "is_active",
+        "is_fading",
+    )
+
+    def __init__(
+        self, layers: tuple[Layer, ...], channels: int, since: float, tick: int
+    ) -> None:
+        """Look at the layers on a tick, or at their start if that is later."""
+        self._layers, self._channels = layers, channels
+        self._time = time = max(tick * FRAME, since)
+        self._levels: list[float] | None = None
+        self.is_active = self.is_fading = False
+        due = math.inf
+        for layer in layers:
+            self.is_active |= layer.is_active(time)
+            self.is_fading |= layer.is_fading(time)
+            due = min(due, layer.next_frame(time))
+        # When it next changes, other than by drifting. None is at every frame.
+        self.due = None if due <= time else _next_tick(due)
+
+    def levels(self) -> list[float]:
+        """Return the level of each channel, which the first chip to ask renders."""
+        if self._levels is None:
+            self._levels = paint(self._layers, self._channels, self._time)
+        return self._levels
+
+
+class JoinPicture:
+    """A join's layers, as they stand from some time on.
+
+    Its time moves in whole frames. So chips that draw one after another show the
+    same picture, and it is rendered once for all of them.
+    """
+
+    def __init__(
+        self,
+        layers: Iterable[Layer],
+        channels: int,
+        since: float,
+        before: JoinPicture | None = None,
+    ) -> None:
+        """Initialize the picture. `before` shows until then, for queued frames."""
+        self.layers = tuple(layers)
+        self.since = since
+        self._frames = lru_cache(_KEPT_FRAMES)(
+            partial(Frame, self.layers, channels, since)
+        )
+        ends = [layer.ends_at for layer in self.layers] + [since] * bool(before)
+        self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
+        self._channels = channels
+        self._before = before
+        # A chip asks about each moment several times. One tuple, as workers share it.
+        self._latest: tuple[float, Frame | None] = since, None
+
+    def followed_by(
+        self, layers: Iterable[Layer], since: float, now: float
+    ) -> JoinPicture:
+        """Return the next picture, which takes over now or a little later."""
+        before = self._without_past(now) if since > now else None
+        return JoinPicture(layers, self._channels, since, before)
+
+    def frame_at(self, now: float) -> Frame:
+        """Return the frame that shows at a moment."""
+        moment, frame = self._latest
+        if frame and now == moment:
+            return frame
+        if self._before and now < self.since:
+            return self._before.frame_at(now)
+        frame = self._frames(math.floor(now / FRAME + _SLACK))
+        self._latest = now, frame
+        return frame
+
+    def next_takeover(self, now: float) -> float:
+        """Return when a later picture next takes over."""
+        if self._before and now < self.since:
+            return min(self.since, self._before.next_takeover(now))
+        return math.inf
+
+    def settled(self) -> JoinPicture:
+        """Return the picture without its fades and effects."""
+        layers = (layer.settled() for layer in self.layers)
+        return JoinPicture(layers, self._channels, self.since)
+
+    def _without_past(self, now: float) -> JoinPicture:
+        if not self._before:
+            return self
+        before = self._before._without_past(now) if now < self.since else None  # noqa: SLF001
+        return JoinPicture(self.layers, self._channels, self.since, before)
+
+
+@dataclass(frozen=True)
+class JoinSlice(Layer):
+    """Paints a member's slice of a join, in place of the member's own layer."""
+
+    whole: JoinPicture
+    routes: Routes
+
+    @property
+    @override
+    def ends_at(self) -> float:
+        return self.whole.ends_at
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        frame = self.whole.frame_at(now).levels()
+        if slices := self._slices:
+            levels[slices[0]] = frame[slices[1]]
+            return
+        for channel, source in self.routes:
+            levels[channel] = frame[source]
+
+    @override
+    def is_active(self, now: float) -> bool:
+        if self.whole.frame_at(now).is_active:
+            return True
+        # A chip that sleeps would miss a picture that is still to take over.
+        takeover = self.whole.next_takeover(now)
+        return takeover < math.inf and self.is_active(takeover)
+
+    @override
+    def is_fading(self, now: float) -> bool:
+        return self.whole.frame_at(now).is_fading
+
+    @override
+    def next_frame(self, now: float) -> float:
+        due = self.whole.frame_at(now).due
+        return now if due is None else min(due, self.whole.next_takeover(now))
+
+    @override
+    def settled(self) -> JoinSlice:
+        return JoinSlice(self.whole.settled(), self.routes)
+
+    @cached_property
+    def _slices(self) -> tuple[slice, slice] | None:
+        """Return the routes as one copy, if they run in order, as most strips' do."""
+        (channel, source), count = self.routes[0], len(self.routes)
+        if self.routes != tuple((channel + n, source + n) for n in range(count)):
+            return None
+        return slice(channel, channel + count), slice(source, source + count)
+
+
+def _next_tick(time: float) -> float:
+    """Return the first tick whose frame is not before a time."""
+    if math.isinf(time):
+        return time
+    ticks = math.ceil(time / FRAME)
+    return (ticks + (ticks * FRAME < time)) * FRAME

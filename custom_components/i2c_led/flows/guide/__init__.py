@@ -1,0 +1,1 @@
+"""The forms of the wiring guide, which finds out how LEDs are wired to a chip."""

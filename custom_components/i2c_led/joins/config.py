@@ -1,0 +1,205 @@
+"""A join as its entry stores it, and as its members' entries now allow it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+
+from ..const import CONF_KIND, CONF_MEMBERS, DOMAIN, LAYER_DISPLAY, LAYER_STRIP
+from ..devices import async_device
+from ..driver.display.panel import (
+    BRIGHTNESS_CHANNEL,
+    GRIDS,
+    SEGMENTS,
+    DisplayKind,
+    Panel,
+)
+from ..driver.join.panel import JoinedPanel
+from ..driver.join.strip import Routes, lay_strip
+from ..driver.render.fixture import Fixture, Kind
+from ..storage.config import ChipConfig, EntryConfig, read_chip
+from ..storage.lights import fixture_of
+
+_PLAIN_GAMMA = 2.2
+# The types of display that can stand side by side: face, 14 segments, points.
+_DISPLAY_SHAPES = {
+    "matrix": (DisplayKind.MATRIX, False, True),
+    "7segment": (DisplayKind.DIGITS, False, True),
+    "7segment_no_points": (DisplayKind.DIGITS, False, False),
+    "14segment": (DisplayKind.DIGITS, True, True),
+    "14segment_no_points": (DisplayKind.DIGITS, True, False),
+}
+
+
+class MemberRecord(NamedTuple):
+    """A light or a display as it was when it was joined, which is what is stored."""
+
+    entry_id: str
+    # Its layer on its chip: a light's subentry ID, or "display".
+    key: str
+    name: str
+    # A light's kind and its pixels, or a display's type and its width.
+    shape: str
+    size: int
+    is_reversed: bool = False
+
+    @property
+    def owner(self) -> str:
+        """Return the ID of its device, with which its entities' unique IDs begin."""
+        return owner_id(self.entry_id, self.key)
+
+
+class JoinProblem(StrEnum):
+    """Why a member cannot take its place."""
+
+    DELETED = "deleted"
+    DISABLED = "disabled"
+    REWIRED = "rewired"
+
+
+def is_join(entry: ConfigEntry) -> bool:
+    """Return whether an entry is for a join."""
+    return CONF_MEMBERS in entry.data
+
+
+def members_of(entry: ConfigEntry) -> list[MemberRecord]:
+    """Return a join's members, in order."""
+    return [MemberRecord(**member) for member in entry.data[CONF_MEMBERS]]
+
+
+def join_data(members: Sequence[MemberRecord], kind: str) -> dict[str, Any]:
+    """Return what a join's entry stores. The kind is that of the whole."""
+    return {CONF_KIND: kind, CONF_MEMBERS: [member._asdict() for member in members]}
+
+
+def owner_id(entry_id: str, key: str) -> str:
+    """Return the ID of the device that a chip's layer belongs to."""
+    return entry_id if key == LAYER_DISPLAY else key
+
+
+def shape_of(config: ChipConfig, key: str) -> tuple[str, int] | None:
+    """Return the shape and size of a chip's layer, if it can be joined."""
+    if not (panel := config.panel):
+        fixture = config.fixtures[key]
+        return fixture.kind.value, fixture.pixel_count
+    own = panel.face, panel.fourteen_segments, panel.has_points
+    shapes = (name for name, shape in _DISPLAY_SHAPES.items() if shape == own)
+    name = next(shapes, None) if key == LAYER_DISPLAY else None
+    return (name, panel.width) if name else None
+
+
+@callback
+def async_join_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the entries of all joins, loaded or not."""
+    return list(filter(is_join, hass.config_entries.async_entries(DOMAIN)))
+
+
+@callback
+def async_joins_on(hass: HomeAssistant, chip_id: str) -> list[ConfigEntry]:
+    """Return the enabled joins that have a member on a chip."""
+    return [
+        join
+        for join in async_join_entries(hass)
+        if not join.disabled_by
+        and any(member.entry_id == chip_id for member in members_of(join))
+    ]
+
+
+@callback
+def async_light_of(
+    hass: HomeAssistant, member: MemberRecord
+) -> er.RegistryEntry | None:
+    """Return a member's own light entity."""
+    registry, unique_id = er.async_get(hass), f"{member.owner}_light"
+    entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, unique_id)
+    return registry.async_get(entity_id) if entity_id else None
+
+
+class JoinConfig(EntryConfig):
+    """Read from stored entries alone, so it does not matter which have loaded.
+
+    A member that is lacking keeps its place, so that the others do not shift.
+    """
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Read the join and its members."""
+        self.entry_id = entry.entry_id
+        self.options = entry.options
+        self.problems: dict[MemberRecord, JoinProblem] = {}
+        members, chips = members_of(entry), dict[MemberRecord, ChipConfig]()
+        for member in members:
+            if isinstance(found := async_find(hass, member), JoinProblem):
+                self.problems[member] = found
+            else:
+                chips[member] = found
+
+        routes: Sequence[Routes]
+        if members[0].key == LAYER_DISPLAY:
+            boards = [
+                (m in chips and chips[m].panel) or _dark_board(m) for m in members
+            ]
+            self.panel = panel = JoinedPanel.of(boards)
+            # No board can go below its lowest step, so all start at the highest one.
+            own = [chip.fixtures[LAYER_DISPLAY] for chip in chips.values()]
+            dark = replace(_dark_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,))
+            fixture = max(own, key=lambda light: light.dimmest, default=dark)
+            self.fixtures = {LAYER_DISPLAY: fixture}
+            self.channels = panel.channels
+            routes = [panel.routes(index) for index in range(len(members))]
+        else:
+            parts = [
+                chips[m].fixtures[m.key]
+                if m in chips
+                else _dark_light(Kind(m.shape), m.size)
+                for m in members
+            ]
+            backwards = [member.is_reversed for member in members]
+            fixture, routes = lay_strip(parts, backwards, Kind(entry.data[CONF_KIND]))
+            self.fixtures = {LAYER_STRIP: fixture}
+            self.channels = len(fixture.channels)
+        # Where each member that is present gets its levels from.
+        self.routes = {m: r for m, r in zip(members, routes, strict=True) if m in chips}
+
+    def draws_as(self, other: JoinConfig) -> bool:
+        """Return whether two readings of a join give the same picture."""
+        ours, theirs = ((c.fixtures, c.panel, c.routes) for c in (self, other))
+        return ours == theirs
+
+
+def async_find(hass: HomeAssistant, member: MemberRecord) -> ChipConfig | JoinProblem:
+    """Return a member's chip, or why the member cannot take its place."""
+    entry = hass.config_entries.async_get_entry(member.entry_id)
+    config = read_chip(entry) if entry else None
+    if not (entry and config and member.key in config.fixtures):
+        return JoinProblem.DELETED
+    device = async_device(hass, member.entry_id, member.owner)
+    light = async_light_of(hass, member)
+    if (
+        entry.disabled_by
+        or (device and device.disabled)
+        or (light and light.disabled_by is er.RegistryEntryDisabler.USER)
+    ):
+        return JoinProblem.DISABLED
+    fits = shape_of(config, member.key) == (member.shape, member.size)
+    return config if fits else JoinProblem.REWIRED
+
+
+def _dark_light(kind: Kind, pixels: int) -> Fixture:
+    channels = tuple(range(pixels * len(kind.leds)))
+    return fixture_of({CONF_KIND: kind}, channels, 1 / 256, _PLAIN_GAMMA)
+
+
+def _dark_board(member: MemberRecord) -> Panel:
+    face, fourteen_segments, has_points = _DISPLAY_SHAPES[member.shape]
+    return Panel(
+        face,
+        member.size,
+        leds_per_grid=GRIDS if fourteen_segments else SEGMENTS,
+        fourteen_segments=fourteen_segments,
+        has_points=has_points,
+    )

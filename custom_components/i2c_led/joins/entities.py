@@ -1,0 +1,78 @@
+"""Find what can be joined, and let a member's own entities step aside."""
+
+from collections.abc import Collection
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+from ..const import DOMAIN
+from ..devices import async_device, async_name
+from ..storage.config import async_chip_entries, read_chip
+from .config import MemberRecord, async_light_of, owner_id, shape_of
+
+# The entities that hold or show a member's state, by the end of their unique IDs.
+_OWN_ENTITIES = ("light", "effect_speed", "content", "message", "preview", "text")
+# Marks an entity that a join has disabled, as opposed to its default or a user.
+_JOINED = "joined"
+
+
+@callback
+def async_candidates(hass: HomeAssistant) -> dict[str, MemberRecord]:
+    """Return every light and display that could be a member, by its entity ID."""
+    registry, candidates = er.async_get(hass), {}
+    for entry in async_chip_entries(hass):
+        if not (config := read_chip(entry)):
+            continue
+        for key in config.fixtures:
+            owner = owner_id(entry.entry_id, key)
+            light = registry.async_get_entity_id(
+                Platform.LIGHT, DOMAIN, f"{owner}_light"
+            )
+            if shape := shape_of(config, key):
+                name = async_name(hass, entry, key)
+                # An entity that stands aside can be deleted, but its light remains.
+                light = light or f"{Platform.LIGHT}.{owner.lower()}"
+                candidates[light] = MemberRecord(entry.entry_id, key, name, *shape)
+    return candidates
+
+
+@callback
+def async_step_aside(
+    hass: HomeAssistant, chip: ConfigEntry, joined: Collection[str]
+) -> None:
+    """Disable the entities of a chip's joined layers, and bring the others back.
+
+    A disabled entity keeps its ID and all that its user has set.
+    """
+    registry = er.async_get(hass)
+    owners = [owner_id(chip.entry_id, key) for key in joined]
+    aside = {f"{owner}_{end}" for owner in owners for end in _OWN_ENTITIES}
+    by_us = er.RegistryEntryDisabler.INTEGRATION
+    for entity in er.async_entries_for_config_entry(registry, chip.entry_id):
+        if entity.unique_id in aside and not entity.disabled:
+            registry.async_update_entity_options(
+                entity.entity_id, DOMAIN, {_JOINED: True}
+            )
+            registry.async_update_entity(entity.entity_id, disabled_by=by_us)
+            # The chip's unload has left it behind as unavailable.
+            hass.states.async_remove(entity.entity_id)
+        elif entity.unique_id not in aside and DOMAIN in entity.options:
+            registry.async_update_entity_options(entity.entity_id, DOMAIN, None)
+            if entity.disabled_by is by_us:
+                registry.async_update_entity(entity.entity_id, disabled_by=None)
+
+
+async def async_enable(hass: HomeAssistant, member: MemberRecord) -> None:
+    """Enable a member's chip, its device and its light, whichever are disabled."""
+    entries = hass.config_entries
+    if entries.async_get_known_entry(member.entry_id).disabled_by:
+        await entries.async_set_disabled_by(member.entry_id, None)
+    if (
+        device := async_device(hass, member.entry_id, member.owner)
+    ) and device.disabled:
+        dr.async_get(hass).async_update_device(device.id, disabled_by=None)
+    light = async_light_of(hass, member)
+    if light and light.disabled_by is er.RegistryEntryDisabler.USER:
+        er.async_get(hass).async_update_entity(light.entity_id, disabled_by=None)

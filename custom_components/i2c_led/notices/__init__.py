@@ -1,1 +1,0 @@
-"""What we tell users: errors, repair notices and notifications."""

@@ -1,0 +1,78 @@
+"""Put errors, and the lists that we make ourselves, into the user's language."""
+
+from collections.abc import Awaitable, Callable, Coroutine
+from functools import wraps
+import re
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.translation import (
+    async_get_cached_translations,
+    async_get_translations,
+)
+
+from .const import CONF_BUS, DOMAIN
+from .driver.errors import BusError, InputError, excerpt
+
+
+def translate_input_errors[**P](
+    action: Callable[P, Awaitable[None]],
+) -> Callable[P, Coroutine[Any, Any, None]]:
+    """Decorate an action that may refuse its input."""
+
+    @wraps(action)
+    async def handler(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            await action(*args, **kwargs)
+        except InputError as error:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key=error.key,
+                translation_placeholders=error.details,
+            ) from error
+
+    return handler
+
+
+def translate_bus_error[E: HomeAssistantError](
+    kind: type[E], entry: ConfigEntry, error: BusError
+) -> E:
+    """Return an error that names the cause, the chip and its bus."""
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=error.cause,
+        translation_placeholders={
+            "chip": excerpt(entry.title),
+            "bus": excerpt(entry.data[CONF_BUS]),
+            **error.details,
+        },
+    )
+
+
+def chip_names(entry: ConfigEntry) -> dict[str, str]:
+    """Return a chip's name for a title, which is plain text, and for Markdown."""
+    name = excerpt(entry.title)
+    return {"name": name, "chip": escape_markdown(name)}
+
+
+def escape_markdown(text: str) -> str:
+    """Return text that Markdown shows as it is."""
+    return re.sub(r"[\\`*_\[\]()<>!#|~&:@]|(?<=www)\.", r"\\\g<0>", text)
+
+
+@callback
+def async_translate(hass: HomeAssistant, key: str, **values: object) -> str:
+    """Return a text in Home Assistant's language, which may not be the viewer's."""
+    path = f"component.{DOMAIN}.common.{key}"
+    for language in (hass.config.language, "en"):
+        texts = async_get_cached_translations(hass, language, "common", DOMAIN)
+        if path in texts:
+            return texts[path].format(**values)
+    return key
+
+
+async def async_load_translations(hass: HomeAssistant) -> None:
+    """Load the words of the present language."""
+    await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
