@@ -7,7 +7,7 @@ import math
 from typing import override
 
 from .blinker import Blinker
-from .effects import EFFECTS, animate, effects_for
+from .effects import EFFECTS, animate, effects_for, hides_colour
 from .fade import Fade, Ramp, with_levels, with_mix
 from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
 from .layer import Layer, next_beat
@@ -74,11 +74,12 @@ class Light(Layer):
         self._fades_until = max(self._fade_ends, default=-math.inf)
         self._ends_at = max(self._fades_until, flash.ends_at if flash else -math.inf)
         self._active_until = math.inf if state.is_on else self._ends_at
-        if _is_blank(state):
-            # At any brightness, only a flash or what is left of an earlier look shows.
-            self._active_until = max(
-                fade.end if fade else -math.inf, flash.ends_at if flash else -math.inf
-            )
+        # At any brightness, a dark state shows only a flash, or what is left of an
+        # earlier state.
+        if _has_empty_pattern(state):
+            self._active_until = _last_end(fade, flash)
+        elif _is_black(fixture, state):
+            self._active_until = _last_end(fade, flash, recolouring)
         # The usual light in the usual fade, which takes a shorter way.
         has_pattern = state.pixels is not None or state.level is not None
         self._only_dims = not (fade or recolouring or self._effect or has_pattern)
@@ -256,7 +257,11 @@ class Light(Layer):
     @override
     def settled(self) -> Light:
         # An effect could stop in a dark moment, so the steady look stays behind.
-        return Light(self.fixture, replace(self.state, effect=None), 0)
+        light = Light(self.fixture, replace(self.state, effect=None), 0)
+        if self._active_until == math.inf:
+            # A rainbow needs the supply even if the light's own colour is black.
+            light._active_until = math.inf
+        return light
 
     def _brightness_at(self, now: float) -> float:
         ramp = self._ramp
@@ -294,7 +299,25 @@ class Light(Layer):
         return levels
 
 
-def _is_blank(state: LightState) -> bool:
+def _last_end(
+    fade: Fade | None, flash: Blinker | None, recolouring: Fade | None = None
+) -> float:
+    """Return when the last of the given fades and the flash ends."""
+    return max(
+        fade.end if fade else -math.inf,
+        flash.ends_at if flash else -math.inf,
+        recolouring.end if recolouring else -math.inf,
+    )
+
+
+def _is_black(fixture: Fixture, state: LightState) -> bool:
+    """Return whether a state's colour is black, and nothing shows other colours."""
+    if state.kelvin or any(state.colour) or state.pixels is not None:
+        return False
+    return not (state.effect and hides_colour(EFFECTS[state.effect], fixture))
+
+
+def _has_empty_pattern(state: LightState) -> bool:
     """Return whether a state has an empty bar, or only black pixels."""
     if state.pixels is not None:
         return not any(map(any, state.pixels))
