@@ -23,27 +23,32 @@ async def async_setup_entry(
     entry: ChipEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the chip's sensors and, if it finds faults, those of each light."""
+    """Set up the connection sensor, and fault sensors if the chip detects faults."""
     coordinator = entry.runtime_data
     async_add_entities([ConnectionSensor(coordinator)])
     if not isinstance(coordinator.config.chip, FaultFindingChip):
         return
-    async_add_entities([ChipProblemSensor(coordinator)])
-    for subentry_id in coordinator.config.subentries:
+    used = coordinator.config.used_outputs
+    async_add_entities([ChipProblemSensor(coordinator, "problem", tuple(Fault), used)])
+    for subentry_id, subentry in coordinator.config.subentries.items():
+        outputs = sorted(subentry.data[CONF_OUTPUTS])
         async_add_entities(
-            [LightFaultSensor(coordinator, subentry_id, fault) for fault in Fault],
+            [
+                LightFaultSensor(coordinator, fault, (fault,), outputs, subentry_id)
+                for fault in Fault
+            ],
             config_subentry_id=subentry_id,
         )
 
 
 class ConnectionSensor(I2cLedEntity, BinarySensorEntity):
-    """Off in an outage, when the chip's other entities are unavailable."""
+    """Reads off during an outage, when the chip's other entities are unavailable."""
 
     _attr_device_class = BinarySensorDeviceClass.CONNECTIVITY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
     def __init__(self, coordinator: ChipCoordinator) -> None:
-        """Enable it where the chip's page has no other entity to show an outage."""
+        """Enable the sensor if no other entity of the chip's device shows an outage."""
         super().__init__(coordinator, "connection")
         chip = coordinator.config.chip
         has_others = chip.currents or chip.is_display
@@ -61,20 +66,30 @@ class ConnectionSensor(I2cLedEntity, BinarySensorEntity):
 
 
 class FaultSensor(I2cLedEntity, BinarySensorEntity):
-    """Reports the verdicts on some faults at some outputs."""
+    """Reports the LED statuses of some outputs, for one or both kinds of fault."""
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
-    _faults: tuple[Fault, ...]
-    _outputs: list[int]
+    def __init__(
+        self,
+        coordinator: ChipCoordinator,
+        key: str,
+        faults: tuple[Fault, ...],
+        outputs: list[int],
+        subentry_id: str | None = None,
+    ) -> None:
+        """Initialize the sensor."""
+        super().__init__(coordinator, key, subentry_id)
+        self._faults = faults
+        self._outputs = outputs
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         return {
-            "faulty_outputs": self._outputs_with(verdict=True),
-            "unjudged_outputs": self._outputs_with(verdict=None),
+            "faulty_outputs": self._outputs_with(status=True),
+            "unjudged_outputs": self._outputs_with(status=None),
             "broken_leds": [
                 led
                 for led in self.coordinator.broken_leds
@@ -82,52 +97,42 @@ class FaultSensor(I2cLedEntity, BinarySensorEntity):
             ],
         }
 
-    def _outputs_with(self, *, verdict: bool | None) -> list[int]:
-        verdicts = self.coordinator.data
+    def _outputs_with(self, *, status: bool | None) -> list[int]:
+        """Return the outputs that are faulty (True), or not yet tested (None)."""
+        statuses = self.coordinator.data
         return [
             output
             for output in self._outputs
-            if any(verdicts.get((fault, output)) is verdict for fault in self._faults)
+            if any(statuses.get((fault, output)) is status for fault in self._faults)
         ]
 
 
 class LightFaultSensor(FaultSensor):
-    """One fault of one light. It is clear only once all its outputs are."""
-
-    def __init__(
-        self, coordinator: ChipCoordinator, subentry_id: str, fault: Fault
-    ) -> None:
-        """Initialize the sensor."""
-        super().__init__(coordinator, fault, subentry_id)
-        self._faults = (fault,)
-        subentry = coordinator.config.subentries[subentry_id]
-        self._outputs = sorted(subentry.data[CONF_OUTPUTS])
+    """One kind of fault in one light. It reads off once all outputs have passed."""
 
     @property
     @override
     def is_on(self) -> bool | None:
-        if self._outputs_with(verdict=True):
+        if self._outputs_with(status=True):
             return True
-        return None if self._outputs_with(verdict=None) else False
+        return None if self._outputs_with(status=None) else False
 
 
 class ChipProblemSensor(FaultSensor):
-    """Any known fault. One light that is never on does not keep it unknown."""
+    """Any known fault on the chip.
 
-    def __init__(self, coordinator: ChipCoordinator) -> None:
-        """Initialize the sensor."""
-        super().__init__(coordinator, "problem")
-        self._faults = tuple(Fault)
-        self._outputs = coordinator.config.used_outputs
+    Untested outputs are ignored, so a light that is never on does not keep the sensor
+    unknown.
+    """
 
     @property
     @override
     def suggested_object_id(self) -> str:
-        """Return the released name, which entity IDs keep."""
+        """Return the sensor's name in earlier releases, so entity IDs stay the same."""
         return "Problem"
 
     @property
     @override
     def is_on(self) -> bool | None:
-        verdicts = self.coordinator.data
-        return any(verdicts.values()) if verdicts else None
+        statuses = self.coordinator.data
+        return any(statuses.values()) if statuses else None

@@ -1,44 +1,18 @@
 """Buttons that test LEDs and wiring."""
 
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
 from typing import override
 
-from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.components.button import ButtonEntity
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .chip.coordinator import ChipCoordinator, ChipEntry
+from .chip.coordinator import ChipEntry
 from .displays.display import Display
-from .driver.chips.base import Chip, FaultFindingChip
+from .driver.chips.base import FaultFindingChip
 from .entity import I2cLedEntity
 
 PARALLEL_UPDATES = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class I2cLedButtonDescription(ButtonEntityDescription):
-    """Describes a button."""
-
-    has_fn: Callable[[Chip], bool]
-    press_fn: Callable[[ChipCoordinator], Awaitable[None]]
-
-
-BUTTONS = (
-    I2cLedButtonDescription(
-        key="test_leds",
-        entity_category=EntityCategory.DIAGNOSTIC,
-        has_fn=lambda chip: isinstance(chip, FaultFindingChip),
-        press_fn=lambda coordinator: coordinator.async_test_leds(),
-    ),
-    I2cLedButtonDescription(
-        key="test_wiring",
-        entity_category=EntityCategory.DIAGNOSTIC,
-        has_fn=lambda chip: chip.is_display,
-        press_fn=lambda coordinator: Display(coordinator).async_test_wiring(),
-    ),
-)
 
 
 async def async_setup_entry(
@@ -48,25 +22,27 @@ async def async_setup_entry(
 ) -> None:
     """Set up the buttons that the chip has."""
     coordinator = entry.runtime_data
-    async_add_entities(
-        I2cLedButton(coordinator, description)
-        for description in BUTTONS
-        if description.has_fn(coordinator.config.chip)
-    )
+    if isinstance(coordinator.config.chip, FaultFindingChip):
+        async_add_entities([LedTestButton(coordinator, "test_leds")])
+    if coordinator.config.chip.is_display:
+        async_add_entities([WiringTestButton(coordinator, "test_wiring")])
 
 
-class I2cLedButton(I2cLedEntity, ButtonEntity):
-    """A button of a chip."""
+class LedTestButton(I2cLedEntity, ButtonEntity):
+    """Lights every used output dimly, to find open and shorted LEDs."""
 
-    entity_description: I2cLedButtonDescription
-
-    def __init__(
-        self, coordinator: ChipCoordinator, description: I2cLedButtonDescription
-    ) -> None:
-        """Initialize the button."""
-        super().__init__(coordinator, description.key)
-        self.entity_description = description
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
 
     @override
     async def async_press(self) -> None:
-        await self.entity_description.press_fn(self.coordinator)
+        await self.coordinator.async_test_leds()
+
+
+class WiringTestButton(I2cLedEntity, ButtonEntity):
+    """Lights each digit of a display in turn, and then each segment."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    @override
+    async def async_press(self) -> None:
+        await Display(self.coordinator).async_test_wiring()

@@ -1,4 +1,4 @@
-"""Pictures of the simulated LEDs, and a preview of a display."""
+"""Image entities: the LEDs of a simulated chip, and the preview of a display."""
 
 from abc import abstractmethod
 from datetime import datetime
@@ -21,7 +21,7 @@ from .entity import PictureEntity
 
 PARALLEL_UPDATES = 0
 
-# Often enough to follow an effect, and seldom enough for the recorder.
+# Redraws are frequent enough to follow an effect, and rare enough for the recorder.
 _REDRAW_SECONDS = 1
 
 
@@ -30,7 +30,7 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the pictures that the entry has."""
+    """Set up a preview for a display, and an image of the LEDs for a simulated chip."""
     coordinator = entry.runtime_data
     if coordinator.has_content:
         async_add_entities([DisplayPreview(coordinator, "preview")])
@@ -42,32 +42,32 @@ async def async_setup_entry(
 
 
 class Drawing[C: I2cLedCoordinator](PictureEntity[C], ImageEntity):
-    """A picture whose state changes only when its subject does."""
+    """An SVG image, whose state is written only when the image would differ."""
 
     _attr_content_type = "image/svg+xml"
 
     def __init__(self, coordinator: C, key: str) -> None:
-        """Initialize the picture."""
+        """Initialize the image."""
         PictureEntity.__init__(self, coordinator, key)
         ImageEntity.__init__(self, coordinator.hass)
         self._attr_image_last_updated = dt_util.utcnow()
-        self._drawn = self._subject()
+        self._announced = self._fingerprint()
 
     @abstractmethod
-    def _subject(self) -> object:
-        """Return something that differs whenever the picture does."""
+    def _fingerprint(self) -> object:
+        """Return a value that changes whenever the image would change."""
 
     @callback
     @override
     def _handle_picture(self) -> None:
-        if (subject := self._subject()) != self._drawn:
-            self._drawn = subject
+        if (fingerprint := self._fingerprint()) != self._announced:
+            self._announced = fingerprint
             self._attr_image_last_updated = dt_util.utcnow()
             self.async_write_ha_state()
 
 
 class DisplayPreview(Drawing[I2cLedCoordinator]):
-    """What a display was told to show. The picture scrolls by itself."""
+    """Shows what a display was told to show. The SVG animates any scrolling."""
 
     @override
     def image(self) -> bytes:
@@ -78,19 +78,19 @@ class DisplayPreview(Drawing[I2cLedCoordinator]):
         )
 
     @override
-    def _subject(self) -> object:
+    def _fingerprint(self) -> object:
         now = self.coordinator.clock.now()
         layers = self.coordinator.shown_layers
         return [(layer, layer.ends_at > now) for layer in layers]
 
 
 class SimulatedLeds(Drawing[ChipCoordinator]):
-    """The currents that the emulator makes of the bytes that it got."""
+    """Shows the currents that the emulator computes from the bytes it received."""
 
     _cancel_redraw: CALLBACK_TYPE | None = None
 
     def __init__(self, coordinator: ChipCoordinator, key: str) -> None:
-        """Initialize the picture."""
+        """Initialize the image."""
         board = async_get_buses(coordinator.hass).board
         self._emulator = board.chips[coordinator.config.address]
         super().__init__(coordinator, key)
@@ -98,15 +98,16 @@ class SimulatedLeds(Drawing[ChipCoordinator]):
     @property
     @override
     def available(self) -> bool:
-        """Return True: an unplugged chip's dark LEDs can be seen too."""
+        """Return True, so that the dark LEDs of an unplugged chip can be seen."""
         return True
 
     @override
     def image(self) -> bytes:
         config, emulator = self.coordinator.config, self._emulator
-        if self._subject() != self._drawn:
-            # A passing picture, such as an LED test's. Its viewer needs another.
-            self._drawn = None
+        if self._fingerprint() != self._announced:
+            # This image is of a moment that no state announced, such as an LED test.
+            # Force the next state write, so that the viewer fetches a new image.
+            self._announced = None
         if config.panel:
             return draw_display_pins(emulator)
         full_ma = config.options.get(MAX_CURRENT_MA, emulator.reference)
@@ -118,7 +119,7 @@ class SimulatedLeds(Drawing[ChipCoordinator]):
             self._cancel_redraw()
 
     @override
-    def _subject(self) -> object:
+    def _fingerprint(self) -> object:
         return self._emulator.milliamps(), dict(self._emulator.faults)
 
     @callback

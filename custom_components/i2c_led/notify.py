@@ -1,4 +1,4 @@
-"""Messages on a display."""
+"""The notify entity, which shows a temporary message on a display."""
 
 from typing import override
 
@@ -19,7 +19,7 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the entity."""
+    """Set up the display's notify entity."""
     async_add_entities([DisplayNotifier(entry.runtime_data, "message")])
 
 

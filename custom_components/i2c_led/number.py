@@ -1,4 +1,4 @@
-"""The speed of a light's effects."""
+"""The number entity that sets the speed of a light's effects."""
 
 from functools import partial
 from typing import cast, override
@@ -23,7 +23,7 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a speed for each light that has effects, which indicators have not."""
+    """Set up a speed for each light, except for a display's indicators."""
     coordinator = entry.runtime_data
     for subentry_id in coordinator.own_lights:
         if not (subentry_id and coordinator.config.panel):
@@ -32,7 +32,10 @@ async def async_setup_entry(
 
 
 class EffectSpeed(I2cLedEntity[I2cLedCoordinator], NumberEntity):
-    """Part of its light's state. It has no category, so the scene editor takes it."""
+    """The effect speed, which is stored in the light's state.
+
+    The entity has no category, because the scene editor leaves out entities with one.
+    """
 
     _attr_mode = NumberMode.SLIDER
     _attr_native_max_value = FASTEST
@@ -50,9 +53,8 @@ class EffectSpeed(I2cLedEntity[I2cLedCoordinator], NumberEntity):
     @property
     @override
     def native_value(self) -> int:
-        return cast(
-            "Light", self.coordinator.pipeline.layers[self.layer_key]
-        ).state.speed
+        light = cast("Light", self.coordinator.pipeline.layers[self.layer_key])
+        return light.state.speed
 
     @override
     async def async_set_native_value(self, value: float) -> None:

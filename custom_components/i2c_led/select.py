@@ -1,4 +1,4 @@
-"""Where a display's content comes from."""
+"""The select entity that chooses the source of a display's content."""
 
 from typing import override
 
@@ -20,7 +20,7 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the entity."""
+    """Set up the display's Content select."""
     async_add_entities([ContentSelect(entry.runtime_data, "content")])
 
 

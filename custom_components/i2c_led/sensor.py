@@ -1,4 +1,4 @@
-"""Sensors for a chip's current, and for the quality of its wiring."""
+"""Sensors for a chip's estimated current, and for its retries on the bus."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class I2cLedSensorDescription(SensorEntityDescription):
     has_fn: Callable[[Chip], bool] = lambda _: True
     value_fn: Callable[[ChipCoordinator], float]
     attributes_fn: Callable[[ChipCoordinator], dict[str, Any]]
-    outlasts_outages: bool = False
+    is_available_in_outage: bool = False
 
 
 SENSORS = (
@@ -51,7 +51,7 @@ SENSORS = (
         state_class=SensorStateClass.TOTAL_INCREASING,
         value_fn=lambda c: c.controller.health.retries,
         attributes_fn=lambda c: {"outages": c.controller.health.outages},
-        outlasts_outages=True,
+        is_available_in_outage=True,
     ),
 )
 
@@ -86,7 +86,7 @@ class I2cLedSensor(PictureEntity, SensorEntity):
     @property
     @override
     def available(self) -> bool:
-        return super().available or self.entity_description.outlasts_outages
+        return super().available or self.entity_description.is_available_in_outage
 
     @property
     @override

@@ -1,4 +1,4 @@
-"""The integration's actions."""
+"""The integration's actions: their schemas, and handlers that check their targets."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -57,28 +57,29 @@ DIRECTIONS = ("forward", "reverse")
 _IDENTIFY_SECONDS = 3
 
 
-def _cells(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
+def _bitmap_items(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
+    """Return the rows or digits of `show_bitmap`, given as a list or as one text."""
     check_size(value, bitmap.MAX_LENGTH)
     items = split(value) if isinstance(value, str) else _as_list(value)
-    # YAML reads all from a bare # onwards as a comment.
+    # YAML reads an unquoted # as the start of a comment, which leaves None.
     if value is None or None in items:
         raise InputError("needs_quotes", example='"#..#"')
     return [item if isinstance(item, int) else str(item) for item in items]
 
 
-def _outputs(value: Any, allowed: range, first_pin: str = "") -> list[int]:
+def _parse_outputs(value: Any, allowed: range, first_pin: str = "") -> list[int]:
     check_size(value, MAX_LENGTH)
     return parse_numbers(",".join(map(str, _as_list(value))), allowed, first_pin)
 
 
 def _as_list(value: Any) -> list[Any]:
-    # A template makes a tuple of 60, 66.
+    # A template renders "60, 66" as a tuple.
     return [*value] if isinstance(value, tuple) else cv.ensure_list(value)
 
 
 _PERCENT = vol.All(parse_number, vol.Range(min=0, max=100))
 _PIXEL_COUNT = vol.All(parse_number, vol.Range(min=1, max=9999), round)
-# Home Assistant's own check lets "nan" through, which no range does.
+# Home Assistant's own check accepts "nan". The added range refuses it.
 _TRANSITION = vol.All(parse_number, VALID_TRANSITION, vol.Range(min=0))
 _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 
@@ -87,7 +88,7 @@ _DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     with_groups = vol.All(
-        cv.make_entity_service_schema({}), partial(async_open_groups, hass)
+        cv.make_entity_service_schema({}), partial(_async_expand_groups, hass)
     )
     for_lights: dict[str, tuple[Any, VolDictType | VolSchemaType]] = {
         "set_pixels": (
@@ -177,7 +178,7 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
         cells = bitmap.from_level(display.panel, level, is_reversed=is_reversed)
         await display.async_show_cells(cells)
     else:
-        # No finer than the state shows them.
+        # Round as the `effect` attribute does, so that a scene restores the same state.
         glow = round(call.data[ATTR_END_GLOW], 3)
         await light.async_show_pattern(
             call.data.get(ATTR_TRANSITION),
@@ -190,8 +191,9 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
 
 @translate_input_errors
 async def _show_text(light: I2cLedLight, call: ServiceCall) -> None:
-    text, duration = call.data[ATTR_TEXT], call.data.get(ATTR_DURATION)
-    await _display_of(light).async_show_text(text, duration)
+    await _display_of(light).async_show_text(
+        call.data[ATTR_TEXT], call.data.get(ATTR_DURATION)
+    )
 
 
 @translate_input_errors
@@ -201,10 +203,10 @@ async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
     if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
         raise InputError("rows_or_segments")
     if ATTR_ROWS in call.data:
-        rows = _cells(call.data[ATTR_ROWS], bitmap.split_rows)
+        rows = _bitmap_items(call.data[ATTR_ROWS], bitmap.split_rows)
         cells = bitmap.from_rows(display.panel, rows)
     else:
-        digits = _cells(call.data[ATTR_SEGMENTS], bitmap.split_digits)
+        digits = _bitmap_items(call.data[ATTR_SEGMENTS], bitmap.split_digits)
         cells = bitmap.from_segments(display.panel, digits)
     await display.async_show_cells(cells, call.data.get(ATTR_DURATION))
 
@@ -218,16 +220,17 @@ async def _identify(call: ServiceCall) -> None:
         raise InputError("not_a_chip", name=excerpt(entry.title))
     await _async_check_rights(call, entry)
     chip = entry.runtime_data.config.chip
+    # A display's grids may be typed as its board names them, such as COM0.
     first_grid = chip.led_name(1, 1).split()[0] if chip.is_display else ""
-    outputs = _outputs(call.data[ATTR_OUTPUTS], chip.outputs, first_grid)
+    outputs = _parse_outputs(call.data[ATTR_OUTPUTS], chip.outputs, first_grid)
     change = blink(chip, outputs, call.data[ATTR_DURATION])
     await entry.runtime_data.async_change_layer(LAYER_TEST, change)
 
 
 @translate_input_errors
 async def _simulate_fault(call: ServiceCall) -> None:
-    # Not only loaded entries: an unplugged chip may have kept its entry from loading.
-    entry: ChipEntry | None
+    # Accept an entry that is not loaded: a simulated unplugging may be what keeps it
+    # from loading, and this action must be able to undo that.
     entry = call.hass.config_entries.async_get_entry(call.data[ATTR_CONFIG_ENTRY_ID])
     if (
         not entry
@@ -241,14 +244,17 @@ async def _simulate_fault(call: ServiceCall) -> None:
         raise InputError("not_simulated")
     await _async_check_rights(call, entry)
     typed = call.data.get(ATTR_OUTPUTS)
-    outputs = [] if typed in (None, "", []) else _outputs(typed, chip.outputs)
+    outputs = [] if typed in (None, "", []) else _parse_outputs(typed, chip.outputs)
     inflict(chip, call.data[ATTR_FAULT], outputs)
     if entry.state is ConfigEntryState.LOADED:
         async_dispatcher_send(call.hass, entry.runtime_data.picture_signal)
 
 
 async def _async_check_rights(call: ServiceCall, entry: ChipEntry) -> None:
-    """Refuse a user who may not control each light of a chip, as it reaches all."""
+    """Refuse a user who may not control all of a chip's lights.
+
+    An action that is aimed at a chip can affect any of its lights.
+    """
     if not (user_id := call.context.user_id):
         return
     if not (user := await call.hass.auth.async_get_user(user_id)):
@@ -273,8 +279,8 @@ def _display_of(light: I2cLedLight) -> Display:
 
 
 @callback
-def async_open_groups(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, Any]:
-    """Return an action's data, with our lights in place of the groups that it names."""
+def _async_expand_groups(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, Any]:
+    """Return an action's data, with each light group replaced by its members."""
     if not isinstance(named := data.get(ATTR_ENTITY_ID), list):
         return data
     registry, seen, waiting, lights = er.async_get(hass), set(), [*named], []
@@ -285,7 +291,8 @@ def async_open_groups(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, An
         entity = registry.async_get(entity_id)
         if members := get_entity_ids(hass, entity_id):
             waiting += members
-        # Home Assistant warns of another integration's light, unless it is left out.
+        # Leave out members that belong to other integrations, because Home Assistant
+        # would log a warning for each.
         elif entity_id in named or (entity and entity.platform == DOMAIN):
             lights.append(entity_id)
     return data | {ATTR_ENTITY_ID: lights}

@@ -1,4 +1,4 @@
-"""The text or bitmap on a display."""
+"""The text entity, which holds a display's text or the code of its bitmap."""
 
 from datetime import timedelta
 from typing import override
@@ -21,7 +21,7 @@ from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
 
-# How long a scene may take to reach us.
+# The longest time between a scene's activation and its call to this entity.
 _SCENE_TIME = timedelta(seconds=2)
 
 
@@ -30,7 +30,7 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the entity."""
+    """Set up the display's text entity, and warn if the saved bitmap is too wide."""
     coordinator = entry.runtime_data
     display = Display(coordinator)
     if any((bitmap := display.content.state.bitmap or ())[display.panel.width :]):
@@ -45,7 +45,7 @@ async def async_setup_entry(
 
 
 class DisplayText(PictureEntity[I2cLedCoordinator], TextEntity):
-    """Setting it also makes it the display's content."""
+    """A display's text. Setting the text also selects it as the content."""
 
     _attr_native_max = MAX_LENGTH
 
@@ -65,7 +65,11 @@ class DisplayText(PictureEntity[I2cLedCoordinator], TextEntity):
         await Display(self.coordinator).async_write(value, selects=selects)
 
     def _is_set_by_a_scene_with_content(self) -> bool:
-        """Return whether Content is a scene's to set, which skips it if it matches."""
+        """Return whether the call comes from a scene that includes the Content select.
+
+        Such a scene decides the source. It skips the select if the select already
+        matches, so setting the text must leave the source alone.
+        """
         unique_id = f"{self.coordinator.config_entry.entry_id}_content"
         content = er.async_get(self.hass).async_get_entity_id(
             Platform.SELECT, DOMAIN, unique_id

@@ -103,7 +103,7 @@ def test_before_rounding_every_step_of_the_slider_gives_more_light():
         state = state_of(fixture, random_look(dice, kind))
         tint = fixture.tint_of(state)
         slider = list(
-            batched(fixture.shine(tint, range(1, 256)), SIZES[kind], strict=True)
+            batched(fixture.dim_tint(tint, range(1, 256)), SIZES[kind], strict=True)
         )
         totals = list(map(sum, slider))
         steps = [b - a for a, b in pairwise(totals)]

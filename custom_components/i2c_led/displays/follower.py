@@ -1,4 +1,4 @@
-"""Keep a display's content in step with the clock and the followed entity."""
+"""Redraw a display's content when the clock or the followed entity changes."""
 
 from contextlib import suppress
 from functools import partial
@@ -20,20 +20,20 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import CONF_FOLLOWED_ENTITY, DOMAIN, LAYER_CONTENT
 from ..coordinator import I2cLedCoordinator
 from ..driver.display.frames import Mode
-from .content import followed_state
+from .content import counts_from, followed_state
 from .display import Display
-from .reading import counts_from
 
-# A tick must not come just before the second that it is for.
-_TICK_MARGIN = 0.01
-# By entry: an entity that the user has chosen, and that its display has yet to show.
-_CHOSEN: HassKey[dict[str, str]] = HassKey(f"{DOMAIN}_chosen")
+# Seconds added to each timer, so that it never fires just before the time changes.
+_TIMER_MARGIN = 0.01
+# By entry ID: an entity that the user has just chosen in the options. The display
+# switches to it after the entry has reloaded.
+_NEWLY_CHOSEN: HassKey[dict[str, str]] = HassKey(f"{DOMAIN}_chosen")
 
 
 class Follower:
-    """Redraws the content whenever its source may have changed."""
+    """Redraws one display's content whenever its source may have changed."""
 
-    _cancel_tick: CALLBACK_TYPE | None = None
+    _cancel_timer: CALLBACK_TYPE | None = None
 
     def __init__(self, coordinator: I2cLedCoordinator) -> None:
         """Initialize the follower."""
@@ -42,43 +42,45 @@ class Follower:
 
     @callback
     def async_start(self) -> None:
-        """Follow until the entry unloads."""
+        """Listen for changes of the content's source, until the entry unloads."""
         coordinator, check = self._coordinator, self._async_check
         hass = coordinator.hass
         followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY, [])
         for unsubscribe in (
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
             async_track_state_change_event(hass, followed, check),
-            # Its display precision is in the registry.
+            # The followed entity's display precision is in the entity registry.
             async_track_entity_registry_updated_event(hass, followed, check),
-            # Whatever happened while the chip was away, or during set-up.
+            # Catch up on changes during an outage or during set-up.
             coordinator.async_add_listener(check),
             async_dispatcher_connect(
-                hass, coordinator.picture_signal, self._async_tick
+                hass, coordinator.picture_signal, self._async_schedule_check
             ),
-            self._async_stop_ticking,
+            self._async_cancel_check,
         ):
             coordinator.config_entry.async_on_unload(unsubscribe)
         check()
 
     @callback
     def _async_check(self, *_: object) -> None:
+        """Redraw the content if it is out of date, and schedule the next check."""
         coordinator, content = self._coordinator, self._display.content
-        # A change on its way may have read its source just before this one.
+        # While the lock is held, a change is in progress that may have read the source
+        # too early. The layer cannot be compared yet, so redraw in any case.
         if coordinator.last_update_success and (
             coordinator.pipeline.lock.locked()
             or self._is_newly_chosen
-            or self._display.remake(content, content.start) != content
+            or self._display.rebuild_content(content, content.start) != content
         ):
             coordinator.config_entry.async_create_task(
                 coordinator.hass, self._async_redraw()
             )
-        self._async_tick()
+        self._async_schedule_check()
 
     @property
     def _is_newly_chosen(self) -> bool:
         coordinator = self._coordinator
-        chosen = coordinator.hass.data.get(_CHOSEN, {})
+        chosen = coordinator.hass.data.get(_NEWLY_CHOSEN, {})
         followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY)
         return (coordinator.config_entry.entry_id, followed) in chosen.items()
 
@@ -88,18 +90,18 @@ class Follower:
         with suppress(HomeAssistantError):  # The coordinator has logged it.
             await coordinator.async_change_layer(
                 LAYER_CONTENT,
-                partial(self._display.remake, **changes),
+                partial(self._display.rebuild_content, **changes),
                 is_command=False,
             )
             if changes:
-                coordinator.hass.data[_CHOSEN].pop(
+                coordinator.hass.data[_NEWLY_CHOSEN].pop(
                     coordinator.config_entry.entry_id, None
                 )
 
     @callback
-    def _async_tick(self) -> None:
-        """Check again at the next minute, or at a running timer's next second."""
-        self._async_stop_ticking()
+    def _async_schedule_check(self) -> None:
+        """Schedule a check at the next minute, or a running count's next second."""
+        self._async_cancel_check()
         hass, mode = self._coordinator.hass, self._display.content.state.mode
         if mode is Mode.TEXT:
             return
@@ -107,26 +109,30 @@ class Follower:
         delay = 60 - now.timestamp() % 60
         if mode is Mode.ENTITY and state and (moment := counts_from(state)):
             delay = (moment - now).total_seconds() % 1 or 1
-        # A delay, since a time of day would come late if the clock were set back.
+        # Use a delay, because a timer for a time of day would be late if the clock were
+        # set back.
         job = HassJob(self._async_check, cancel_on_shutdown=True)
-        self._cancel_tick = async_call_later(hass, delay + _TICK_MARGIN, job)
+        self._cancel_timer = async_call_later(hass, delay + _TIMER_MARGIN, job)
 
     @callback
-    def _async_stop_ticking(self) -> None:
-        if self._cancel_tick:
-            self._cancel_tick()
-            self._cancel_tick = None
+    def _async_cancel_check(self) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+            self._cancel_timer = None
 
 
 @callback
 def async_show_once_followed(hass: HomeAssistant, entry_id: str, entity: str) -> None:
-    """Have a display show an entity as soon as it has loaded options that name it."""
-    hass.data.setdefault(_CHOSEN, {})[entry_id] = entity
+    """Make a display switch to an entity once its entry has reloaded to follow it."""
+    hass.data.setdefault(_NEWLY_CHOSEN, {})[entry_id] = entity
 
 
 @callback
 def async_follow_renames(hass: HomeAssistant) -> None:
-    """Keep each display's entity when its ID changes, even while the chip is away."""
+    """Update any display's options when its followed entity's ID changes.
+
+    This listens for all entries, so it also works while a chip's entry is not loaded.
+    """
 
     @callback
     def update(event: Event[er.EventEntityRegistryUpdatedData]) -> None:

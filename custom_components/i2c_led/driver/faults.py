@@ -1,4 +1,4 @@
-"""Find open and shorted LEDs, on chips that can tell."""
+"""Find open and shorted LEDs, on chips that have a detector for them."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -8,31 +8,32 @@ from .bus.worker import BusWorker
 from .chips.base import Fault, FaultFindingChip
 from .controller import Controller, deliver
 
+# By fault and output: whether the output has the fault. A missing key means unknown.
 type LedStatuses = dict[tuple[Fault, int], bool]
 
 
 class FaultLog:
-    """Whether each output has each fault, once two readings in a row agree."""
+    """Keeps the LED statuses. A status changes once two readings in a row agree."""
 
     def __init__(self, verdicts: LedStatuses | None = None) -> None:
-        """Initialize the log with what an earlier run knew."""
+        """Initialize the log with the LED statuses that were saved."""
         self.verdicts = dict(verdicts or {})
         self._readings: LedStatuses = {}
 
     def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
-        """Take one reading."""
+        """Add one reading of one output."""
         if self._readings.get((fault, output)) == is_faulty:
             self.verdicts[fault, output] = is_faulty
         self._readings[fault, output] = is_faulty
 
     def keep_only(self, outputs: Collection[int]) -> None:
-        """Forget the outputs that no light uses any more."""
+        """Forget every output that is not in `outputs`."""
         self.verdicts = {k: v for k, v in self.verdicts.items() if k[1] in outputs}
         self._readings = {k: v for k, v in self._readings.items() if k[1] in outputs}
 
 
 class FaultFinder:
-    """Takes readings. The bus is free for frames while a detector settles."""
+    """Reads a chip's detector into a FaultLog. Frames continue while it settles."""
 
     def __init__(
         self,
@@ -50,21 +51,21 @@ class FaultFinder:
         self._outputs = set(outputs)
 
     async def read(self) -> None:
-        """Take a reading of every output that is bright enough as it is."""
-        if not self._judgeable(self._controller.image):
+        """Take a reading of each output that is bright enough now. No LED changes."""
+        if not self._testable_outputs(self._controller.image):
             return
         for fault in Fault:
             try:
                 await self._use_port(partial(self._begin, fault))
                 await self._worker.clock.sleep(self._chip.settling_time)
-                judged, faulty = await self._use_port(partial(self._finish, fault))
+                tested, faulty = await self._use_port(partial(self._finish, fault))
             finally:
                 self._controller.recorded_frames = None
-            for output in judged:
+            for output in tested:
                 self._log.record(fault, output, is_faulty=output in faulty)
 
     async def test_all(self) -> None:
-        """Light every used output faintly, judge them, and restore the picture."""
+        """Light every used output dimly, take two readings, and restore the LEDs."""
         self._controller.override = self._chip.test_image(self._outputs)
         try:
             await self._deliver(self._controller.refresh)
@@ -82,22 +83,23 @@ class FaultFinder:
     async def _deliver[T](self, job: Callable[[], T]) -> T:
         return await deliver(self._worker, self._controller, job)
 
-    def _judgeable(self, *images: bytes) -> set[int]:
-        return self._outputs.intersection(*map(self._chip.judgeable, images))
+    def _testable_outputs(self, *images: bytes) -> set[int]:
+        """Return the used outputs that are bright enough in all of the images."""
+        return self._outputs.intersection(*map(self._chip.testable_outputs, images))
 
     def _begin(self, fault: Fault, port: Port) -> None:
         self._chip.begin_detection(port, fault)
         self._controller.recorded_frames = [self._controller.image]
 
     def _finish(self, fault: Fault, port: Port) -> tuple[set[int], set[int]]:
-        faulty, recorded_frames = (
-            self._chip.finish_detection(port, fault),
-            self._controller.recorded_frames,
-        )
+        """Return the outputs that have a valid reading, and the faulty outputs."""
+        faulty = self._chip.finish_detection(port, fault)
+        recorded_frames = self._controller.recorded_frames
         if faulty is None or recorded_frames is None:
             return set(), set()
-        # Where frames are queued, the chip may have shown any drawn since the start.
-        return self._judgeable(*set(recorded_frames)), faulty
+        # A node queues frames, so the chip may have shown any image that was drawn
+        # since the detector started.
+        return self._testable_outputs(*set(recorded_frames)), faulty
 
 
 async def find_open(controller: Controller, worker: BusWorker) -> list[int]:

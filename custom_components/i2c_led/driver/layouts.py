@@ -1,4 +1,4 @@
-"""The lights that a chip starts with."""
+"""Layouts, which divide a new chip's outputs into lights, and colour orders."""
 
 from collections.abc import Sequence
 from itertools import batched
@@ -18,16 +18,16 @@ _STRIPS = {STRIP: Kind.RGB, SINGLE_STRIP: Kind.SINGLE}
 def lay_out(
     model: type[Chip], layout: str, colour_order: str
 ) -> list[tuple[Kind, list[int]]]:
-    """Return the kind and outputs of each light. Leftovers become single lights."""
+    """Return the kind and outputs of each light. Spare outputs become single lights."""
     if layout == NONE:
         return []
     kind = _STRIPS.get(layout) or Kind(layout)
     size = len(kind.leds)
     order = parse_colour_order(colour_order, kind) if kind.has_colour else range(size)
-    groups = [
-        g[0] for g in batched(model.outputs, size, strict=False) if len(g) == size
-    ]
-    starts = model.rgb_groups if kind is Kind.RGB and model.rgb_groups else groups
+    # The first output of each complete pixel.
+    starts: Sequence[int] = model.outputs[::size][: len(model.outputs) // size]
+    if kind is Kind.RGB and model.rgb_groups:
+        starts = model.rgb_groups
     pixels = [[start + offset for offset in order] for start in starts]
     used = [output for pixel in pixels for output in pixel]
     lights = [(kind, outputs) for outputs in ([used] if layout in _STRIPS else pixels)]
@@ -35,7 +35,7 @@ def lay_out(
 
 
 def colour_letters(kind: Kind) -> str:
-    """Return the LEDs that a colour order can place. Two whites stay at the end."""
+    """Return the letters of a colour order. RGBWW's two whites are always last."""
     return "rgbw" if kind is Kind.RGBW else "rgb"
 
 
@@ -50,7 +50,7 @@ def in_colour_order(kind: Kind, outputs: Sequence[int], order: str) -> list[int]
 
 
 def spell_colour_order(text: str, colours: str) -> str:
-    """Return a typed order as letters. A white that comes last goes without saying."""
+    """Return a typed colour order as capital letters, leaving out a final W."""
     places = parse_colour_order(text, colours)
     letters = sorted(colours, key=lambda colour: places[colours.index(colour)])
     return "".join(letters).removesuffix("w").upper()

@@ -1,4 +1,4 @@
-"""Read addresses, output lists and orders as people type them."""
+"""Parse addresses, lists of outputs, pin orders and numbers as people type them."""
 
 from collections.abc import Collection, Iterable
 import re
@@ -39,14 +39,18 @@ def split_list(text: str) -> list[str]:
 
 
 def format_address(address: int) -> str:
-    """Return a 7-bit address as we show it."""
+    """Return a 7-bit address in hex, such as 0x3A."""
     return f"0x{address:02X}"
 
 
 def parse_address(
     text: str, possible: Collection[int], group_address: int | None = None
 ) -> int:
-    """Return the one possible 7-bit address that the text can mean."""
+    """Return the 7-bit address, out of `possible`, that the text stands for.
+
+    The text may be hex, decimal or binary, and 7-bit or 8-bit. Raise InputError unless
+    exactly one address fits.
+    """
     plain = re.sub(r"[\s_]", "", normalise(text))
     numbers = {
         int(match[1], base)
@@ -56,7 +60,8 @@ def parse_address(
     # Datasheets print the address byte, which ends in the read/write bit.
     meanings = {a for number in numbers for a in (number, number >> 1) if a in possible}
     if meanings and group_address in numbers:
-        # i2cdetect lists it too, and people copy what they see there.
+        # i2cdetect also lists the group address, and people copy it from there. Report
+        # it as ambiguous, rather than read it as another chip's 8-bit address.
         meanings |= {number for number in numbers if number == group_address}
     if len(meanings) == 1:
         return meanings.pop()
@@ -68,10 +73,10 @@ def parse_address(
 
 
 def parse_numbers(text: str, allowed: range, first_pin: str = "") -> list[int]:
-    """Return the different numbers that a list of numbers and ranges names.
+    """Return the numbers in a list such as "1-4, 7". No number may be repeated.
 
-    `first_pin` is the first number as a board prints it, such as COM0. A list
-    that uses that name counts as the board does.
+    `first_pin` is the first pin's name on the board, such as COM0. A list that uses
+    that name is numbered as the board is, and is converted to `allowed`.
     """
     plain, name = normalise(text), first_pin.rstrip(string.digits).lower()
     if name and name in plain:
@@ -111,7 +116,7 @@ def parse_order(text: str, count: int) -> list[int]:
 
 
 def parse_pins(text: str, count: int, pins: int, first_pin: str = "") -> list[int]:
-    """Return so many different pins, of those from 1 to `pins`."""
+    """Return exactly `count` different pins, each from 1 to `pins`."""
     order = _read_pins(text, count, pins, first_pin)
     if len(order) != count:
         raise InputError("pin_count", count=len(order), needed=count)
@@ -119,7 +124,10 @@ def parse_pins(text: str, count: int, pins: int, first_pin: str = "") -> list[in
 
 
 def parse_segment_order(text: str) -> list[int]:
-    """Return the pin of each segment, from such a list or from each pin's letter."""
+    """Return the pin of each segment.
+
+    The text lists either the pin of each segment, or the segment letter of each pin.
+    """
     plain = re.sub(r"dp|\.(?!\.)|p", "h", normalise(text))
     letters = _letters(plain)
     if sorted(letters) in (list(_SEGMENTS), list(_SEGMENTS[:-1])):
@@ -130,7 +138,7 @@ def parse_segment_order(text: str) -> list[int]:
 
 
 def parse_colour_order(text: str, colours: str) -> list[int]:
-    """Return where each colour stands in a pixel. White is last unless it is named."""
+    """Return each colour's position in a pixel. White is last unless it is named."""
     plain = normalise(text)
     for letter, names in _COLOUR_NAMES.items():
         plain = re.sub(names, letter, plain)
@@ -164,7 +172,7 @@ def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
 
 
 def _read_pins(text: str, count: int, pins: int, first_pin: str = "") -> list[int]:
-    """Return a list of pins, which needs no commas if each is one digit: 4321."""
+    """Return a list of pins. Single digits need no commas, as in 4321."""
     plain = normalise(text)
     if plain.isdecimal() and len(plain) == count:
         plain = ",".join(plain)
@@ -181,6 +189,7 @@ def _format_addresses(addresses: list[int]) -> str:
 
 
 def _runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Return the numbers, grouped into runs of consecutive numbers."""
     runs: list[list[int]] = []
     for number in numbers:
         if runs and number == runs[-1][-1] + 1:
@@ -191,4 +200,5 @@ def _runs(numbers: Iterable[int]) -> list[list[int]]:
 
 
 def _letters(text: str) -> str:
+    """Return the text without separators or arrows."""
     return re.sub(r"[->→]", "", "".join(split_list(text)))

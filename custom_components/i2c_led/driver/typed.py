@@ -1,27 +1,31 @@
-"""The one normaliser, which all typed text passes before anything reads it."""
+"""Limit the size of typed text and normalise it, before any parser reads it."""
 
 from collections.abc import Collection, Mapping
 import unicodedata
 
 from .errors import InputError
 
-# What Unicode's compatibility forms leave alone, or would spoil.
+# Replacements for characters that NFKC normalisation leaves alone or gets wrong.
 _PLAIN = str.maketrans("º˚‐‑‒–—―−ー〜‘’´“”。、", "°°--------~'''\"\".,")  # noqa: RUF001
 _RAISED_SIGNS = "⁺⁻₊₋"
 
 
 def check_size(value: object, limit: int) -> None:
-    """Refuse a text, or lists of them, of more characters. Looks at no more of it."""
-    left, waiting = limit, [value]
-    while waiting and left >= 0:
+    """Raise InputError if a value, with all that it contains, exceeds `limit`.
+
+    The size is roughly in characters. Counting stops at the limit, so a huge value is
+    refused quickly.
+    """
+    remaining, waiting = limit, [value]
+    while waiting and remaining >= 0:
         item = waiting.pop()
         if isinstance(item, str | bytes):
-            left -= len(item)
+            remaining -= len(item)
         elif isinstance(item, int):
-            left -= item.bit_length() // 4
-        elif isinstance(item, Collection) and (left := left - len(item)) >= 0:
+            remaining -= item.bit_length() // 4
+        elif isinstance(item, Collection) and (remaining := remaining - len(item)) >= 0:
             waiting += item.items() if isinstance(item, Mapping) else item
-    if left < 0:
+    if remaining < 0:
         raise InputError("input_too_long", limit=limit)
 
 
@@ -39,7 +43,7 @@ def plain_text(text: str) -> str:
 
 
 def _alters_number(character: str, neighbours: str) -> bool:
-    """Return whether its plain form would join a number, as in 10² or 1½."""
+    """Return whether normalising a character would change a number, as in 10² or 1½."""
     is_special = unicodedata.category(character) == "No" or character in _RAISED_SIGNS
     return is_special and any(map(str.isnumeric, neighbours))
 

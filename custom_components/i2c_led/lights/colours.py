@@ -1,4 +1,4 @@
-"""Read the colours of a strip's pixels as people write them."""
+"""Parse the `colours` field of the `set_pixels` action."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,13 +14,15 @@ from ..driver.typed import check_size, plain_text
 # Room for 1000 pixels, each as long as "rgbww(255, 255, 255, 255, 255), ".
 MAX_LENGTH = 32_000
 
-# Between colours, the first of these that occurs. Not within a colour's brackets.
+# A text is split at the first of these separators that it contains. A separator inside
+# a colour's brackets does not count.
 _SEPARATORS = [
     re.compile(rf"[{marks}](?![\d, ]{{0,30}}[)\]])") for marks in (";\n", ",", " ")
 ]
-# YAML makes a number of 0xFF0000. Up to this, it may have been a code such as 123456.
-_LONGEST_BARE_CODE = 999_999
-_WITHOUT_RED = range(0x10000)
+# YAML reads 0xFF0000 as a number, so a number above this limit is a hex colour. A
+# smaller number could also be a code that was typed without quotes, such as 123456.
+_LARGEST_AMBIGUOUS_NUMBER = 999_999
+_CODES_WITHOUT_RED = range(0x10000)
 _LEVELS = re.compile(r"[0-9\s,;\[\]]+")
 
 
@@ -31,7 +33,7 @@ def read_pixels(fixture: Fixture, colours: object) -> tuple[Colour, ...]:
     if isinstance(colours, str):
         items = _split(fixture, colours)
     else:
-        # A template makes a tuple of 255, 0, 0.
+        # A template renders "255, 0, 0" as a tuple.
         items = colours if isinstance(colours, list | tuple) else [colours]
         if fixture.kind.has_colour:
             items = _read_bare_numbers(fixture, items)
@@ -41,6 +43,7 @@ def read_pixels(fixture: Fixture, colours: object) -> tuple[Colour, ...]:
 
 
 def _split(fixture: Fixture, colours: str) -> Sequence[object]:
+    """Return the colours in a line of text, one item for each pixel."""
     text = plain_text(colours)
     if not fixture.kind.has_colour and _LEVELS.fullmatch(text):
         levels = re.findall("[0-9]+", text)
@@ -56,11 +59,16 @@ def _split(fixture: Fixture, colours: str) -> Sequence[object]:
 
 
 def _read_bare_numbers(fixture: Fixture, items: Sequence[object]) -> Sequence[object]:
-    """Tell a white's brightness from a colour's values, and from an unquoted code."""
+    """Return a list's items, after deciding what its plain numbers mean.
+
+    Beside a number that must be a hex colour, small numbers are hex colours too. A list
+    with a value for each LED is one colour. Otherwise a number is the brightness of
+    white.
+    """
     numbers = [item for item in items if type(item) is int]
-    if any(number > _LONGEST_BARE_CODE for number in numbers):
+    if any(number > _LARGEST_AMBIGUOUS_NUMBER for number in numbers):
         return [
-            f"{item:06x}" if type(item) is int and item in _WITHOUT_RED else item
+            f"{item:06x}" if type(item) is int and item in _CODES_WITHOUT_RED else item
             for item in items
         ]
     if len(numbers) < len(items) or not 0 < max(numbers, default=0) <= FULL:
@@ -75,15 +83,16 @@ def _pixel(fixture: Fixture, colour: object) -> Colour:
     if colour is None:
         raise InputError("needs_quotes", example='"#ff8000"')
     try:
-        return _fit(fixture, _read(colour))
+        return _convert_for(fixture, _parse_colour(colour))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError("colour_invalid", value=excerpt(colour)) from error
 
 
-def _read(colour: object) -> Colour:
+def _parse_colour(colour: object) -> Colour:
+    """Return the values of one colour, given as a name, a hex code or numbers."""
     if isinstance(colour, bool):  # YAML makes these of on and off.
         return (FULL * colour,)
-    if isinstance(colour, int) and colour > _LONGEST_BARE_CODE:
+    if isinstance(colour, int) and colour > _LARGEST_AMBIGUOUS_NUMBER:
         return tuple(colour.to_bytes(3))
     if isinstance(colour, str):
         text = normalise(colour).strip("'\"")
@@ -101,7 +110,8 @@ def _read(colour: object) -> Colour:
     return numbers
 
 
-def _fit(fixture: Fixture, colour: Colour) -> Colour:
+def _convert_for(fixture: Fixture, colour: Colour) -> Colour:
+    """Convert a grey level or an RGB colour to a value for each LED of a pixel."""
     size = len(fixture.kind.leds)
     if len(colour) == size:
         return colour

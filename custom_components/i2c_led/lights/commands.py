@@ -1,4 +1,8 @@
-"""What a command does to a light's state, and the effect that a state shows."""
+"""Build commands from `light.turn_on` data, and apply them to a light's state.
+
+This file also converts between a state's effect or pattern and the text in the entity's
+`effect` attribute.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -22,9 +26,10 @@ from ..driver.render.fixture import Fixture, Kind, LightState
 from ..driver.render.light import Part
 from ..driver.typed import check_size, plain_text
 
-# The fields of a state that a command sets.
+# The fields of a LightState that a command sets, with their new values.
 type Command = Mapping[str, Any]
 
+# The fields that clear a light's effect and pattern.
 NO_SHAPE: dict[str, Any] = {
     "effect": None,
     "pixels": None,
@@ -41,7 +46,8 @@ _PARTS = {
     "kelvin": Part.COLOUR,
     "effect": Part.SHAPE,
 }
-# What other integrations' lights call it, since a group passes it on.
+# Other integrations' names for "no effect". A light group passes the chosen effect to
+# all its members, so these names arrive here too.
 _NO_EFFECT = re.compile(
     r"|off|none|no_?effects?|solid|static|steady|stop|normal|default|fixed"
     r"|(solid|static|single|fixed)_colour|(stop|finish)_effect"
@@ -56,27 +62,25 @@ _PIXELS = re.compile(r"pixels((?: (?:[0-9a-f]{2})+)*)")
 def carry_out(
     command: Command, state: LightState, fixture: Fixture | None = None
 ) -> tuple[LightState, Part]:
-    """Return the next state, and the parts of it that the command speaks of.
+    """Return the state after a command, and the parts that the command sets.
 
-    Without the fixture, a colour cannot end an effect that would hide it.
+    A new colour ends a pattern or an effect that would hide the colour. Only with
+    `fixture` can such an effect be recognised.
     """
     changes = dict(command)
-    names_colour, names_shape = "kelvin" in command, "effect" in command
-    if command["is_on"] and not names_shape:
+    sets_colour, sets_shape = "kelvin" in command, "effect" in command
+    if command["is_on"] and not sets_shape:
         effect = EFFECTS.get(state.effect or "")
-        is_hidden = state.pixels is not None or (
+        hides_new_colour = state.pixels is not None or (
             effect and fixture and hides_colour(effect, fixture)
         )
-        # A plain on gives light, but a bar that is on may be empty for a reason.
+        # Turning on must give light, so a dark pattern is cleared. An empty bar is kept
+        # if the light is already on, because it may show a value of 0.
         is_dark = state.pixels is not None and not any(map(any, state.pixels))
         is_empty = state.level == 0 and not state.is_on
-        if (names_colour and is_hidden) or is_dark or is_empty:
+        if (sets_colour and hides_new_colour) or is_dark or is_empty:
             changes |= NO_SHAPE
-    if (
-        command["is_on"]
-        and not names_colour
-        and not (state.kelvin or any(state.colour))
-    ):
+    if command["is_on"] and not sets_colour and not (state.kelvin or any(state.colour)):
         changes["colour"] = ()  # White, in whichever way the light makes it.
     named = Part(0)
     for key in changes:
@@ -106,8 +110,9 @@ def read_turn_on(
 def _read_kelvin(fixture: Fixture, kelvin: int) -> Command:
     """Return the command for a colour temperature.
 
-    A light without tunable whites also gets the colour that Home Assistant sends to
-    one without the mode. It shows that, unless it knows its white LED's temperature.
+    For a light without tunable whites, the command also has the colour to which Home
+    Assistant would convert the temperature. The light shows that colour, unless the
+    temperature of its white LED is known.
     """
     command: dict[str, Any] = {"kelvin": max(1, kelvin)}
     if not fixture.kind.has_temperature:
@@ -118,7 +123,7 @@ def _read_kelvin(fixture: Fixture, kelvin: int) -> Command:
 
 
 def describe_effect(state: LightState) -> str:
-    """Return the effect. A pattern is spelt out, so that a scene can restore it."""
+    """Return the `effect` attribute. It spells out a pattern, for scenes to restore."""
     if state.pixels is not None:
         return " ".join(["pixels", *(bytes(pixel).hex() for pixel in state.pixels)])
     if state.level is not None:
@@ -129,7 +134,10 @@ def describe_effect(state: LightState) -> str:
 
 
 def read_effect(fixture: Fixture, text: str) -> Command:
-    """Return the command for an effect. One that the light lacks counts as none."""
+    """Return the command for an effect's name, or for a text from `describe_effect`.
+
+    An effect that this light cannot show counts as no effect.
+    """
     check_size(text, MAX_EFFECT_LENGTH)
     plain = " ".join(plain_text(text).lower().split())
     if match := _LEVEL.fullmatch(plain):

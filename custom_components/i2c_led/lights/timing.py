@@ -1,4 +1,4 @@
-"""Keep effects in step, across lights and chips."""
+"""Keep the same effect in phase on several lights, even on different chips."""
 
 from dataclasses import replace
 
@@ -12,14 +12,17 @@ from ..driver.render.light import Light
 
 @callback
 def async_shared_start(hass: HomeAssistant, light: Light, target: LightState) -> float:
-    """Return when a light's next effect counts as begun, as for those given it too."""
+    """Return the start time of `target`'s effect, shared by an action's lights."""
     now = async_get_buses(hass).clock.now()
-    return _join(hass, target, light.start_of(target.effect, now, target.speed))
+    return _share_start(hass, target, light.start_of(target.effect, now, target.speed))
 
 
 @callback
 def async_at_speed(hass: HomeAssistant, speed: int, light: Light, now: float) -> Light:
-    """Return a light at a new speed, in step with any that has its effect at that."""
+    """Return the light at a new effect speed.
+
+    If another light runs the same effect at that speed, this light takes its phase.
+    """
     target = replace(light.state, speed=speed)
     if target == light.state:
         return light
@@ -34,10 +37,11 @@ def async_at_speed(hass: HomeAssistant, speed: int, light: Light, now: float) ->
         and (other.state.effect, other.state.speed) == (target.effect, speed)
     )
     start = next(starts, light.start_of(target.effect, now, speed))
-    return light.at_speed(speed, now, _join(hass, target, start))
+    return light.at_speed(speed, now, _share_start(hass, target, start))
 
 
-def _join(hass: HomeAssistant, state: LightState, start: float) -> float:
+def _share_start(hass: HomeAssistant, state: LightState, start: float) -> float:
+    """Return `start`, or the start of a light that has just begun the same effect."""
     buses = async_get_buses(hass)
-    rhythm = f"{state.effect} at {state.speed}"
-    return buses.effect_phases.join(rhythm, start, buses.clock.now())
+    key = f"{state.effect} at {state.speed}"
+    return buses.effect_phases.join(key, start, buses.clock.now())

@@ -1,4 +1,8 @@
-"""The table of models."""
+"""The chip drivers, one file for each family, and the table of models.
+
+A driver encodes a frame's levels as a register image, and plans the writes from one
+image to the next. `base.py` defines the interface.
+"""
 
 from ..bus.scan import NEVER_PROBED
 from .base import Chip
@@ -22,6 +26,7 @@ MODELS: dict[str, type[Chip]] = {
     "ht16k33": Ht16k33,
 }
 
+# The addresses that a scan of a bus probes.
 SCANNED_ADDRESSES = frozenset(
     address
     for model in MODELS.values()

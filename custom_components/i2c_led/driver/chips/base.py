@@ -1,4 +1,4 @@
-"""What a chip declares, and what it must be able to do."""
+"""The interface that every chip driver implements, and the keys of chip options."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -23,19 +23,20 @@ REXT_OHM = "rext_ohm"
 SCANNED_GRIDS = "scanned_grids"
 SUPPLY_VOLTS = "supply_volts"
 
-# Red LEDs on 5 V: the usual case, and nearly the hottest.
+# The defaults describe red LEDs on 5 V, which is common and nearly the worst case for
+# the chip's heat.
 DEFAULT_VOLTS = {SUPPLY_VOLTS: 5, LED_VOLTS: 2}
 
 
 class Setting(NamedTuple):
-    """One of a chip's own settings: a switch, or one of several choices."""
+    """An option that sets a register field: a switch, or one of several choices."""
 
     key: str
     default: bool | str
     choices: tuple[str, ...] = ()
 
     def bits(self, options: Options) -> int:
-        """Return the register field: choices stand in the order of their codes."""
+        """Return the field's value. A choice's value is its index in `choices`."""
         value = options[self.key]
         return self.choices.index(value) if self.choices else int(value)
 
@@ -48,31 +49,34 @@ class Fault(StrEnum):
 
 
 class Chip(ABC):
-    """A model in its class attributes; a chip with its options in an instance.
+    """A chip driver. The class describes a model, and an instance adds the options.
 
-    An image is a chip's registers, indexed by address. Instances never change.
+    An `image` is a register image: the chip's registers as bytes, indexed by address.
+    `held` is the image that the chip has now. Instances are immutable.
     """
 
     name: ClassVar[str]
-    # What it is also sold as.
+    # Other names under which the model is sold.
     other_names: ClassVar[tuple[str, ...]] = ()
     manufacturer: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
-    # Where every such chip also answers, from power-on until we have started it.
+    # A shared address at which every chip of the model also answers, from power-on
+    # until the driver has initialized the chip.
     group_address: ClassVar[int | None] = None
-    # Numbered as the datasheet does. A display's are its grids, from 1.
+    # The outputs, numbered as in the datasheet. For a display: its grids, from 1.
     outputs: ClassVar[range]
-    # Where the chip's own RGB groups start, if they are not back to back.
+    # The first output of each of the chip's RGB groups, if the groups have gaps.
     rgb_groups: ClassVar[tuple[int, ...]] = ()
-    # The options that set its current, with their defaults. Without any, it sets none.
+    # The options that set the LED current, with their defaults. This is empty for a
+    # chip that does not regulate current.
     currents: ClassVar[Mapping[str, float]] = {}
-    # The options that say what its outputs drive, with their defaults.
+    # The options that describe the load on the outputs, with their defaults.
     wiring: ClassVar[Mapping[str, float]] = {}
     power_rating: ClassVar[PowerRating | None] = None
     settings: ClassVar[tuple[Setting, ...]] = ()
     is_display: ClassVar[bool] = False
     leds_per_grid: ClassVar[int] = SEGMENTS
-    # Displays that are sold with it.
+    # Ready-made display boards that use the chip.
     boards: ClassVar[Mapping[str, Panel]] = {}
     is_readable: ClassVar[bool] = False
     is_safe_to_probe: ClassVar[bool] = True
@@ -87,7 +91,7 @@ class Chip(ABC):
 
     @classmethod  # noqa: B027
     def identify(cls, port: Port) -> None:
-        """Raise BusError if another part answers. A write-only chip cannot tell."""
+        """Raise BusError if the device is another part. Write-only chips skip this."""
 
     @classmethod
     def is_in_group(cls, port: Port) -> bool:  # noqa: ARG003
@@ -96,11 +100,11 @@ class Chip(ABC):
 
     @classmethod  # noqa: B027
     def leave_group(cls, port: Port) -> None:
-        """Make the chip deaf to `group_address`, and change nothing else."""
+        """Stop the chip from answering at `group_address`, and change nothing else."""
 
     @classmethod
     def budget_for(cls, options: Options) -> Budget:
-        """Return the lowest budget. The power rating counts once volts are known."""
+        """Return the lowest budget. The power rating needs the voltage options."""
         budgets = [
             Budget(options[BUDGET_MA], Limit.CURRENT_BUDGET),
             Budget(GROUND_LIMIT_MA, Limit.GROUND_PIN),
@@ -116,11 +120,11 @@ class Chip(ABC):
         return f"GRID{grid} SEG{segment}"
 
     def limited_by(self, levels: list[float]) -> Limit | None:
-        """Return what dims a frame's levels, if anything does."""
+        """Return the limit that dims these levels, or None if they fit the budget."""
         return None
 
     def channels_of(self, outputs: Iterable[int]) -> tuple[int, ...]:
-        """Return where outputs stand among a frame's levels."""
+        """Return the channels of outputs: their indexes in a frame's levels."""
         return tuple(map(self.outputs.index, outputs))
 
     def dump(self, port: Port) -> dict[int, int]:
@@ -133,21 +137,25 @@ class Chip(ABC):
 
     @abstractmethod
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
-        """Return the image for levels from 0 to 1, close to the one that is held."""
+        """Return the image for levels from 0 to 1, changing little from `held`."""
 
     @abstractmethod
     def update(self, held: bytes, image: bytes) -> list[Burst]:
-        """Return the writes from one image to the next, never brighter than both."""
+        """Return the writes that turn `held` into `image`.
+
+        The writes are ordered so that no LED is ever brighter than in both images.
+        """
 
     @abstractmethod
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
-        """Return the writes that reach an image from any state.
+        """Return the writes that reach an image, whatever state the chip is in.
 
-        A chip that shows the image already does not flicker, unless `start` is set.
+        A chip that already shows the image does not flicker, unless `start` asks for
+        the full start-up sequence.
         """
 
     def take_over(self, image: bytes) -> list[Burst]:
-        """Return what must precede `recover` if the chip may show another picture."""
+        """Return the writes to send before `recover` if unknown LEDs may be lit."""
         return []
 
     @abstractmethod
@@ -162,20 +170,24 @@ class Chip(ABC):
 class FaultFindingChip(Chip):
     """A chip that detects open and shorted LEDs, one kind of fault at a time."""
 
+    # The seconds that the detector must run before its result is valid.
     settling_time: ClassVar[float]
 
     @abstractmethod
     def begin_detection(self, port: Port, fault: Fault) -> None:
-        """Switch the detector on."""
+        """Switch on the detector for one kind of fault."""
 
     @abstractmethod
     def finish_detection(self, port: Port, fault: Fault) -> set[int] | None:
-        """Return the flagged outputs, or None if the detector was not running."""
+        """Switch the detector off, and return the faulty outputs.
+
+        Return None if the detector was no longer running, as after a power cut.
+        """
 
     @abstractmethod
-    def judgeable(self, image: bytes) -> set[int]:
-        """Return the outputs that are bright enough for a reading to hold."""
+    def testable_outputs(self, image: bytes) -> set[int]:
+        """Return the outputs that are bright enough in an image for a valid reading."""
 
     @abstractmethod
     def test_image(self, outputs: Collection[int]) -> bytes:
-        """Return the faintest image in which the outputs can be judged."""
+        """Return the dimmest image that gives a valid reading for the outputs."""

@@ -1,4 +1,7 @@
-"""ET6038: 36 PWM outputs that can be read back and checked. It has no latch."""
+"""ET6038: 36 PWM outputs, readable registers and LED fault detection.
+
+The chip has no latch, so each byte takes effect as soon as it is written.
+"""
 
 from collections.abc import Collection
 from typing import override
@@ -16,20 +19,21 @@ _STEPS = slice(0x07, 0x10)
 _PWM = slice(0x10, 0x34)
 _DETECTION = 0x40
 _FEATURES = 0x46
-# 0x34 to 0x3F are undefined, so no transfer crosses them.
-_PICTURE = range(0x34)
+# The two blocks of registers. 0x34 to 0x3F are undefined, so no transfer crosses them.
+_LOWER = range(0x34)
 _UPPER = range(_DETECTION, _FEATURES + 1)
 
 _RUN = 0x01
 _CHIP_ID = 0x80
-# The bits that prove the model: an AHT20 can pass the first test, but not all.
+# The register, mask and value of the bits that identify the model. An AHT20 sensor at
+# the same address can pass the first check, but not all three.
 _IDENTITY = ((_GLOBAL, 0xE0, _CHIP_ID), (0x06, 0xF0, 0), (0x45, 0xF0, 0))
 _DETECTOR_MODES = {Fault.OPEN: 0b10, Fault.SHORT: 0b11}
 _STEP_SHIFTS = range(0, 72, 2)
 
 _RATED_MA = 42.6
 _INTERNAL_OHM = 12_000
-_JUDGEABLE_PWM = 64
+_MIN_DETECTION_PWM = 64
 
 _OSCILLATOR = Setting("oscillator", "1mhz", ("1mhz", "2mhz", "4mhz", "8mhz"))
 _SPREAD = Setting("spread_spectrum", "off", ("off", "2000us", "1000us"))
@@ -41,7 +45,7 @@ _SHORT = Setting("short_threshold", "800mv", ("800mv", "600mv", "400mv", "200mv"
 
 
 class Et6038(LadderChip, FaultFindingChip):
-    """Current is the product of a global step, an output's step and its PWM."""
+    """An output's current is the product of the global step, its own step and PWM."""
 
     name = "ET6038"
     manufacturer = "ETEK"
@@ -70,7 +74,7 @@ class Et6038(LadderChip, FaultFindingChip):
         gain = lowest_step(peaks, full_ma, _RATED_MA)
         steps = {step: peaks[gain] * (step + 1) / 4 for step in range(4)}
 
-        self._climb(pwm_rungs(steps, full_ma, _RATED_MA), full_ma, options)
+        self._init_ladder(pwm_rungs(steps, full_ma, _RATED_MA), full_ma, options)
         self._thresholds = _OPEN.bits(options) << 4 | _SHORT.bits(options) << 2
 
         blank = bytearray(_FEATURES + 1)
@@ -89,7 +93,7 @@ class Et6038(LadderChip, FaultFindingChip):
     @classmethod
     @override
     def identify(cls, port: Port) -> None:
-        """Read the identity, and stop at the first sign of another part."""
+        """Check the identifying bits, and stop reading at the first mismatch."""
         for register, mask, expected in _IDENTITY:
             if port.read(register, 1)[0] & mask != expected:
                 raise BusError(Cause.WRONG_CHIP)
@@ -98,22 +102,18 @@ class Et6038(LadderChip, FaultFindingChip):
     def dump(self, port: Port) -> dict[int, int]:
         return {
             register: value
-            for span in (_PICTURE, _UPPER)
+            for span in (_LOWER, _UPPER)
             for register, value in enumerate(
                 port.read(span.start, len(span)), span.start
             )
         }
 
     @override
-    def blank_image(self) -> bytes:
-        return self._blank
-
-    @override
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
         rungs = self._ladder.pick(levels)
         steps = int.from_bytes(held[_STEPS], "little")
         for shift, (_, pwm, step) in zip(_STEP_SHIFTS, rungs, strict=True):
-            # A dark output keeps its step, which saves a write.
+            # Each output has two bits. A dark output keeps its step, to save a write.
             if pwm and (difference := steps >> shift & 3 ^ step):
                 steps ^= difference << shift
         image = bytearray(self._blank)
@@ -124,10 +124,11 @@ class Et6038(LadderChip, FaultFindingChip):
 
     @override
     def update(self, held: bytes, image: bytes) -> list[Burst]:
-        features = (_FEATURES, image[_FEATURES:])
+        features = _FEATURES, image[_FEATURES:]
         if image[_CONTROL] & ~held[_CONTROL] & _RUN and not any(held[_PWM]):
-            # It may have lost power in its sleep. It stays dark up to the PWM bytes.
-            return [features, whole(image, _PICTURE)]
+            # The chip may have lost power while asleep, so waking rewrites everything.
+            # The LEDs stay dark until the PWM bytes, which come last.
+            return [features, whole(image, _LOWER)]
         if (
             held[: _STEPS.start] != image[: _STEPS.start]
             or held[_FEATURES] != image[_FEATURES]
@@ -136,15 +137,16 @@ class Et6038(LadderChip, FaultFindingChip):
             # Every byte acts at once, so lower all that falls before anything rises.
             low = _lower_of(held, image)
             return [
-                *plan_bursts(held, low, _PICTURE),
+                *plan_bursts(held, low, _LOWER),
                 *([features] if held[_FEATURES] != image[_FEATURES] else []),
-                *plan_bursts(low, image, _PICTURE),
+                *plan_bursts(low, image, _LOWER),
             ]
         if held[_STEPS] == image[_STEPS]:
-            return plan_bursts(held, image, _PICTURE)
-        # Steps lie before PWM: one pass lowers them in time, a second raises them.
+            return plan_bursts(held, image, _LOWER)
+        # The step registers come before the PWM registers. The first pass lowers steps
+        # and writes PWM, and the second raises steps, so that no LED overshoots.
         low = image[: _STEPS.start] + _lower_steps(held, image) + image[_STEPS.stop :]
-        return plan_bursts(held, low, _PICTURE) + plan_bursts(low, image, _PICTURE)
+        return plan_bursts(held, low, _LOWER) + plan_bursts(low, image, _LOWER)
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
@@ -182,14 +184,18 @@ class Et6038(LadderChip, FaultFindingChip):
         return {output for output in self.outputs if flags >> output - 1 & 1}
 
     @override
-    def judgeable(self, image: bytes) -> set[int]:
+    def testable_outputs(self, image: bytes) -> set[int]:
         return {
-            output for output, pwm in enumerate(image[_PWM], 1) if pwm >= _JUDGEABLE_PWM
+            output
+            for output, pwm in enumerate(image[_PWM], 1)
+            if pwm >= _MIN_DETECTION_PWM
         }
 
     @override
     def test_image(self, outputs: Collection[int]) -> bytes:
-        pwm = min(_JUDGEABLE_PWM, int(255 * self._ladder.top.milliamps / self._unit_ma))
+        pwm = min(
+            _MIN_DETECTION_PWM, int(255 * self._ladder.top.milliamps / self._unit_ma)
+        )
         image = bytearray(self._blank)
         image[_CONTROL] |= _RUN
         image[_GLOBAL] = _CHIP_ID | _RUN
@@ -197,13 +203,9 @@ class Et6038(LadderChip, FaultFindingChip):
         image[_PWM] = [pwm * (output in outputs) for output in self.outputs]
         return bytes(image)
 
-    def _overlap_exceeds_budget(self, held: bytes, image: bytes) -> bool:
-        return self._ladder.can_exceed_budget and self._ladder.overlap_exceeds_budget(
-            self.milliamps(held), self.milliamps(image)
-        )
-
 
 def _lower_steps(held: bytes, image: bytes) -> bytes:
+    """Return the step registers with the lower of each output's two steps."""
     return bytes(
         min(a & 0x03, b & 0x03)
         | min(a & 0x0C, b & 0x0C)
@@ -214,7 +216,7 @@ def _lower_steps(held: bytes, image: bytes) -> bytes:
 
 
 def _lower_of(held: bytes, image: bytes) -> bytes:
-    """Return the image in which every field is the darker of the two."""
+    """Return an image in which each field has the darker of its two values."""
     low = bytearray(image)
     low[_CONTROL] &= held[_CONTROL] | ~_RUN
     gain = min(held[_GLOBAL] & 0x1E, image[_GLOBAL] & 0x1E)

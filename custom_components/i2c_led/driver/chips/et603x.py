@@ -10,6 +10,7 @@ from .ladder import LadderChip, Rung
 _SHUTDOWN = 0x00
 _ENABLES = 0x01
 _ALL_ENABLED = 0x3F
+# The current of each code, in % of the current that REXT sets.
 _PERCENT = [code if code <= 0x40 else 2 * code - 64 for code in range(128)]
 
 _LOW_SUPPLY = Setting("low_supply", default=False)
@@ -17,31 +18,31 @@ _LOW_SUPPLY_MA = 30
 
 
 class Et603x(LadderChip):
-    """One driver for both. An enable bit covers a group, so code 0 makes dark."""
+    """The driver for both models.
+
+    An enable bit covers a group of outputs, so a single output is turned off by code 0.
+    """
 
     manufacturer = "ETEK"
     addresses = (0x23, 0x25, 0x26, 0x27)
     currents = {REXT_OHM: 1240, MAX_CURRENT_MA: 20}
 
-    # The runs of code registers; no transfer crosses a gap between them.
+    # The ranges of the outputs' current registers. No transfer crosses a gap.
     codes: ClassVar[tuple[range, ...]]
     gain: ClassVar[float]
     rated_ma: ClassVar[float]
 
     def __init__(self, options: Options) -> None:
-        """Keep to the codes within the LEDs' current and the chip's rating."""
+        """Build the ladder from the codes within the LEDs' and the chip's ratings."""
         self._percent_ma: float = 1240 / options[REXT_OHM] * self.gain / 100
         rated_ma = _LOW_SUPPLY_MA if options.get(_LOW_SUPPLY.key) else self.rated_ma
-        self._climb(
+        self._init_ladder(
             (Rung(_PERCENT[code] * self._percent_ma, code) for code in range(1, 128)),
             min(options[MAX_CURRENT_MA], rated_ma),
             options,
         )
         self._registers = [register for span in self.codes for register in span]
-
-    @override
-    def blank_image(self) -> bytes:
-        return b"\x01" + bytes(self._registers[-1])
+        self._blank = b"\x01" + bytes(self._registers[-1])
 
     @override
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
@@ -57,9 +58,8 @@ class Et603x(LadderChip):
     def update(self, held: bytes, image: bytes) -> list[Burst]:
         if held[_SHUTDOWN] != image[_SHUTDOWN]:
             return self._write_all(image)
-        if self._ladder.can_exceed_budget and self._ladder.overlap_exceeds_budget(
-            self.milliamps(held), self.milliamps(image)
-        ):
+        if self._overlap_exceeds_budget(held, image):
+            # Lower the currents that fall before raising the others.
             low = bytes(map(min, held, image, strict=True))
             return self._write_changes(held, low) + self._write_changes(low, image)
         return self._write_changes(held, image)
@@ -85,7 +85,8 @@ class Et603x(LadderChip):
         if image[_SHUTDOWN]:
             # The datasheet wants the enables cleared before a shutdown.
             return join_bursts([enables, *codes, shutdown])
-        # A shut-down chip may keep the codes that it is sent, or may drop them.
+        # A chip in shutdown may ignore the codes, or keep old ones. So the codes are
+        # sent both before and after waking it.
         return join_bursts([*codes, shutdown, *codes, enables])
 
 

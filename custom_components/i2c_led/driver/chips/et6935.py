@@ -24,7 +24,11 @@ _STEP_MA = 7.5
 
 
 class Et6935(Chip):
-    """Its power-on current is the full 120 mA, so the mode precedes any light."""
+    """The ET6935 display driver.
+
+    The chip powers up at its full 120 mA, so the mode registers (current and scanned
+    grids) are always written before the display is switched on.
+    """
 
     name = "ET6935"
     manufacturer = "ETEK"
@@ -35,7 +39,7 @@ class Et6935(Chip):
     is_display = True
 
     def __init__(self, options: Options) -> None:
-        """Keep to the steps within a segment's peak current."""
+        """Allow only the current steps within the segments' peak current."""
         self._steps = min(16, int(options[MAX_CURRENT_MA] / _STEP_MA))
         if not self._steps:
             raise InputError("current_below_step", minimum=_STEP_MA)
@@ -68,7 +72,7 @@ class Et6935(Chip):
             image[led // SEGMENTS] |= 1 << led % SEGMENTS
             # Only the wiring guide lights grids that are not known to be wired.
             image[_SCAN] = max(image[_SCAN], led // SEGMENTS)
-        step = min(self._wanted_step(levels), self._affordable_step(image))
+        step = min(self._wanted_step(levels), self._step_within_budget(image))
         image[_CURRENT] = max(step - 1, 0)
         image[_STATE] = _SHOWING
         return bytes(image)
@@ -82,35 +86,39 @@ class Et6935(Chip):
     def update(self, held: bytes, image: bytes) -> list[Burst]:
         if held[_STATE] != image[_STATE]:
             return self._start(image)
-        # The data changes at the lower of the two currents.
+        # Write the data while the lower of the two currents is set. If the old and the
+        # new LEDs together would exceed the budget, turn the old LEDs off first.
         step, low = min(held[_CURRENT], image[_CURRENT]) + 1, held
-        if self._affordable_step(bytes(map(or_, held, image, strict=True))) < step:
+        if self._step_within_budget(bytes(map(or_, held, image, strict=True))) < step:
             low = bytes(map(and_, held, image, strict=True))
         data = plan_bursts(held, low, _DATA) + plan_bursts(low, image, _DATA)
-        mode = [burst for burst in _mode(image) if burst not in _mode(held)]
+        mode = [
+            burst for burst in _mode_writes(image) if burst not in _mode_writes(held)
+        ]
         return mode + data if image[_CURRENT] < held[_CURRENT] else data + mode
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
         if start or image[_STATE] == _SHUT_DOWN:
             return self._start(image)
-        # The start order would blank a running display. This order is safe whether
-        # or not a chip that has lost power takes writes before it is woken.
+        # The start-up sequence would blank a running display. This order is safe
+        # whether or not a chip that has lost power accepts writes before it is woken.
         return [*_switch_on(image), whole(image, _DATA)]
 
     @override
     def take_over(self, image: bytes) -> list[Burst]:
-        # The old picture may have every LED lit, so it goes at a step that allows that.
+        # Every LED may be lit, so replace the data at a current that is safe for that.
         safe = int(self._budget_ma / (SEGMENTS * _STEP_MA)) - 1
         if image[_CURRENT] <= safe:
             return []
         lowered = bytearray(image)
         lowered[_CURRENT] = safe
-        return [*_mode(bytes(lowered)), whole(image, _DATA)]
+        return [*_mode_writes(bytes(lowered)), whole(image, _DATA)]
 
     @override
     def touch(self, image: bytes) -> Burst:
-        # Never "showing": after a power cut that would light the LEDs at 120 mA.
+        # Never write _SHOWING here: after a power cut it would light the LEDs at 120
+        # mA.
         register = _STATE if image[_STATE] == _SHUT_DOWN else _SCAN
         return register, image[register : register + 1]
 
@@ -122,22 +130,25 @@ class Et6935(Chip):
     def _wanted_step(self, levels: list[float]) -> int:
         return min(self._steps, int(levels[BRIGHTNESS_CHANNEL] * self._steps + 0.5))
 
-    def _affordable_step(self, image: bytes | bytearray) -> int:
+    def _step_within_budget(self, image: bytes | bytearray) -> int:
+        """Return the highest current step at which an image fits the budget."""
         lit = int.from_bytes(image[: _DATA.stop]).bit_count()
         return int(self._budget_ma * self._grids / (max(lit, 1) * _STEP_MA))
 
     def _start(self, image: bytes) -> list[Burst]:
         if image[_STATE] == _SHUT_DOWN:
             return [(_STATE, bytes([_SHUT_DOWN]))]
-        # The datasheet's order.
+        # This is the start-up sequence of the datasheet.
         return [(_STATE, bytes([_AWAKE])), whole(image, _DATA), *_switch_on(image)]
 
 
-def _mode(image: bytes) -> list[Burst]:
-    # A transfer each: nothing confirms that a burst runs on into these registers.
+def _mode_writes(image: bytes) -> list[Burst]:
+    # Each register gets its own transfer, because nothing confirms that the address
+    # auto-increments into these registers.
     return [(r, image[r : r + 1]) for r in (_CURRENT, _SCAN)]
 
 
 def _switch_on(image: bytes) -> list[Burst]:
-    # The mode goes again, in case the chip had lost power and did not take it.
-    return [*_mode(image), (_STATE, bytes([_SHOWING])), *_mode(image)]
+    # The mode is sent twice, in case a chip that had lost power ignored the first
+    # write.
+    return [*_mode_writes(image), (_STATE, bytes([_SHOWING])), *_mode_writes(image)]

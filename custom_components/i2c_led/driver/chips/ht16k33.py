@@ -10,7 +10,8 @@ from .base import Chip, Options
 
 _ROWS = 16
 _RAM = range(0x10)
-# Its settings are commands, not registers. An image holds them behind the RAM.
+# The chip's settings are commands, not registers. The image keeps the two commands at
+# these indexes, after the RAM.
 _DUTY = 0x10
 _DISPLAY = 0x11
 
@@ -23,7 +24,7 @@ _LOWEST_DUTY = 0xE0
 _STEPS = 16
 
 
-def _clock_face(*, has_points: bool) -> Panel:
+def _clock_board(*, has_points: bool) -> Panel:
     return Panel(
         DisplayKind.DIGITS,
         4,
@@ -45,8 +46,9 @@ def _matrix(*columns: int) -> Panel:
 
 
 def _sparkfun() -> Panel:
-    """Return a board whose digit k has half its segments on ROW k, half on k + 4."""
-    # In our order of segments. The board's own has l and n the other way round.
+    """Return SparkFun's board, where digit k has segments on ROW k and ROW k + 4."""
+    # The ROW offset and the commons of each half of a digit, in the font's order of
+    # segments. The board's own order has l and n swapped.
     halves = ((0, (0, 1, 2, 3, 4, 5, 6)), (4, (0, 1, 2, 3, 6, 5, 4)))
     digits = [
         [com * _ROWS + row + digit for row, commons in halves for com in commons]
@@ -66,7 +68,11 @@ def _sparkfun() -> Panel:
 
 
 class Ht16k33(Chip):
-    """Its RAM is random at power-on, so all of it is written before any light."""
+    """The HT16K33 display driver.
+
+    The chip's RAM is random at power-on, so all of it is written before the display is
+    switched on.
+    """
 
     name = "HT16K33"
     other_names = ("VK16K33",)
@@ -75,14 +81,15 @@ class Ht16k33(Chip):
     outputs = range(1, 9)
     leds_per_grid = _ROWS
     boards = {
-        "adafruit_7segment": _clock_face(has_points=True),
-        "adafruit_7segment_large": _clock_face(has_points=False),
+        "adafruit_7segment": _clock_board(has_points=True),
+        "adafruit_7segment_large": _clock_board(has_points=False),
         "adafruit_14segment": Panel(
             DisplayKind.DIGITS, 4, leds_per_grid=_ROWS, fourteen_segments=True
         ),
         "adafruit_8x8": _matrix(8, *range(1, 8)),
         "adafruit_16x8": _matrix(*range(1, 17)),
-        # A column is half a common, so its grids are the bytes of the RAM.
+        # Each column is half of a common, so this panel treats each byte of the RAM as
+        # a grid of 8 LEDs.
         "adafruit_featherwing_16x8": Panel(
             DisplayKind.MATRIX, 16, (*range(1, 17, 2), *range(2, 17, 2))
         ),
@@ -91,7 +98,7 @@ class Ht16k33(Chip):
     is_display = True
 
     def __init__(self, options: Options) -> None:
-        """Initialize the chip, which has nothing to choose."""
+        """Initialize the chip, which has no options."""
         self.channels = BRIGHTNESS_CHANNEL + 1
         self.dimmest = 1 / _STEPS
 
@@ -137,7 +144,7 @@ class Ht16k33(Chip):
 
 
 def _start(image: bytes) -> list[Burst]:
-    """Return all that a chip needs, in an order that a running one does not show."""
+    """Return the writes that set up the chip, without making a running one flicker."""
     if image[_DISPLAY] == _DISPLAY_OFF:
         return _commands(_DISPLAY_OFF, _OSCILLATOR_OFF)
     return [

@@ -1,4 +1,7 @@
-"""The AiP33236 and its relatives: write-only PWM outputs behind a latch."""
+"""The IS31FL32xx family and the AiP33236: write-only PWM outputs with a latch.
+
+PWM and control registers take effect only when the latch register is written.
+"""
 
 from collections.abc import Mapping
 from typing import ClassVar, override
@@ -18,7 +21,7 @@ _OPTIONAL_FREQUENCY = Setting("pwm_frequency", "fixed", ("3khz", "22khz", "fixed
 
 
 class Is31fl32xx(LadderChip):
-    """One driver for the family; each member records where its registers are."""
+    """The driver for the family. Each subclass gives its model's register addresses."""
 
     manufacturer = "Lumissil"
     addresses: ClassVar[tuple[int, ...]] = (0x3C, 0x3D, 0x3E, 0x3F)
@@ -28,7 +31,7 @@ class Is31fl32xx(LadderChip):
     controls: ClassVar[range]
     # The values of a control register, and the share of full scale that each gives.
     steps: ClassVar[Mapping[int, float]] = {1: 1, 3: 1 / 2, 5: 1 / 3, 7: 1 / 4}
-    # Where "all off" is, with the frequency behind it.
+    # The register that turns all outputs off. The PWM frequency's register follows it.
     all_off: ClassVar[int | None] = 0x4A
 
     def __init__(self, options: Options) -> None:
@@ -36,7 +39,7 @@ class Is31fl32xx(LadderChip):
         full_ma = options[MAX_CURRENT_MA]
         scale_ma = options.get(FULL_SCALE_MA) or 76_000 / options[REXT_OHM]
         self._peaks = {step: scale_ma * share for step, share in self.steps.items()}
-        self._climb(pwm_rungs(self._peaks, full_ma, _RATED_MA), full_ma, options)
+        self._init_ladder(pwm_rungs(self._peaks, full_ma, _RATED_MA), full_ma, options)
 
         self._pwm = slice(self.pwm.start, self.pwm.stop)
         self._controls = slice(self.controls.start, self.controls.stop)
@@ -44,20 +47,18 @@ class Is31fl32xx(LadderChip):
         # Where the latch follows the PWM registers, one burst can take both.
         is_adjacent = self.latch == self.pwm.stop
         self._latched = range(self.pwm.start, self.pwm.stop + is_adjacent)
-        self._own_latch: list[Burst] = [] if is_adjacent else [(self.latch, b"\x00")]
+        self._separate_latch: list[Burst] = (
+            [] if is_adjacent else [(self.latch, b"\x00")]
+        )
 
         blank = bytearray(max(self.latch + 1, self.controls.stop))
         blank[self._controls] = [self._ladder.top.step] * len(self.controls)
         self._blank = bytes(blank)
-        self._switches: list[Burst] = []
+        self._global_writes: list[Burst] = []
         if self.all_off:
             is_fixed = options[_PWM_FREQUENCY.key] == "fixed"
             frequency = [] if is_fixed else [_PWM_FREQUENCY.bits(options)]
-            self._switches.append((self.all_off, bytes([0, *frequency])))
-
-    @override
-    def blank_image(self) -> bytes:
-        return self._blank
+            self._global_writes.append((self.all_off, bytes([0, *frequency])))
 
     @override
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
@@ -81,20 +82,22 @@ class Is31fl32xx(LadderChip):
             return self._wake(image)
         bursts = plan_bursts(held, image, self.controls)
         if bursts or held[self._pwm] != image[self._pwm]:
+            # Make the latch register differ, so that the planned bursts include it.
             unlatched = bytearray(held)
             unlatched[self.latch] = 1
             bursts += plan_bursts(bytes(unlatched), image, self._latched)
-            bursts += self._own_latch
+            bursts += self._separate_latch
         return bursts + plan_bursts(held, image, range(_RUN + 1))
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
-        # The switches go last: an unknown picture may be latched behind them.
+        # The "all off" and run registers go last. Until the latch is written, clearing
+        # them could light whatever the chip held before.
         return [
             whole(image, self.controls),
             whole(image, self._latched),
-            *self._own_latch,
-            *self._switches,
+            *self._separate_latch,
+            *self._global_writes,
             (_RUN, image[:1]),
         ]
 
@@ -111,11 +114,11 @@ class Is31fl32xx(LadderChip):
         ]
 
     def _wake(self, image: bytes) -> list[Burst]:
-        """Write everything, since it may have lost power in its dark sleep."""
+        """Return writes for every register, as the chip may have lost power asleep."""
         return join_bursts(
             [
                 whole(image, self.controls),
-                *self._switches,
+                *self._global_writes,
                 (_RUN, image[:1]),
                 whole(image, self.pwm),
                 (self.latch, b"\x00"),
@@ -152,7 +155,8 @@ class Is31fl3235(Is31fl32xx):
     name = "IS31FL3235"
     other_names = ("IS31FL3235A",)
     outputs = range(1, 29)
-    # The most that a board can give, so that an unknown one is never overdriven.
+    # The default is the most that any board can give, so an unknown board is never
+    # overdriven.
     currents = {FULL_SCALE_MA: _RATED_MA, MAX_CURRENT_MA: 20}
     settings = (_OPTIONAL_FREQUENCY,)
     pwm = range(0x05, 0x21)

@@ -1,16 +1,16 @@
-"""The most that all of a chip's LEDs may draw together, and why."""
+"""The current budget: the most that all of a chip's LEDs may draw together."""
 
 from enum import StrEnum
 from typing import NamedTuple
 
 from ..errors import InputError
 
-# 1000 mA through the ground pin, less up to 20 mA for the chip itself.
+# The ground pin is rated for 1000 mA, of which the chip itself takes up to 20 mA.
 GROUND_LIMIT_MA = 980
 
 
 class Limit(StrEnum):
-    """What sets a budget."""
+    """The reason for a budget: the user's setting, or one of the chip's ratings."""
 
     CURRENT_BUDGET = "current_budget"
     GROUND_PIN = "ground_pin"
@@ -18,20 +18,20 @@ class Limit(StrEnum):
 
 
 class Budget(NamedTuple):
-    """An average current for the whole chip."""
+    """The highest average current of all LEDs together, and the reason for it."""
 
     milliamps: float
     limit: Limit
 
 
 class PowerRating(NamedTuple):
-    """What a chip may burn, and the most that it draws for itself."""
+    """The power that a chip may dissipate, and the most current that it uses itself."""
 
     milliwatts: float
     own_ma: float
 
     def budget(self, supply_volts: float, led_volts: float) -> Budget:
-        """Return the budget of a chip that burns what the LEDs leave of the supply."""
+        """Return the budget. The chip dissipates the voltage that the LEDs leave."""
         if led_volts >= supply_volts:
             raise InputError(
                 "led_volts_too_high", led=f"{led_volts:g}", supply=f"{supply_volts:g}"
@@ -43,9 +43,10 @@ class PowerRating(NamedTuple):
 def fit_budget(
     levels: list[float], budget: float, dimmest: float, rounding: float
 ) -> list[float]:
-    """Scale all levels together, so that they fit even when each is rounded up.
+    """Return levels scaled down so that their sum stays within `budget`.
 
-    Whatever was lit stays lit: the budget must allow the dimmest level for all.
+    The sum holds even if each level is then rounded up by `rounding`. A lit LED stays
+    lit, so the budget must allow the level `dimmest` on every channel.
     """
     lit = len(levels) - levels.count(0)
     room = max(0, budget - lit * max(rounding, dimmest))

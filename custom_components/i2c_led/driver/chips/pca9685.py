@@ -9,7 +9,7 @@ from .base import INVERTED, OPEN_DRAIN, PWM_HZ, Chip, Options
 
 _MODE1 = 0x00
 _MODE2 = 0x01
-_CALLS = range(0x02, 0x06)
+_CALL_REGISTERS = range(0x02, 0x06)
 _PWM = range(0x06, 0x46)
 _PRESCALER = 0xFE
 
@@ -20,21 +20,26 @@ _SLEEP = 0x10
 _HEARS_ALL_CALL = 0x01
 _INVERT = 0x10
 _PUSH_PULL = 0x04
-_CALL_ADDRESSES = b"\xe2\xe4\xe8\xe0"
+# The power-on values of SUBADR1 to SUBADR3 and ALLCALLADR, which identify the chip.
+_CALL_DEFAULTS = b"\xe2\xe4\xe8\xe0"
 _ALL_CALL = 0x70
 
 _COUNTS = 4096
 _OSCILLATOR_HZ = 25_000_000
-# Twice what the oscillator needs.
+# Twice the time that the oscillator needs to start, in seconds.
 _WAKING_TIME = 0.001
-_SIZE = 4
+_OUTPUT_BYTES = 4
 _FULLY_OFF = b"\x00\x00\x00\x10"
-# With an OFF count that differs from ON, in case a transfer breaks off between them.
+# The OFF count differs from the ON count, in case a transfer breaks off between them.
 _FULLY_ON = b"\x00\x10\xff\x0f"
 
 
 class Pca9685(Chip):
-    """It never sleeps: that would drive its pins low, and light an inverted load."""
+    """The PCA9685 driver.
+
+    A dark chip is not put to sleep, because sleep drives the pins low, which would
+    light an inverted load.
+    """
 
     name = "PCA9685"
     manufacturer = "NXP"
@@ -45,12 +50,12 @@ class Pca9685(Chip):
     is_readable = True
 
     def __init__(self, options: Options) -> None:
-        """Work out the prescaler, and how the pins drive."""
+        """Compute the prescaler and the output mode from the options."""
         self.channels = len(self.outputs)
         self.dimmest = 1 / _COUNTS
         self._prescaler = round(_OSCILLATOR_HZ / _COUNTS / options[PWM_HZ]) - 1
         mode2 = _INVERT * options[INVERTED] | _PUSH_PULL * (not options[OPEN_DRAIN])
-        self._head = bytes([_AUTO_INCREMENT, mode2]) + _CALL_ADDRESSES
+        self._mode_registers = bytes([_AUTO_INCREMENT, mode2]) + _CALL_DEFAULTS
 
     @classmethod
     @override
@@ -73,50 +78,55 @@ class Pca9685(Chip):
     @override
     def dump(self, port: Port) -> dict[int, int]:
         registers = dict(enumerate(port.read(_MODE1, _PWM.stop)))
-        if bytes(registers[register] for register in _CALLS) == _CALL_ADDRESSES:
+        if bytes(registers[register] for register in _CALL_REGISTERS) == _CALL_DEFAULTS:
             registers[_PRESCALER] = port.read(_PRESCALER, 1)[0]
         return registers
 
     @override
     def blank_image(self) -> bytes:
-        return self._head + _FULLY_OFF * self.channels
+        return self._mode_registers + _FULLY_OFF * self.channels
 
     @override
     def encode(self, levels: list[float], held: bytes, *, awake: bool) -> bytes:
-        return self._head + b"".join([_counts(level) for level in levels])
+        return self._mode_registers + b"".join([_counts(level) for level in levels])
 
     @override
     def update(self, held: bytes, image: bytes) -> list[Burst]:
-        # Whole outputs, so that a transport's pieces end between them.
+        # Write all four registers of an output, so that a transport that splits a burst
+        # splits it between outputs.
         spans: list[range] = []
-        for start in _PWM[::_SIZE]:
-            stop = start + _SIZE
+        for start in _PWM[::_OUTPUT_BYTES]:
+            stop = start + _OUTPUT_BYTES
             if held[start:stop] != image[start:stop]:
-                # Across one unchanged output, so that a colour changes at one STOP.
-                runs_on = spans and start - spans[-1].stop <= _SIZE
-                spans.append(range(spans.pop().start if runs_on else start, stop))
+                # Bridge one unchanged output, so that all LEDs of a colour change at
+                # the same I2C STOP.
+                extends_last = spans and start - spans[-1].stop <= _OUTPUT_BYTES
+                spans.append(range(spans.pop().start if extends_last else start, stop))
         return [whole(image, span) for span in spans]
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
-        head = port.read(_MODE1, _CALLS.stop)
-        if head[_CALLS.start :] != _CALL_ADDRESSES:
-            # Another part, or ours without auto-increment, as after a power cut.
+        head = port.read(_MODE1, _CALL_REGISTERS.stop)
+        if head[_CALL_REGISTERS.start :] != _CALL_DEFAULTS:
+            # This is another part, or a PCA9685 whose auto-increment is off, as it is
+            # after a power cut.
             self.identify(port)
         _check_clock(head[_MODE1])
-        # Only now: to an HTU21D at this address, 0xFE means reset.
-        is_in_tune = port.read(_PRESCALER, 1)[0] == self._prescaler
-        if not is_in_tune:
+        # Read the prescaler only after the identity is known: an HTU21D sensor at this
+        # address takes 0xFE as a reset.
+        has_prescaler = port.read(_PRESCALER, 1)[0] == self._prescaler
+        if not has_prescaler:
             if not head[_MODE1] & _SLEEP:
-                # Stopped amid a pulse, the pins would stay low until the last write.
+                # The prescaler can be set only in sleep. Turn the outputs off first: a
+                # pin that is stopped in a pulse would stay low until the last write.
                 port.write(_MODE1, bytes([_AUTO_INCREMENT]))
-                # That wakes it, if its power was cut between the two reads.
+                # That write wakes a chip that lost power between the two reads.
                 port.pause(_WAKING_TIME)
                 port.write(*whole(self.blank_image(), _PWM))
             port.write(_MODE1, bytes([_AUTO_INCREMENT | _SLEEP]))
             port.write(_PRESCALER, bytes([self._prescaler]))
         port.write(*self.touch(image))
-        if start or not is_in_tune or head[_MODE1] & ~_RESTART != image[_MODE1]:
+        if start or not has_prescaler or head[_MODE1] & ~_RESTART != image[_MODE1]:
             port.write(_MODE1, image[:1])
             port.pause(_WAKING_TIME)
         return [whole(image, _PWM)]
@@ -127,18 +137,22 @@ class Pca9685(Chip):
 
 
 def _counts(level: float) -> bytes:
-    """Return an output's registers. ON stays 0: phases that wrap flicker in fades."""
+    """Return an output's four registers for a level.
+
+    The ON count is always 0, because staggered pulses flicker in a fade when they wrap
+    round the end of the PWM period.
+    """
     count = round(level * _COUNTS)
     if count >= _COUNTS:
         return _FULLY_ON
-    return (count << 16).to_bytes(_SIZE, "little") if count > 0 else _FULLY_OFF
+    return (count << 16).to_bytes(_OUTPUT_BYTES, "little") if count > 0 else _FULLY_OFF
 
 
 def _check_identity(port: Port) -> None:
-    """Read single bytes, and stop at the first sign of another part."""
+    """Raise BusError for another part. Read single bytes, and stop at a mismatch."""
     if port.read(_MODE2, 1)[0] >> 5 or any(
         port.read(register, 1)[0] != expected
-        for register, expected in zip(_CALLS, _CALL_ADDRESSES, strict=True)
+        for register, expected in zip(_CALL_REGISTERS, _CALL_DEFAULTS, strict=True)
     ):
         raise BusError(Cause.WRONG_CHIP)
 

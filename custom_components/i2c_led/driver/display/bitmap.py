@@ -1,4 +1,7 @@
-"""Turn raw rows, segments and levels into cells."""
+"""Make cells without a font: from rows of dots, from segments, or as a bar.
+
+This file also converts cells to and from the code that the text entity shows.
+"""
 
 from collections.abc import Sequence
 import re
@@ -10,19 +13,23 @@ from .digits import segment_bits
 from .fourteen import from_seven
 from .panel import SEGMENTS, Cells, DisplayKind, Panel, pack
 
-# Of rows or segments, as typed.
+# The most characters that typed rows or segments may have.
 MAX_LENGTH = 5000
 
 _NUMBER = re.compile(r"0[xX][0-9a-fA-F]{1,32}|0?[bB][01]{1,128}|0|[1-9][0-9]{0,38}")
 _LIT = "#1xX*"
 _DARK = ".0 _-"
-# No font has it, so no text can be taken for a bitmap.
+# Starts a bitmap's code. No font has this character, so no text can look like a code.
 _CODE_MARK = "▦"
+# A matrix column that is filled from the bottom, for each number of lit rows.
 _COLUMN_BAR = [0xFF00 >> rows & 0xFF for rows in range(SEGMENTS + 1)]
 
 
 def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
-    """Return the cells of rows from the top: drawn, or numbers with bit 0 right."""
+    """Return the cells for rows of dots, given from the top.
+
+    A row is either drawn, as in "#..#", or a number whose bit 0 is the rightmost dot.
+    """
     if len(rows) > SEGMENTS:
         raise InputError("too_many_items", count=len(rows), limit=SEGMENTS)
     cells = bytearray(panel.width)
@@ -39,14 +46,14 @@ def from_rows(panel: Panel, rows: Sequence[str | int]) -> bytes:
 
 
 def from_segments(panel: Panel, segments: Sequence[str | int]) -> Cells:
-    """Return the cells of numbers, or of segment letters, from the left."""
+    """Return the cells for digits from the left, each a number or segment letters."""
     if len(segments) > panel.width:
         raise InputError("too_many_items", count=len(segments), limit=panel.width)
     return pack(_cell(panel, value) for value in segments)
 
 
 def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> bytes:
-    """Return a bar from the left, or the right, whose last cell is partly filled."""
+    """Return the cells of a bar that fills `percent` of the display's width."""
     shapes = _COLUMN_BAR
     if panel.face is DisplayKind.DIGITS:
         uprights = "cbef" if is_reversed else "efcb"
@@ -58,17 +65,17 @@ def from_level(panel: Panel, percent: float, *, is_reversed: bool = False) -> by
 
 
 def trim(panel: Panel, cells: Cells) -> Cells:
-    """Return what a display has LEDs for, of a bitmap that was made for another."""
+    """Return cells cut to a panel's size, since a saved bitmap may be larger."""
     return pack(cell & (1 << panel.cell_size) - 1 for cell in cells[: panel.width])
 
 
 def to_code(cells: Cells) -> str:
-    """Return cells as a line of text, which a state can hold."""
+    """Return cells as a line of hex codes, which the text entity's state can hold."""
     return " ".join([_CODE_MARK, *(f"{cell:02x}" for cell in cells)])
 
 
 def from_code(panel: Panel, text: str) -> Cells | None:
-    """Return the cells of such a line, or None for any other text."""
+    """Return the cells of a line that `to_code` made, or None for any other text."""
     if not text.startswith(_CODE_MARK):
         return None
     return from_segments(panel, [f"0x{cell}" for cell in text[1:].split()])
@@ -78,7 +85,8 @@ def split_rows(text: str) -> list[str]:
     """Return the rows of a text that has one on each line, or commas between them."""
     plain = plain_text(text).rstrip("\r\n")
     if re.search("[,;]", plain):
-        # As an array from a program has it, with brackets and a last comma.
+        # Accept an array that is pasted from source code, with brackets and a last
+        # comma.
         parts = re.split("[,;]", plain.rstrip(" ,;])}").lstrip("[({"))
         plain = "\n".join([parts[0].rstrip(), *(part.strip() for part in parts[1:])])
     rows, words = re.split(r"\r\n?|\n", plain), plain.split()
@@ -87,13 +95,17 @@ def split_rows(text: str) -> list[str]:
 
 
 def split_digits(text: str) -> list[str]:
-    """Return the digits of such a text. Spaces will do between them too."""
+    """Return the digits of a text, split at line breaks, commas or spaces."""
     items = split_rows(text)
     return items if len(items) > 1 else text.split()
 
 
 def _read_numbers(rows: Sequence[str | int], width: int) -> list[str | int]:
-    """Return rows in which numbers are no longer text. 0, 1 and x are also dots."""
+    """Return the rows, with those that are numbers converted to int.
+
+    "0", "1" and "x" also draw dots, so a row such as "0110" is ambiguous. Rows are read
+    as numbers only if at least one of them cannot be a drawing.
+    """
     plain = [plain_text(row) if isinstance(row, str) else row for row in rows]
     texts = {row: row.strip() for row in plain if isinstance(row, str)}
     numbers = {row: text for row, text in texts.items() if _NUMBER.fullmatch(text)}
@@ -110,6 +122,7 @@ def _read_numbers(rows: Sequence[str | int], width: int) -> list[str | int]:
 
 
 def _cell(panel: Panel, value: str | int) -> int:
+    """Return one digit's cell, from segment letters or a number."""
     parts = [re.sub(r"dp|\.", "h", part) for part in split_list(str(value))]
     if re.fullmatch(r"[a-h]*", letters := "".join(parts)):
         cell = segment_bits(letters)

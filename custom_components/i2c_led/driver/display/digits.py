@@ -1,10 +1,10 @@
-"""The seven-segment font."""
+"""The seven-segment font. A cell has segments a to g in bits 0 to 6, then the point."""
 
 from collections.abc import Iterable
 import re
 
 POINT = 0x80
-# What lights a point.
+# The characters that light a digit's decimal point.
 POINTS = ".,:"
 
 #  aaa
@@ -38,7 +38,7 @@ _SHAPES = {
     "Jj": "bcde",
     "Kk": "acefg",
     "Ll": "def",
-    # One digit cannot hold these legibly, so they take two.
+    # These characters are not legible on one digit, so each takes two.
     "M": "abef abcf",
     "m": "ceg cg",
     "W": "cdef bcde",
@@ -69,15 +69,15 @@ _SHAPES = {
     "?": "abeg",
     "!": "bh",
 }
-# Beside a number, letters give up the shapes that they share with digits.
+# In and just after a number, letters that look like digits take these other shapes.
 _BESIDE_A_NUMBER = {"O": "cdeg", "Ss": "acdf", "Zz": "abde", "g": "acdef", "I|": "e"}
 _NUMBER_AND_NEIGHBOURS = re.compile(r"(?<!\S)[^\s\d]*+\d\S*(?: [^\s\d]{1,3}(?!\S))?")
-# A unit with one of these could pass for more digits.
+# A unit that contains one of these characters could be misread as more digits.
 LIKE_DIGITS = frozenset("0123456789BbGgIOQqSsZz|")
 
 
 def segment_bits(letters: str) -> int:
-    """Return the cell that lights the segments a to g, and h for the point."""
+    """Return the cell for segment letters: a to g, and h for the point."""
     return sum(1 << "abcdefgh".index(letter) for letter in set(letters))
 
 
@@ -90,15 +90,15 @@ def _glyphs(shapes: dict[str, str]) -> dict[str, bytes]:
 
 
 _GLYPHS = _glyphs(_SHAPES)
-_UNMISTAKABLE = _GLYPHS | _glyphs(_BESIDE_A_NUMBER)
+_GLYPHS_BESIDE_A_NUMBER = _GLYPHS | _glyphs(_BESIDE_A_NUMBER)
 CHARACTERS = frozenset(_GLYPHS).union(POINTS)
 
 
 def spell(text: str, width: int) -> bytes:
-    """Return the cells of a text."""
+    """Return the cells of a text. Only the matrix font uses `width`."""
     fonts = [_GLYPHS] * len(text)
     for match in _NUMBER_AND_NEIGHBOURS.finditer(text):
-        fonts[match.start() : match.end()] = [_UNMISTAKABLE] * len(match[0])
+        fonts[match.start() : match.end()] = [_GLYPHS_BESIDE_A_NUMBER] * len(match[0])
     glyphs = (
         None if character in POINTS else font[character]
         for character, font in zip(text, fonts, strict=True)
@@ -107,7 +107,11 @@ def spell(text: str, width: int) -> bytes:
 
 
 def join_points(glyphs: Iterable[Iterable[int] | None], point: int) -> list[int]:
-    """Return the cells of glyphs. None is a point, which joins the digit before."""
+    """Return the cells of glyphs, where None stands for a decimal point.
+
+    A point lights the bit `point` in the cell before it. It takes a cell of its own if
+    there is no such cell, or if that cell's point is already lit.
+    """
     cells: list[int] = []
     for glyph in glyphs:
         if glyph is not None:

@@ -1,4 +1,4 @@
-"""The fourteen-segment font."""
+"""The fourteen-segment font. A cell has a bit for each segment, then the point."""
 
 from .digits import POINTS, join_points
 from .panel import Cells, pack
@@ -33,16 +33,16 @@ _GLYPHS = {
     for form in (character, character.lower())
 }
 CHARACTERS = frozenset(_GLYPHS).union(POINTS)
-# A unit with one of these could pass for more digits.
+# A unit that contains one of these characters could be misread as more digits.
 LIKE_DIGITS = frozenset("0123456789GgOo")
 
 
 def from_seven(cell: int) -> int:
-    """Return the cell that looks like one of seven segments and a point."""
+    """Return the fourteen-segment cell that looks like a seven-segment cell."""
     return cell & 0x7F | (cell & 0x40) << 1 | (cell & 0x80) << 7
 
 
 def spell(text: str, width: int) -> Cells:
-    """Return the cells of a text."""
+    """Return the cells of a text. Only the matrix font uses `width`."""
     glyphs = (None if c in POINTS else [_GLYPHS[c]] for c in text)
     return pack(join_points(glyphs, POINT))

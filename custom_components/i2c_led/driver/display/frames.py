@@ -1,4 +1,4 @@
-"""Show frames of cells on a display, one after another."""
+"""The layers of a display, and the frames that scroll, blink or test the wiring."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,33 +7,37 @@ import math
 import re
 from typing import Self, override
 
-from ..render.layer import Layer, beat, next_beat
+from ..render.layer import Layer, intervals_since, next_interval
 from .panel import BRIGHTNESS_CHANNEL, Cells, DisplayKind, Panel, Wiring, pack
 
-_READING_PAUSE = 1.0
+_PAUSE_BEFORE_SCROLLING = 1.0
 _TEST_INTERVAL = 1.0
 _COLON_INTERVAL = 0.5
 _GAP_CHARACTERS = 2
-_COLUMNS_A_CHARACTER = 4
+_COLUMNS_PER_CHARACTER = 4
 _NUMBER = re.compile(r"-?\d[\d.,:]*")
 
 
 @dataclass(frozen=True)
 class FrameSequence(Layer):
-    """Loops through its frames while the display's light is on."""
+    """A layer that loops through frames of cells while the display's light is on."""
 
     wiring: Wiring
     frames: tuple[Cells, ...]
     interval: float
     start: float
     duration: float = math.inf
-    # Shows even while the light is off.
+    # Whether the frames show even while the display's light is off.
     insists: bool = False
-    # What the frames spell, if anything.
+    # The text that the frames show. It is empty for a bitmap.
     text: str = ""
 
     def continuing(self, earlier: Layer | None) -> Self:
-        """Return the reel scrolling on from one that differs only in its numbers."""
+        """Return this sequence, scrolled as far as `earlier` if only numbers differ.
+
+        Otherwise a sensor that updates often would restart its text before the end
+        shows.
+        """
         if (
             not isinstance(earlier, FrameSequence)
             or earlier.ends_at <= self.start
@@ -56,7 +60,9 @@ class FrameSequence(Layer):
     def paint(self, levels: list[float], now: float) -> None:
         if now >= self.ends_at or not (self.insists or levels[BRIGHTNESS_CHANNEL]):
             return
-        frame = self.frames[beat(now, self.start, self.interval) % len(self.frames)]
+        frame = self.frames[
+            intervals_since(now, self.start, self.interval) % len(self.frames)
+        ]
         # A colon may be wired as a point, so an LED can have two bits.
         lit = set()
         for cell, channels in zip(frame, self.wiring, strict=True):
@@ -75,7 +81,7 @@ class FrameSequence(Layer):
             return math.inf
         if len(self.frames) == 1:
             return self.ends_at
-        return min(self.ends_at, next_beat(now, self.start, self.interval))
+        return min(self.ends_at, next_interval(now, self.start, self.interval))
 
     @override
     def settled(self) -> Layer:
@@ -92,7 +98,7 @@ class Mode(StrEnum):
 
 @dataclass(frozen=True)
 class ContentState:
-    """What a display was told to show. A bitmap takes the place of the text."""
+    """What a display was told to show. A bitmap, if set, replaces the text."""
 
     mode: Mode = Mode.TEXT
     text: str = ""
@@ -101,32 +107,35 @@ class ContentState:
 
 @dataclass(frozen=True, kw_only=True)
 class Content(FrameSequence):
-    """The reel that stays, with the state that it shows."""
+    """A display's permanent layer, below any message, with the state that it shows."""
 
     state: ContentState
 
 
 def scroll(panel: Panel, cells: Cells, speed: float) -> tuple[tuple[Cells, ...], float]:
-    """Return frames that show all cells, and their interval at characters a second."""
-    step = 1 if panel.face is DisplayKind.DIGITS else _COLUMNS_A_CHARACTER
+    """Return the frames that show all cells, and the seconds for each frame.
+
+    Cells that fit make a single frame. `speed` is in characters a second.
+    """
+    step = 1 if panel.face is DisplayKind.DIGITS else _COLUMNS_PER_CHARACTER
     interval = 1 / (speed * step)
     if len(cells) <= panel.width:
         return (pack(cells, panel.width),), interval
     loop = (*cells, *bytes(_GAP_CHARACTERS * step))
     twice = loop * 2
     frames = [pack(twice[offset : offset + panel.width]) for offset in range(len(loop))]
-    pause = frames[:1] * (round(_READING_PAUSE / interval) - 1)
+    pause = frames[:1] * (round(_PAUSE_BEFORE_SCROLLING / interval) - 1)
     return (*pause, *frames), interval
 
 
 def blink_colon(panel: Panel, cells: Cells) -> tuple[tuple[Cells, ...], float]:
-    """Return frames in which a colon that is lit blinks each second."""
+    """Return the frames that blink a lit colon, and the seconds for each frame."""
     without = pack(cell & ~panel.colon_bit for cell in cells)
     return (cells, without), _COLON_INTERVAL
 
 
 def wiring_test(panel: Panel, now: float) -> FrameSequence:
-    """Return a reel that lights each digit's pin, then each segment's, by number."""
+    """Return a sequence that lights each digit's pin in turn, then each segment's."""
     width = max(panel.digit_order, default=panel.width)
     size = max(panel.segment_order, default=panel.cell_size)
     digits = [pack([*bytes(cell), (1 << size) - 1], width) for cell in range(width)]

@@ -1,6 +1,6 @@
 """The matrix font: proportional, seven rows high, and one more for descenders."""
 
-# Each block names its characters, then draws them side by side.
+# Each block has a line of characters, and their glyphs side by side below it.
 _SHEET = r"""
 0   1   2   3   4   5   6   7   8   9   °   . , : ; ! ' |
 ### .#. ### ### #.# ### ### ### ### ### .#. . . . . # # #
@@ -72,8 +72,8 @@ n    o    p    q    r   s    t   u    v   w     x   y    z
 ... ... .#.. .###. ## ## ... ... .. ..# #.. .....
 ... ... .... ..... .. .. ... ### .. ... ... .....
 """
-# The gap before these may go, where that lets a text stand still. They would then
-# merge with the digit before, so they become a dot in the row below it.
+# The blank column before these characters is dropped if the text then fits without
+# scrolling. They would touch the digit before, so they become a dot in the bottom row.
 _NARROW = ".,:"
 _LOW_DOT = b"\x80"
 
@@ -94,12 +94,12 @@ CHARACTERS = frozenset(_GLYPHS)
 
 
 def spell(text: str, width: int) -> bytes:
-    """Return the columns of a text, with one between characters."""
+    """Return the columns of a text, with a blank column between characters."""
     glyphs = [_GLYPHS[character] for character in text]
     excess = sum(map(len, glyphs)) + len(glyphs) - 1 - width
-    tight = [index for index, character in enumerate(text) if character in _NARROW]
-    closed = set(tight[:excess] if 0 < excess <= len(tight) else ())
+    narrow = [index for index, character in enumerate(text) if character in _NARROW]
+    without_gap = set(narrow[:excess] if 0 < excess <= len(narrow) else ())
     return b"".join(
-        _LOW_DOT if index in closed else b"\0" * (index > 0) + glyph
+        _LOW_DOT if index in without_gap else b"\0" * (index > 0) + glyph
         for index, glyph in enumerate(glyphs)
     )

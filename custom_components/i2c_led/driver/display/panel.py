@@ -1,4 +1,4 @@
-"""Which LED is where on a display."""
+"""`Panel` describes a display, and maps the bits of its cells to a chip's channels."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,27 +8,30 @@ from ..errors import InputError
 
 GRIDS = 16
 SEGMENTS = 8
-# A frame has a level for each LED, and then one for their common current.
+# A display's frame has a level for each LED, followed by this channel, which holds the
+# brightness of all LEDs.
 BRIGHTNESS_CHANNEL = GRIDS * SEGMENTS
-# The characters that light each kind of mark.
+# A mark is a colon or a single decimal point at a fixed place on a board. These are the
+# characters that light each kind of mark.
 COLON = ":"
 LONE_POINT = ".,"
 
 # The segment that takes the place of each one when a digit is upside down.
-_SEVEN_TURNED = (3, 4, 5, 0, 1, 2, 6)
-_FOURTEEN_TURNED = (3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8)
-# As in 12:34.
+_SEVEN_UPSIDE_DOWN = (3, 4, 5, 0, 1, 2, 6)
+_FOURTEEN_UPSIDE_DOWN = (3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8)
+# The number of digits to the right of a colon, as in 12:34.
 _DIGITS_BEHIND_COLON = 2
 
-# From the left. A cell is a digit, whose bits are its segments from a, its point and
-# any colon behind it. Or it is a column, with bit 0 at the top.
+# A display's cells, from the left. On a segment display a cell is a digit: its bits are
+# the segments from a onwards, then the point, then any colon that follows the digit. On
+# a matrix a cell is a column, with bit 0 at the top.
 type Cells = Sequence[int]
 # The channel of each bit of each cell.
 type Wiring = tuple[tuple[int, ...], ...]
 
 
 class DisplayKind(StrEnum):
-    """What the LEDs form."""
+    """Whether a display's LEDs form digits, a matrix, or neither."""
 
     DIGITS = "digits"
     MATRIX = "matrix"
@@ -36,12 +39,15 @@ class DisplayKind(StrEnum):
 
 
 def led_channel(grid: int, segment: int, leds_per_grid: int = SEGMENTS) -> int:
-    """Return the channel of the LED between two pins, numbered from 1."""
+    """Return the channel of the LED at a grid and a segment, both numbered from 1."""
     return (grid - 1) * leds_per_grid + segment - 1
 
 
 def pack(cells: Iterable[int], width: int = 0, *, right: bool = False) -> Cells:
-    """Return cells, with dark ones up to a width. They are bytes where they can be."""
+    """Return cells padded with dark cells to `width`, and aligned left or right.
+
+    The result is bytes if every cell fits in a byte, and a tuple otherwise.
+    """
     cells = tuple(cells)
     dark = (0,) * (width - len(cells))
     cells = dark + cells if right else cells + dark
@@ -50,21 +56,23 @@ def pack(cells: Iterable[int], width: int = 0, *, right: bool = False) -> Cells:
 
 @dataclass(frozen=True)
 class Panel:
-    """A display as its owner describes it. An empty order means as wired."""
+    """A display's size and wiring, as the user describes them."""
 
     face: DisplayKind
     width: int
+    # The pin of each cell from the left, and of each bit. Empty means in pin order.
     digit_order: Sequence[int] = ()
     segment_order: Sequence[int] = ()
     common_anode: bool = False
+    # `flip` reverses the order of the cells. `half_turn` is for an upside-down board.
     flip: bool = False
     half_turn: bool = False
     leds_per_grid: int = SEGMENTS
     fourteen_segments: bool = False
     has_points: bool = True
-    # The grid and the segment of its LEDs.
+    # The grid and the segment to which the colon's LEDs are wired.
     colon: tuple[int, int] | None = None
-    # For a board whose digits do not have a pin each: its LEDs, as they are wired.
+    # The channel of each bit of each cell, for a board without one pin for each digit.
     leds: Wiring = ()
     # The only cell that has a point, on a board without `has_points`.
     lone_point: int | None = None
@@ -80,7 +88,7 @@ class Panel:
 
     @property
     def channels(self) -> int:
-        """Return how many levels make one of its frames."""
+        """Return how many levels a frame of this display has."""
         return BRIGHTNESS_CHANNEL + 1
 
     @property
@@ -91,13 +99,13 @@ class Panel:
 
     @property
     def bit_pins(self) -> int:
-        """Return how many it has for their segments or rows."""
+        """Return how many pins the chip has for segments or rows."""
         return BRIGHTNESS_CHANNEL // self.cell_pins
 
     @property
     def cell_size(self) -> int:
-        """Return how many bits a cell has, with a digit's point."""
-        return len(self._turned) + 1
+        """Return how many bits a cell has, including a digit's point."""
+        return len(self._upside_down_segments) + 1
 
     @property
     def grids(self) -> int:
@@ -123,18 +131,18 @@ class Panel:
 
     @property
     def marks(self) -> dict[int, str]:
-        """Return the cells that a colon or a lone point follows, and what lights it."""
+        """Return the characters that light each mark, by the cell that it follows."""
         marks = {self.colon_cell: COLON, self.point_cell: LONE_POINT}
         return {cell: mark for cell, mark in marks.items() if cell is not None}
 
     @property
     def colon_bit(self) -> int:
         """Return the mask of the colon, or of a lone point, in its cell."""
-        return 1 << len(self._turned) + self.has_points
+        return 1 << len(self._upside_down_segments) + self.has_points
 
     @property
     def wiring(self) -> Wiring:
-        """Return the channels as a viewer sees them."""
+        """Return the channel of each bit of each cell, as a viewer sees the cells."""
         pins = self.digit_order or range(1, self.width + 1)
         bits = self.segment_order or range(1, self.cell_size + 1)
         if self.flip != self.half_turn:
@@ -142,12 +150,16 @@ class Panel:
         cells = [tuple(self.channel(pin, bit) for bit in bits) for pin in pins]
         if self.face is not DisplayKind.DIGITS:
             return tuple(cell[::-1] if self.half_turn else cell for cell in cells)
-        size = len(self._turned)
+        size = len(self._upside_down_segments)
         cells = [cell[: size + self.has_points] for cell in cells]
         if self.half_turn:
-            # A point is now at its digit's upper left, so it serves the one before.
+            # Upside down, a point is at its digit's upper left, so it serves as the
+            # point of the digit before.
             cells = [
-                (*(cell[segment] for segment in self._turned), *following[size:])
+                (
+                    *(cell[segment] for segment in self._upside_down_segments),
+                    *following[size:],
+                )
                 for cell, following in zip(cells, (*cells[1:], ()), strict=True)
             ]
         if self.colon and (index := self.colon_cell) is not None:
@@ -157,11 +169,11 @@ class Panel:
         return tuple(cells)
 
     @property
-    def _turned(self) -> tuple[int, ...]:
-        return _FOURTEEN_TURNED if self.fourteen_segments else _SEVEN_TURNED
+    def _upside_down_segments(self) -> tuple[int, ...]:
+        return _FOURTEEN_UPSIDE_DOWN if self.fourteen_segments else _SEVEN_UPSIDE_DOWN
 
     def channel(self, cell: int, bit: int) -> int:
-        """Return the LED between the pin of a cell and the pin of a bit."""
+        """Return the channel of the LED between a cell's pin and a bit's pin."""
         if self.leds:
             return self.leds[cell - 1][bit - 1]
         # Segment pins source current, so they take the digits' anodes.

@@ -1,4 +1,4 @@
-"""Turn text and readings into cells."""
+"""Typeset text and entity states as cells, in the font that suits a panel."""
 
 from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -13,15 +13,16 @@ from .panel import Cells, DisplayKind, Panel, pack
 
 MAX_LENGTH = 255
 
-# Letters that have no accent to drop.
+# Replacements for characters that Unicode cannot split into a letter and an accent.
 _LATIN = str.maketrans(
     dict(zip("×μøØłŁđĐı", "xuoOlLdDi", strict=True))  # noqa: RUF001
     | {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}
 )
 _NUMBER_WITH_UNIT = re.compile(r"[-+]?[.,]?\d[\d.,:]*( ?[^\d\s]\S{0,7})?")
 _LAST_NUMBER = re.compile(r"(?<![\d.,:])[\d.,:]++$")
-# So many spaces at an end are meant: they make a text scroll in or out.
-_RUN_UP = " " * 4
+# This many spaces at either end of a text are taken as deliberate: they make the text
+# scroll in or out.
+_SCROLL_PADDING = " " * 4
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(?:\.([0-9]{1,30}))?(?:[eE][-+]?[0-9]{1,2})?")
 _LEADING_ZERO = re.compile(r"-?0[0-9][0-9.]*")
 _ROUNDING = Context(prec=300, rounding=ROUND_HALF_UP)
@@ -41,12 +42,12 @@ _FOURTEEN = _Font(fourteen.CHARACTERS, fourteen.spell, fourteen.LIKE_DIGITS)
 
 
 def typeset(panel: Panel, text: str) -> Cells:
-    """Return a user's text as cells, or raise InputError."""
+    """Return a user's text as cells. Raise InputError if the panel cannot show it."""
     if panel.face is DisplayKind.NONE:
         raise InputError("no_text_layout")
     if len(text) > MAX_LENGTH:
         raise InputError("text_too_long", length=len(text), limit=MAX_LENGTH)
-    for character in _fold(text):
+    for character in _simplify(text):
         if character not in _font(panel).characters:
             code = f"U+{ord(character):04X}"
             raise InputError("cannot_draw", character=excerpt(character), code=code)
@@ -54,24 +55,24 @@ def typeset(panel: Panel, text: str) -> Cells:
 
 
 def abridge(text: str) -> str:
-    """Return as much of a text as a display takes, and no half of a number."""
+    """Return the text cut to MAX_LENGTH, without leaving part of a number."""
     return text if len(text) <= MAX_LENGTH else _LAST_NUMBER.sub("", text[:MAX_LENGTH])
 
 
 def typeset_loosely(panel: Panel, text: str) -> Cells:
     """Return any text as cells, with a question mark for what cannot be drawn."""
-    plain = "".join(c if c in _font(panel).characters else "?" for c in _fold(text))
+    plain = "".join(c if c in _font(panel).characters else "?" for c in _simplify(text))
     as_typed = _spell(panel, plain)
-    is_too_long, has_run_up = (
-        len(as_typed) > panel.width,
-        _RUN_UP in (plain[:4], plain[-4:]),
-    )
-    if is_too_long and has_run_up and "\n" not in text:
+    is_too_long = len(as_typed) > panel.width
+    is_padded = _SCROLL_PADDING in (plain[:4], plain[-4:])
+    if is_too_long and is_padded and "\n" not in text:
         return as_typed
-    if cells := _spell_round_marks(panel, plain.strip()):
-        # Spaces behind it may move it to the colon of another board.
-        return _spell_round_marks(panel, plain) or cells
-    # Fewer spaces may place a text that fits. Otherwise a template left them.
+    if cells := _spell_with_marks(panel, plain.strip()):
+        # On a joined display, trailing spaces can move the text to another board's
+        # colon.
+        return _spell_with_marks(panel, plain) or cells
+    # Spaces position a text that fits. Around a text that scrolls or has a line break,
+    # they are probably left over from a template.
     if is_too_long or "\n" in text:
         plain = plain.strip()
     width = panel.width if _NUMBER_WITH_UNIT.fullmatch(plain) else 0
@@ -79,38 +80,47 @@ def typeset_loosely(panel: Panel, text: str) -> Cells:
 
 
 def typeset_reading(panel: Panel, value: str, shown: str, unit: str) -> Cells:
-    """Return a state as cells. `shown` is the value at its display precision."""
+    """Return an entity's state as cells. See `fit_reading` for the arguments."""
     return typeset_loosely(panel, fit_reading(panel, value, shown, unit))
 
 
 def fit_reading(panel: Panel, value: str, shown: str, unit: str) -> str:
-    """Return a state with its unit, or without, or with fewer decimals."""
-    text = _fold(shown).strip()
-    value, shown = (_fold(each).strip().replace(",", ".") for each in (value, shown))
+    """Return the fullest text of an entity's state that fits the panel.
+
+    `value` is the raw state, and `shown` is the state at its display precision. The
+    unit is dropped first, then decimals. If nothing fits, the fullest text is returned,
+    to be scrolled.
+    """
+    text = _simplify(shown).strip()
+    value, shown = (
+        _simplify(each).strip().replace(",", ".") for each in (value, shown)
+    )
     if not (_DECIMAL.fullmatch(value) and _DECIMAL.fullmatch(shown)):
         return text
     number = Decimal(value)
     if not _LEADING_ZERO.fullmatch(shown):
         shown = f"{Decimal(shown):zf}"
-    # From the value itself each time: rounding twice would turn 1.45 into 2.
+    # Always round the raw value, because rounding twice would turn 1.45 into 2.
     rounded = [
         f"{_ROUNDING.quantize(number, Decimal(10) ** -places):zf}"
         for places in reversed(range(len(shown.partition(".")[2])))
     ]
-    with_units = [shown + each for each in _units(panel, _fold(abridge(unit)).strip())]
+    with_units = [
+        shown + each for each in _units(panel, _simplify(abridge(unit)).strip())
+    ]
     if panel.lone_point is not None and "." in shown:
         with_units = []  # A unit would push the number away from the only point.
     return first_fit(panel, [*with_units, shown, *rounded]) or [*with_units, shown][0]
 
 
 def first_fit(panel: Panel, texts: Sequence[str]) -> str | None:
-    """Return the first text that need not scroll."""
+    """Return the first text that fits without scrolling, or None."""
     fitting = (t for t in texts if len(typeset_loosely(panel, t)) <= panel.width)
     return next(fitting, None)
 
 
 def dashes(panel: Panel) -> Cells:
-    """Return as many dashes as fit."""
+    """Return a row of dashes, which stands for an entity without a value."""
     lines = (typeset_loosely(panel, "-" * count) for count in range(panel.width, 0, -1))
     dash = typeset_loosely(panel, "-")[: panel.width]
     return next((cells for cells in lines if len(cells) <= panel.width), dash)
@@ -122,13 +132,16 @@ def _font(panel: Panel) -> _Font:
 
 def _spell(panel: Panel, text: str) -> Cells:
     if not panel.has_points:
-        # 21.5 must not become 215.
+        # Without points, show an underscore, so that 21.5 does not read as 215.
         text = re.sub(r"[.,:]", "_", text.rstrip(".") or text)
     return _font(panel).spell(text, panel.width)
 
 
-def _spell_round_marks(panel: Panel, text: str) -> Cells | None:
-    """Return the cells of a text whose colon or point falls on the display's own."""
+def _spell_with_marks(panel: Panel, text: str) -> Cells | None:
+    """Return cells that use the panel's built-in colon or lone point.
+
+    Return None if no colon or point of the right-aligned text falls on such a mark.
+    """
     cells: list[int] = []
     lit = []
     for cell, mark in sorted(panel.marks.items(), reverse=True):
@@ -144,14 +157,15 @@ def _spell_round_marks(panel: Panel, text: str) -> Cells | None:
 
 
 def _units(panel: Panel, unit: str) -> list[str]:
-    """Return the forms of a unit that can be drawn and not taken for digits."""
+    """Return the forms of a unit that the font has and that do not look like digits."""
     font = _font(panel)
     usable = font.characters - font.like_digits
     forms = [unit, "°"] if unit.startswith("°") else [unit]
     return [f for f in forms if usable.issuperset(f) and not re.match(r"[\d.,:]", f)]
 
 
-def _fold(text: str) -> str:
+def _simplify(text: str) -> str:
+    """Return the text without accents, and with a space for any white space."""
     return "".join(
         " " if character.isspace() else character
         for character in unicodedata.normalize("NFD", plain_text(text))

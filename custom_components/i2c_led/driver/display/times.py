@@ -1,4 +1,7 @@
-"""Times, dates and durations as texts, from the fullest to the shortest."""
+"""Format times, dates and durations for a display.
+
+Each function returns several texts, longest first. The caller picks one that fits.
+"""
 
 from datetime import date, time
 
@@ -8,21 +11,21 @@ _DAY = 86_400
 
 
 def time_texts(moment: time, *, twelve_hours: bool) -> list[str]:
-    """Return a time of day, with its seconds if it has any."""
+    """Return the texts for a time of day. Seconds are left out when they are 0."""
     hour = str(moment.hour % 12 or 12) if twelve_hours else f"{moment:%H}"
     short = f"{hour}:{moment:%M}"
     return [f"{short}:{moment:%S}", short] if moment.second else [short]
 
 
 def date_texts(day: date, *, month_first: bool) -> list[str]:
-    """Return a date, with its year and without."""
+    """Return the texts for a date, with and without the year."""
     if month_first:
         return [day.isoformat(), f"{day:%m-%d}", f"{day:%m.%d}"]
     return [day.isoformat(), f"{day:%d.%m.}", f"{day:%d.%m}"]
 
 
 def duration_texts(seconds: int) -> list[str]:
-    """Return a duration. Hours are named, so that 1:30 is never 90 minutes."""
+    """Return the texts for a duration. Short forms say "h", so 1:30 is 90 seconds."""
     if seconds < _HOUR:
         return [f"{seconds // _MINUTE}:{seconds % _MINUTE:02}"]
     if seconds < _DAY:

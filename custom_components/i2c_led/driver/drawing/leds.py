@@ -1,4 +1,4 @@
-"""Draw an emulated chip's LEDs: each pixel, with its outputs and their mA or duty."""
+"""Draw an emulated chip's LEDs as SVG, with each output's mA or duty."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,16 +7,16 @@ from itertools import batched
 from ..guide.question import SLIDE_SECONDS
 from ..render.fixture import Fixture, Kind
 from ..sim.emulator import Emulator
-from .svg import DARK_LED, document, label, to_eye
+from .svg import DARK_LED, animation, document, label, opacity_for
 
-# The LED at each output of one pixel.
+# One pixel: the colour of the LED at each of its outputs.
 type Pixel = dict[int, str]
 
 _CELL = 40
 _ROW = 78
 _MARGIN = 10
-_CELLS_A_ROW = 12
-# In linear light.
+_CELLS_PER_ROW = 12
+# The red, green and blue of each LED colour, before gamma.
 _TINTS = {
     "red": (1, 0, 0),
     "green": (0, 1, 0),
@@ -27,18 +27,21 @@ _TINTS = {
 
 
 def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -> bytes:
-    """Return the picture. Outputs that no light uses have a white LED."""
+    """Return an SVG of the LEDs now. An output that no light uses is drawn white."""
     milliamps = emulator.milliamps()
     shapes = []
     row = column = 0
     for pixel in _board_pixels(emulator) or _pixels(emulator.outputs, fixtures):
-        if column + len(pixel) > _CELLS_A_ROW:
+        if column + len(pixel) > _CELLS_PER_ROW:
             row, column = row + 1, 0
         x, y = _MARGIN + column * _CELL, _MARGIN + row * _ROW
         width = len(pixel) * _CELL - 8
         box = f'x="{x + 4}" y="{y + 4}" width="{width}" height="32" rx="16"'
         lit = [(led, milliamps[output] / full_ma) for output, led in pixel.items()]
-        shapes += [f'<rect {box} fill="{DARK_LED}"/>', f"<rect {box} {_glow(lit)}/>"]
+        shapes += [
+            f'<rect {box} fill="{DARK_LED}"/>',
+            f"<rect {box} {_fill_attributes(lit)}/>",
+        ]
         for index, output in enumerate(pixel):
             centre = x + (index + 0.5) * _CELL
             shapes.append(label(centre, y + 50, f"OUT{output}"))
@@ -51,7 +54,7 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
                 text = text.replace("100.0%", "100%")
                 shapes.append(label(centre, y + 63, text, 11, "#dde"))
         column += len(pixel)
-    width, height = 2 * _MARGIN + _CELLS_A_ROW * _CELL, 3 * _MARGIN + (row + 1) * _ROW
+    width, height = 2 * _MARGIN + _CELLS_PER_ROW * _CELL, 3 * _MARGIN + (row + 1) * _ROW
     if emulator.sets_current:
         total = f"Σ {sum(milliamps.values()):.1f} mA"
         shapes.append(label(width / 2, height - 12, total, 12))
@@ -59,7 +62,7 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
 
 
 def draw_slides(emulator: Emulator, slides: Sequence[Sequence[int]]) -> bytes:
-    """Return the bare board as a user sees it, while channels light in turn."""
+    """Return an SVG of the board, in which each slide's channels light in turn."""
     outputs = emulator.outputs
     pixels = _board_pixels(emulator) or [
         dict(zip(group, Kind.RGB.leds, strict=False))
@@ -69,24 +72,22 @@ def draw_slides(emulator: Emulator, slides: Sequence[Sequence[int]]) -> bytes:
     for place, pixel in enumerate(pixels):
         x = _MARGIN + (place + 0.5) * _CELL
         colours = [
-            _colour([(led, 1) for o, led in pixel.items() if outputs.index(o) in slide])
+            _hex_colour(
+                [(led, 1) for o, led in pixel.items() if outputs.index(o) in slide]
+            )
             for slide in slides
         ]
         fills = [DARK_LED if colour == "#000000" else colour for colour in colours]
-        animation = (
-            f'<animate attributeName="fill" values="{";".join(fills)}" '
-            f'dur="{len(fills) * SLIDE_SECONDS:.1f}s" calcMode="discrete" '
-            'repeatCount="indefinite"/>'
-        )
-        circle = (
-            f'<circle cx="{x}" cy="26" r="16" fill="{fills[0]}">{animation}</circle>'
-        )
-        shapes += [circle, label(x, 58, str(place + 1), 12)]
+        blinking = animation("fill", fills, f"{len(fills) * SLIDE_SECONDS:.1f}s")
+        shapes += [
+            f'<circle cx="{x}" cy="26" r="16" fill="{fills[0]}">{blinking}</circle>',
+            label(x, 58, str(place + 1), 12),
+        ]
     return document(2 * _MARGIN + len(pixels) * _CELL, 68, shapes)
 
 
 def _board_pixels(emulator: Emulator) -> list[Pixel]:
-    """Return the pixels of a board whose wiring is fixed, whatever was set up."""
+    """Return the pixels of a board with fixed wiring, or none for any other board."""
     places = defaultdict[int, Pixel](dict)
     for output, (place, colour) in (emulator.leds or {}).items():
         places[place][output] = colour
@@ -94,6 +95,7 @@ def _board_pixels(emulator: Emulator) -> list[Pixel]:
 
 
 def _pixels(outputs: range, fixtures: Iterable[Fixture]) -> Iterator[Pixel]:
+    """Return the lights' pixels and the unused outputs, in the order of outputs."""
     pixel_at = {output: {output: "white"} for output in outputs}
     for fixture in fixtures:
         leds = fixture.kind.leds
@@ -103,14 +105,14 @@ def _pixels(outputs: range, fixtures: Iterable[Fixture]) -> Iterator[Pixel]:
     return (pixel for output, pixel in pixel_at.items() if output == min(pixel))
 
 
-def _light(lit: list[tuple[str, float]]) -> list[float]:
+def _linear_rgb(lit: list[tuple[str, float]]) -> list[float]:
     return [sum(_TINTS[led][c] * share for led, share in lit) for c in range(3)]
 
 
-def _colour(lit: list[tuple[str, float]]) -> str:
-    peak = max(light := _light(lit)) or 1
+def _hex_colour(lit: list[tuple[str, float]]) -> str:
+    peak = max(light := _linear_rgb(lit)) or 1
     return "#" + bytes(round(255 * (c / peak) ** (1 / 2.2)) for c in light).hex()
 
 
-def _glow(lit: list[tuple[str, float]]) -> str:
-    return f'fill="{_colour(lit)}" opacity="{to_eye(max(_light(lit)))}"'
+def _fill_attributes(lit: list[tuple[str, float]]) -> str:
+    return f'fill="{_hex_colour(lit)}" opacity="{opacity_for(max(_linear_rgb(lit)))}"'

@@ -1,4 +1,4 @@
-"""Displays side by side, as one wider display."""
+"""Join the panels of several displays side by side, as one wider panel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,26 +11,27 @@ from ..render.layer import Layer, paint
 from ..render.light import Light
 from .strip import Routes
 
-# Each board has a block of the whole's channels. The first block's brightness is
-# where every display has it, and serves all boards.
+# Each board has a block of this many of the join's channels. The first block's
+# brightness channel serves all boards, so BRIGHTNESS_CHANNEL also holds for a join.
 _BLOCK = BRIGHTNESS_CHANNEL + 1
 
 
 @dataclass(frozen=True)
 class JoinedPanel(Panel):
-    """Text is set once across all boards, and each keeps its own wiring."""
+    """A panel of several boards. Text spans them all, and each keeps its own wiring."""
 
     boards: Sequence[Panel] = ()
 
     @classmethod
     def of(cls, boards: Sequence[Panel]) -> JoinedPanel:
-        """Return boards of one type as one panel, from the left."""
+        """Return the panel for boards of one display kind, given from the left."""
         return cls(
             boards[0].face,
             sum(board.width for board in boards),
             fourteen_segments=boards[0].fourteen_segments,
             has_points=boards[0].has_points,
-            # Numbers stand at the right, so a clock and a reading use these.
+            # Numbers are right-aligned, so a clock or a reading uses the last board's
+            # marks.
             colon=boards[-1].colon,
             lone_point=boards[-1].lone_point,
             boards=tuple(boards),
@@ -61,15 +62,16 @@ class JoinedPanel(Panel):
         cells: list[tuple[int, ...]] = []
         for index, board in enumerate(self.boards):
             offset = index * _BLOCK
-            if index and _is_upside_down(board, self.boards[index - 1]):
-                # Its first point is at its left edge, and so follows the board before.
+            if index and _have_upside_down_points(board, self.boards[index - 1]):
+                # Upside down, this board's first point is at its left edge. So it
+                # serves as the point of the previous board's last digit.
                 upright = replace(board, half_turn=False, colon=None)
                 cells[-1] += (offset + upright.wiring[-1][-1],)
             cells += [tuple(offset + led for led in cell) for cell in board.wiring]
         return tuple(cells)
 
     def routes(self, index: int) -> Routes:
-        """Return a board's channels, each with the whole's channel that it shows."""
+        """Return each channel of a board, paired with the join's channel it shows."""
         leds = {led for cell in self.wiring for led in cell if led // _BLOCK == index}
         return (
             *((led % _BLOCK, led) for led in sorted(leds)),
@@ -79,14 +81,14 @@ class JoinedPanel(Panel):
 
 @dataclass(frozen=True)
 class JoinedIndicator(Layer):
-    """A board's own indicator, at its place in the whole. It serves the preview."""
+    """Paints a board's indicator light in the join's channels, for the preview only."""
 
     light: Light
     board: int
 
     @property
     def channel(self) -> int:
-        """Return its channel in the whole."""
+        """Return the indicator's channel among the join's channels."""
         return self.board * _BLOCK + self.light.fixture.channels[0]
 
     @override
@@ -94,7 +96,8 @@ class JoinedIndicator(Layer):
         levels[self.channel] = paint([self.light], _BLOCK, now)[self.channel % _BLOCK]
 
 
-def _is_upside_down(*boards: Panel) -> bool:
+def _have_upside_down_points(*boards: Panel) -> bool:
+    """Return whether all the boards are upside-down digits that have points."""
     return all(
         b.face is DisplayKind.DIGITS and b.has_points and b.half_turn for b in boards
     )

@@ -1,1 +1,6 @@
-"""What each output should show at a given time. Knows no chip and does no I/O."""
+"""Compute the level, from 0 to 1, of each channel at a given time.
+
+`layer.py` defines a layer, and `light.py` is the layer of one light. A light uses
+`fixture.py` for its steady levels, `fade.py` for transitions and `effects.py` for
+effects. Nothing here knows a chip or does I/O.
+"""

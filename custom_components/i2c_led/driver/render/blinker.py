@@ -1,18 +1,19 @@
-"""Blink some channels for a while, over whatever they show."""
+"""Layers that blink channels for a while: for a flash, identify or a dialog."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 import math
 from typing import override
 
-from .layer import Layer, beat, next_beat
+from .layer import Layer, intervals_since, next_interval
 
 
 @dataclass(frozen=True)
 class Blinker(Layer):
-    """Shows its pictures in turn for a while, then uncovers the one below."""
+    """Cycles through lists of levels for `duration` seconds, then paints nothing."""
 
     channels: tuple[int, ...]
+    # Each item has a level for each of `channels`, and shows for `interval` seconds.
     pictures: Sequence[list[float]]
     start: float
     duration: float
@@ -26,9 +27,9 @@ class Blinker(Layer):
     @override
     def paint(self, levels: list[float], now: float) -> None:
         if now < self.ends_at:
-            turn = beat(now, self.start, self.interval)
-            picture = self.pictures[turn % len(self.pictures)]
-            for channel, level in zip(self.channels, picture, strict=True):
+            step = intervals_since(now, self.start, self.interval)
+            own_levels = self.pictures[step % len(self.pictures)]
+            for channel, level in zip(self.channels, own_levels, strict=True):
                 levels[channel] = level
 
     @override
@@ -39,7 +40,7 @@ class Blinker(Layer):
     def next_frame(self, now: float) -> float:
         if now >= self.ends_at:
             return math.inf
-        return min(self.ends_at, next_beat(now, self.start, self.interval))
+        return min(self.ends_at, next_interval(now, self.start, self.interval))
 
     @override
     def settled(self) -> Layer:
@@ -48,14 +49,14 @@ class Blinker(Layer):
 
 @dataclass(frozen=True)
 class DialogBlinker(Blinker):
-    """A blinker that the chip's next command ends."""
+    """A blinker that a dialog shows. The chip's next command removes the layer."""
 
-    # Who lit it, so that one dialog never darkens what another shows.
+    # The owner of the layer, so that a dialog never removes another dialog's layer.
     lit_by: object = None
 
 
 def without_dialogs(layers: Mapping[str, Layer]) -> dict[str, Layer]:
-    """Return the layers as a command finds them."""
+    """Return the layers with each DialogBlinker replaced by an empty layer."""
     return {
         key: Layer() if isinstance(layer, DialogBlinker) else layer
         for key, layer in layers.items()

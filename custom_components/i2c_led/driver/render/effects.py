@@ -1,4 +1,8 @@
-"""Effects: a curve moves each pixel's brightness or hue, or picks from a palette."""
+"""The table of effects, and the animations that turn their curves into levels.
+
+An effect's curve, from `curves.py`, changes each pixel's brightness or its hue, or
+picks a colour from a palette.
+"""
 
 from collections.abc import Callable
 import colorsys
@@ -7,41 +11,43 @@ from typing import NamedTuple, Protocol
 from . import curves
 from .fixture import FULL, Colour, Fixture, LightState, Tint
 
-# From seconds, a pixel's place along the strip (0 to 1) and a number of its own.
+# Takes the seconds, a pixel's place along the strip (0 to 1) and the pixel's seed.
 type Curve = Callable[[float, float, int], float]
 
-# Speeds, in %.
+# The range of an effect's speed, in %.
 SLOWEST = 10
 FASTEST = 1000
 
-# A colour this pale has no hue to turn, so the effect uses full colours.
-_PALE = 0.1
+# Below this saturation, shifting the hue would not show, so an effect that shifts the
+# hue uses saturated colours instead.
+_MIN_SATURATION = 0.1
 
 
 class Animation(Protocol):
-    """A light's levels, some seconds after its effect began."""
+    """A function that gives a light's levels, some seconds after its effect began."""
 
     def __call__(
         self, seconds: float, brightness: float = ..., tint: Tint = ...
     ) -> list[float]:
-        """Return them in the state's brightness and colour, or in a fade's."""
+        """Return the levels. A fade passes a brightness and a tint of its own."""
 
 
 class Effect(NamedTuple):
-    """A curve, which gives a share of the brightness or turns of the hue."""
+    """An effect's curve, and how to use the curve."""
 
     curve: Curve
+    # Whether the curve gives a hue shift, rather than a share of the brightness.
     turns_hue: bool = False
     needs_strip: bool = False
-    # How long it stands still between changes.
+    # The seconds between changes, or 0 for an effect that changes in every frame.
     interval: float = 0
 
 
 class _Palette(NamedTuple):
-    """The colours that an effect brings to a light that has red, green and blue."""
+    """The colours that an effect shows in place of a colour light's own colour."""
 
     colours: list[Colour]
-    # From seconds and the curve's value to a place among the colours, from 0 to 1.
+    # Takes the seconds and the curve's value. Returns a position in `colours`, 0 to 1.
     pick: Callable[[float, float], float]
 
 
@@ -96,19 +102,20 @@ def hides_colour(effect: Effect, fixture: Fixture) -> bool:
 
 
 def animate(effect: Effect, fixture: Fixture, state: LightState) -> Animation:
-    """Return the animation of a light's state, or that of one of its runs."""
+    """Return the animation of an effect on a fixture, which must be a single run."""
     count = fixture.before + fixture.pixel_count + fixture.after
-    # What runs round has its end one pixel past the last. A scanner turns on it.
+    # A looping effect has place 1 one pixel past the last, so that it wraps evenly. The
+    # scanner turns round on the last pixel, which must therefore be at place 1.
     length = max(1, count - 1) if effect.curve is curves.scanner else count
-    firsts = fixture.channels[:: len(fixture.kind.leds)]
+    first_channels = fixture.channels[:: len(fixture.kind.leds)]
     pixels = [
         (pixel / length, channel * 97)
-        for pixel, channel in enumerate(firsts, fixture.before)
+        for pixel, channel in enumerate(first_channels, fixture.before)
     ]
     if effect.turns_hue:
-        return _turn_hue(effect.curve, pixels, fixture, state)
+        return _shift_hue(effect.curve, pixels, fixture, state)
     if hides_colour(effect, fixture):
-        return _paint(effect.curve, pixels, fixture, state)
+        return _use_palette(effect.curve, pixels, fixture, state)
     return _scale_brightness(effect.curve, pixels, fixture, state)
 
 
@@ -121,17 +128,17 @@ def _scale_brightness(
         seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
     ) -> list[float]:
         shares = [brightness * curve(seconds, place, seed) for place, seed in pixels]
-        return fixture.shine(tint, shares)
+        return fixture.dim_tint(tint, shares)
 
     return animation
 
 
-def _turn_hue(
+def _shift_hue(
     curve: Curve, pixels: list[tuple[float, int]], fixture: Fixture, state: LightState
 ) -> Animation:
     hue, saturation, value = colorsys.rgb_to_hsv(*(*state.colour, 0, 0, 0)[:3])
     whites = state.colour[3:]
-    if saturation < _PALE:
+    if saturation < _MIN_SATURATION:
         saturation, value, whites = 1, FULL, (0,) * (len(fixture.kind.leds) - 3)
 
     def animation(
@@ -139,12 +146,13 @@ def _turn_hue(
     ) -> list[float]:
         levels, gain = [], fixture.gain(brightness)
         for place, seed in pixels:
-            turned = (hue + curve(seconds, place, seed)) % 1
-            mix = fixture.mix(colorsys.hsv_to_rgb(turned, saturation, value) + whites)
-            # Not each hue's own floor: the light would pulse as it turns.
+            shifted = (hue + curve(seconds, place, seed)) % 1
+            mix = fixture.mix(colorsys.hsv_to_rgb(shifted, saturation, value) + whites)
+            # `Fixture.tint` would give each hue another floor, and a dim light would
+            # pulse as the hue shifts. `floor_of` leaves the hue's floor out.
             scale = gain
             if gain and (floor := fixture.floor_of(mix)) > fixture.dimmest:
-                base, slope = fixture.rise_from(floor)
+                base, slope = fixture.floor_line(floor)
                 scale = max(gain, base + slope * gain)
             levels += [level * scale for level in mix]
         return levels
@@ -152,14 +160,14 @@ def _turn_hue(
     return animation
 
 
-def _paint(
+def _use_palette(
     curve: Curve, pixels: list[tuple[float, int]], fixture: Fixture, state: LightState
 ) -> Animation:
     colours, pick = _PALETTES[curve]
     whites = (0,) * (len(fixture.kind.leds) - 3)
     mixes = [fixture.mix(colour + whites) for colour in colours]
-    paints = [(mix, *fixture.rise_from(fixture.floor_of(mix))) for mix in mixes]
-    paints.append(paints[-1])  # For a pick of exactly 1.
+    entries = [(mix, *fixture.floor_line(fixture.floor_of(mix))) for mix in mixes]
+    entries.append(entries[-1])  # For a pick of exactly 1.
 
     def animation(
         seconds: float, brightness: float = state.brightness, tint: Tint | None = None
@@ -167,7 +175,7 @@ def _paint(
         levels = []
         for place, seed in pixels:
             share = curve(seconds, place, seed)
-            mix, base, slope = paints[int(pick(seconds, share) * len(colours))]
+            mix, base, slope = entries[int(pick(seconds, share) * len(colours))]
             gain = fixture.gain(brightness * share)
             scale = gain and max(gain, base + slope * gain)
             levels += [level * scale for level in mix]
@@ -177,21 +185,26 @@ def _paint(
 
 
 # One action reaches all its lights within this time, on any chip.
-_TOGETHER = 0.25
+_SAME_ACTION_SECONDS = 0.25
 
 
 class EffectPhases:
-    """Says when an effect counts as begun."""
+    """Gives lights that start an effect together the same start time."""
 
     def __init__(self) -> None:
-        """Initialize it with no effect begun."""
+        """Initialize with no effect started."""
+        # By effect: when the first light asked, and the start time that it got.
         self._latest: dict[str, tuple[float, float]] = {}
 
     def join(self, effect: str, own_start: float, now: float) -> float:
-        """Return the start for a light. The first of those that come together leads."""
+        """Return the start time that a light must use for an effect.
+
+        The first light gets `own_start`. Lights that ask just after it get the same
+        time, which keeps them in phase.
+        """
         self._latest = {
             name: latest
             for name, latest in self._latest.items()
-            if now - latest[0] <= _TOGETHER
+            if now - latest[0] <= _SAME_ACTION_SECONDS
         }
         return self._latest.setdefault(effect, (now, own_start))[1]

@@ -1,4 +1,7 @@
-"""Move from what was shown to what should be, evenly to the eye."""
+"""Transitions: a ramp of brightness, and a fade between two lists of levels.
+
+`with_mix` and `with_levels` turn a fade that was stopped midway back into a state.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,14 +13,17 @@ from .fixture import FULL, Colour, Fixture, Kind, LightState
 
 
 class Ramp(NamedTuple):
-    """A brightness on its way. Brightness is even to the eye as it is."""
+    """A linear change of brightness from `origin`, between two times.
+
+    Linear looks even, because gamma is applied to the brightness afterwards.
+    """
 
     origin: float
     start: float
     end: float
 
     def towards(self, target: float, now: float) -> float:
-        """Return the brightness at a time."""
+        """Return the brightness at `now`, in a ramp that ends at `target`."""
         origin, start, end = self
         if now >= end:
             return target
@@ -27,9 +33,10 @@ class Ramp(NamedTuple):
 
 
 class Fade:
-    """A straight line in light, travelled so that the total looks even.
+    """A linear blend of levels, paced so that their total changes evenly to the eye.
 
-    No channel overshoots, a hue stays as it dims, and a colour change has no dip.
+    No channel overshoots, a colour keeps its hue as it dims, and a change of colour has
+    no dip in brightness.
     """
 
     def __init__(
@@ -42,19 +49,20 @@ class Fade:
         self._start = start
         self._duration = duration
         self._total = sum(origin)
-        self._seen: float = self._total ** (1 / gamma)
+        self._perceived_total: float = self._total ** (1 / gamma)
 
     def starting_from(self, origin: list[float]) -> Fade:
-        """Return the fade with the same times, from other levels."""
+        """Return a fade with the same start and end, from other levels."""
         return Fade(origin, self._gamma, self._start, self._duration)
 
     def blend(self, target: list[float], now: float) -> list[float]:
-        """Return the levels at a time before the end."""
+        """Return the levels between `origin` and `target`, at a time before the end."""
         progress = max(0, now - self._start) / self._duration
         total = sum(target)
         if abs(rise := total - self._total) > 1e-9:
-            seen = self._seen + (total ** (1 / self._gamma) - self._seen) * progress
-            progress = (seen**self._gamma - self._total) / rise
+            start, end = self._perceived_total, total ** (1 / self._gamma)
+            perceived = start + (end - start) * progress
+            progress = (perceived**self._gamma - self._total) / rise
         if progress <= 0:
             return self.origin
         if len(target) == 1:  # The usual light, and twice as fast.
@@ -65,13 +73,13 @@ class Fade:
 
 
 # Levels this close to each other look the same.
-_ALIKE = 0.005
+_SAME_LEVEL_TOLERANCE = 0.005
 
 
 def with_mix(fixture: Fixture, state: LightState, mixes: list[float]) -> LightState:
-    """Return a state in the colour that gives each run its mix."""
+    """Return the state with the colour that `mixes` shows. Each run has one mix."""
     pixels = batched(mixes, len(fixture.kind.leds), strict=True)
-    # A limit hides how strong the colour is.
+    # `max_output` scales a mix down, so the least limited run tells the colour best.
     run, mix = max(
         zip(fixture.runs, pixels, strict=True), key=lambda pair: pair[0].max_output
     )
@@ -85,7 +93,10 @@ def with_mix(fixture: Fixture, state: LightState, mixes: list[float]) -> LightSt
 
 
 def with_levels(fixture: Fixture, state: LightState, levels: list[float]) -> LightState:
-    """Return a state whose pixels have the levels at full brightness."""
+    """Return a state that gives these levels at full brightness.
+
+    The state has a plain colour if all pixels are alike, and a pattern otherwise.
+    """
     if _are_alike(fixture.steady(replace(state, brightness=FULL)), levels):
         return state
     runs = [run for run in fixture.runs for _ in range(run.pixel_count)]
@@ -102,6 +113,7 @@ def with_levels(fixture: Fixture, state: LightState, levels: list[float]) -> Lig
 
 
 def _colour_of(run: Fixture, mix: Sequence[float]) -> Colour:
+    """Return the colour that gives a mix, by undoing white balance and gamma."""
     return tuple(
         min(FULL, round(FULL * (level / balance) ** (1 / run.gamma)))
         for level, balance in zip(mix, run.balance, strict=True)
@@ -110,4 +122,4 @@ def _colour_of(run: Fixture, mix: Sequence[float]) -> Colour:
 
 def _are_alike(first: Sequence[float], second: Sequence[float]) -> bool:
     pairs = zip(first, second, strict=True)
-    return all(math.isclose(a, b, abs_tol=_ALIKE) for a, b in pairs)
+    return all(math.isclose(a, b, abs_tol=_SAME_LEVEL_TOLERANCE) for a, b in pairs)

@@ -1,4 +1,10 @@
-"""A light's LEDs, its state, and the steady levels that follow from both."""
+"""A light's LEDs (`Fixture`), its state, and the steady levels that both give.
+
+A colour becomes levels in two steps. Gamma and white balance turn the colour into a
+mix: one pixel's levels at full brightness. The mix is then scaled by the gain, which
+the brightness sets. A mix's floor is its smallest scale, which keeps a dim colour lit
+and in its hue.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +41,7 @@ class Kind(StrEnum):
 
     @property
     def leds(self) -> tuple[str, ...]:
-        """Return a pixel's LEDs in colour order. Beside "warm", "white" is cold."""
+        """Return a pixel's LEDs in order. With a "warm" LED, "white" is cold white."""
         return _LEDS[self]
 
     @property
@@ -62,28 +68,31 @@ _NEUTRAL_KELVIN = 4000
 
 @dataclass(frozen=True)
 class LightState:
-    """What a light was told to show. Off keeps the rest for the next on."""
+    """What a light was told to show. Turning off keeps the other fields."""
 
     is_on: bool = False
     brightness: int = FULL
-    # A value for each LED of a pixel. Tunable whites need none beside a temperature.
+    # A value from 0 to 255 for each LED of a pixel. It is empty while a light with
+    # tunable whites shows `kelvin`.
     colour: Colour = ()
     kelvin: int | None = None
     effect: str | None = None
-    # Patterns: a colour for each pixel, or a bar from 0 to 100.
+    # A pattern is either `pixels`, a colour for each pixel, or `level`, a bar that
+    # fills 0 to 100 % of the strip.
     pixels: tuple[Colour, ...] | None = None
     level: float | None = None
-    # The bar starts at the last pixel.
+    # Whether the bar starts at the last pixel.
     is_reversed: bool = False
-    # So many pixels at each end of the bar keep this share of the brightness, in %.
+    # Under a bar, `end_pixels` pixels at each end of the strip keep at least `end_glow`
+    # % of the brightness.
     end_glow: float = 0
     end_pixels: int = 1
-    # Of effects, in %.
+    # The speed of effects, in %.
     speed: int = NORMAL_SPEED
 
 
 class Tint(NamedTuple):
-    """A pixel's levels at full brightness, and the least that they are scaled by."""
+    """A colour, ready to dim: its levels at full brightness and its smallest scale."""
 
     mix: list[float]
     floor: float
@@ -91,25 +100,26 @@ class Tint(NamedTuple):
 
 @dataclass(frozen=True)
 class Fixture:
-    """The channels of one light, pixel after pixel, and how they respond."""
+    """A light's channels, pixel after pixel, and how a state maps to their levels."""
 
     kind: Kind
     channels: tuple[int, ...]
     # The level at brightness 1: the user's minimum, or else the chip's lowest.
     dimmest: float
     gamma: float
+    # White balance: the highest level of each LED of a pixel.
     balance: tuple[float, ...]
     warm_kelvin: int
     cold_kelvin: int
-    # The chip's lowest level, if that is below `dimmest`.
+    # The lowest level that the chip can make. A value above `dimmest` is ignored.
     resolution: float = 1
-    # The most that a pixel's levels add up to.
+    # The limit on the sum of a pixel's levels.
     max_output: float = math.inf
     # The temperature of the white LED of an RGBW pixel, if it is known.
     white_kelvin: int | None = None
-    # The single-colour lights that a pixel is made of, if it is.
+    # In a join that makes pixels from single-colour lights: the light of each LED.
     singles: tuple[Fixture, ...] = ()
-    # Within a joined strip: the pixels before these, and after them.
+    # In a run of a joined strip: how many pixels come before the run, and after it.
     before: int = 0
     after: int = 0
 
@@ -120,19 +130,25 @@ class Fixture:
 
     @property
     def runs(self) -> tuple[Fixture, ...]:
-        """Return the stretches of pixels that each respond in one way."""
+        """Return the runs: stretches of pixels with the same gamma, balance and limits.
+
+        A plain light is a single run. A joined strip can have several.
+        """
         return (self,)
 
     @property
     def kelvin_range(self) -> tuple[int, int]:
-        """Return the warmest and the coldest white that it offers."""
+        """Return the warmest and the coldest temperature that the light offers."""
         if self.kind.has_temperature:
             return self.warm_kelvin, self.cold_kelvin
-        whites = [*OFFERED_KELVINS, *filter(None, (x.white_kelvin for x in self.runs))]
+        whites = [
+            *OFFERED_KELVINS,
+            *filter(None, (each.white_kelvin for each in self.runs)),
+        ]
         return min(whites), max(whites)
 
     def adopt(self, state: LightState) -> LightState:
-        """Return a state without what these LEDs cannot show."""
+        """Return the state, with a colour and pixels that are valid for this light."""
         size, kelvin = len(self.kind.leds), state.kelvin
         if state.pixels and any(len(pixel) != size for pixel in state.pixels):
             state = replace(state, pixels=None)
@@ -153,15 +169,19 @@ class Fixture:
         return self.pattern(state, state.brightness, self.tint_of(state))
 
     def pattern(self, state: LightState, brightness: float, tint: Tint) -> list[float]:
-        """Return the levels of a state's pixels, or else of its bar in a tint."""
+        """Return the levels of a state's pixels, bar or plain colour.
+
+        A bar and a plain colour are shown in `tint`, which may differ from the state's
+        colour during a fade.
+        """
         count = self.pixel_count
         if state.pixels is not None:
-            own = state.pixels[self.before : self.before + count]
-            mixed = [level for pixel in own for level in self.mix(pixel)]
+            own_pixels = state.pixels[self.before : self.before + count]
+            mixed = [level for pixel in own_pixels for level in self.mix(pixel)]
             mixed += [0.0] * (len(self.channels) - len(mixed))
             return self.dim_each(mixed, brightness)
         if state.level is None:
-            return self.shine(tint, [brightness]) * count
+            return self.dim_tint(tint, [brightness]) * count
         last = self.before + count + self.after - 1
         filled = round(state.level * (last + 1) / 100, 6)
         bar = []
@@ -170,7 +190,7 @@ class Fixture:
             if state.end_glow and min(pixel, last - pixel) < state.end_pixels:
                 share = max(share, state.end_glow / 100)
             bar.append(brightness * share)
-        return self.shine(tint, bar)
+        return self.dim_tint(tint, bar)
 
     def tint_of(self, state: LightState) -> Tint:
         """Return the tint of a state's colour or colour temperature."""
@@ -182,21 +202,26 @@ class Fixture:
         else:
             return self.tint(self.mix(state.colour))
         mix = self._limit([a * b for a, b in zip(shares, self.balance, strict=True)])
-        # A temperature's LEDs share the output of one, which no minimum may raise.
+        # The LEDs of a temperature together give the output of one LED. A high minimum
+        # brightness must not raise that total, so the floor is capped.
         highest = max(HIGHEST_SHARED_FLOOR, self.dimmest / sum(mix))
         floor = min(self.tint(mix).floor, highest, 1)
         return Tint(mix, max(floor, self._resolution / max(mix)))
 
     def tint(self, mix: list[float]) -> Tint:
-        """Return a mix with the floor at which it still has its hue."""
+        """Return a mix with its floor, which keeps the minimum and the hue."""
         if not any(mix):
             return Tint(mix, 0)
-        steps = [x.resolution for x in self.singles] or repeat(self._resolution)
+        steps = [each.resolution for each in self.singles] or repeat(self._resolution)
         for_hue = hue_floor(mix, steps, 3 if self.kind.has_colour else 0)
         return Tint(mix, max(self.floor_of(mix), for_hue))
 
     def floor_of(self, mix: Sequence[float]) -> float:
-        """Return the scale that takes a lit mix to the minimum, within every cap."""
+        """Return the scale that dims a mix to the light's minimum brightness.
+
+        The mix must not be black. The result keeps within the white balance and
+        `max_output`, but is never so small that the chip shows nothing.
+        """
         peak = max(mix)
         floor = self.dimmest / peak
         if self._highest_minimum == self._resolution:
@@ -212,54 +237,58 @@ class Fixture:
     def mix(self, colour: Sequence[float]) -> list[float]:
         """Return a colour's levels at full brightness."""
         gamma, balance = self.gamma, self.balance
-        # A rainbow asks for each pixel of each frame, and a strict zip is slower.
+        # A rainbow calls this for each pixel of each frame, and a strict zip is slower.
         mix = [(colour[led] / FULL) ** gamma * cap for led, cap in enumerate(balance)]
         return mix if self.max_output == math.inf else self._limit(mix)
 
     def gain(self, brightness: float) -> float:
-        """Return the share of full output. Brightness 1 is the dimmest light."""
+        """Return the factor, from 0 to 1, by which a brightness scales a mix."""
         if brightness <= 1:
             return self.dimmest if brightness > 0 else 0
         share: float = ((brightness - 1) / (FULL - 1)) ** self.gamma
         return self.dimmest + (1 - self.dimmest) * share
 
-    def rise_from(self, floor: float) -> tuple[float, float]:
-        """Return a base and a slope: a mix is scaled by no less than that of the gain.
+    def floor_line(self, floor: float) -> tuple[float, float]:
+        """Return `(base, slope)` for dimming a mix that has this floor.
 
-        A user's minimum shapes the whole slider; a chip's resolution only its start.
+        The mix is scaled by `max(gain, base + slope * gain)`. A minimum that the user
+        set is spread over the whole brightness range. The chip's resolution raises only
+        the lowest part of the range.
         """
-        is_whole = self._highest_minimum > self._resolution
-        return line_from(floor, self.dimmest, 1 if is_whole else min(1, 2 * floor))
+        has_user_minimum = self._highest_minimum > self._resolution
+        return line_from(
+            floor, self.dimmest, 1 if has_user_minimum else min(1, 2 * floor)
+        )
 
-    def shine(self, tint: Tint, brightnesses: Iterable[float]) -> list[float]:
+    def dim_tint(self, tint: Tint, brightnesses: Iterable[float]) -> list[float]:
         """Return the levels of pixels of one tint, each at its own brightness."""
         mix, floor = tint
         scales: Iterable[float] = map(self.gain, brightnesses)
         if floor > self.dimmest:
-            base, slope = self.rise_from(floor)
+            base, slope = self.floor_line(floor)
             scales = [gain and max(gain, base + slope * gain) for gain in scales]
         return [level * scale for scale in scales for level in mix]
 
     def dim(self, mix: list[float], brightness: float) -> list[float]:
-        """Return one pixel's levels."""
-        return self.shine(self.tint(mix), [brightness])
+        """Return one pixel's levels at a brightness."""
+        return self.dim_tint(self.tint(mix), [brightness])
 
     def dim_each(self, mixes: list[float], brightness: float) -> list[float]:
-        """Return the levels of pixels that each have their own mix."""
+        """Return the levels at a brightness. `mixes` has each pixel's mix in a row."""
         pixels = list(batched(mixes, len(self.kind.leds), strict=True))
         dimmed = {mix: self.dim(list(mix), brightness) for mix in set(pixels)}
         return [level for mix in pixels for level in dimmed[mix]]
 
-    def lift(self, levels: list[float]) -> list[float]:
-        """Return levels in which no lit pixel is below the dimmest light."""
-        lifted: list[float] = []
+    def raise_to_minimum(self, levels: list[float]) -> list[float]:
+        """Return the levels, with each lit pixel raised to the minimum brightness."""
+        raised: list[float] = []
         for pixel in batched(levels, len(self.kind.leds), strict=True):
             if 0 < max(pixel) < self._highest_minimum:
                 scale = max(1, self.floor_of(pixel))
-                lifted += [level * scale for level in pixel]
+                raised += [level * scale for level in pixel]
             else:
-                lifted += pixel
-        return lifted
+                raised += pixel
+        return raised
 
     @cached_property
     def _resolution(self) -> float:
@@ -267,9 +296,11 @@ class Fixture:
 
     @cached_property
     def _highest_minimum(self) -> float:
+        """Return the highest `dimmest` of the light and its single-colour members."""
         return max(fixture.dimmest for fixture in (self, *self.singles))
 
     def _limit(self, mix: list[float]) -> list[float]:
+        """Return the mix, scaled down if its sum is above `max_output`."""
         if (total := sum(mix)) <= self.max_output:
             return mix
         return [level * self.max_output / total for level in mix]

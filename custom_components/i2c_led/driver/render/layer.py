@@ -1,53 +1,60 @@
-"""A part of a chip's picture."""
+"""The base class of layers, which paint a frame's levels from the bottom up."""
 
 from collections.abc import Iterable
 import math
 
 
 class Layer:
-    """Paints levels as a function of time. The base class paints nothing.
+    """Paints some channels as a function of time. The base class paints nothing.
 
-    A layer never changes, so the event loop and the worker can share it.
+    A layer is immutable, so the event loop and the worker share it without a lock.
     """
 
     @property
     def ends_at(self) -> float:
-        """Return when its passing part, such as a fade, is over."""
+        """Return when the layer's temporary part, such as a fade or a flash, ends."""
         return -math.inf
 
     def paint(self, levels: list[float], now: float) -> None:
-        """Set its channels, each from 0 to 1, over the layers below."""
+        """Set the layer's channels in `levels`, over what lower layers painted."""
 
     def is_active(self, now: float) -> bool:
-        """Return whether it needs the chip awake."""
+        """Return whether the layer needs the chip awake and the supply on."""
         return False
 
     def is_fading(self, now: float) -> bool:
-        """Return whether its levels drift, each in one direction, until next_frame."""
+        """Return whether levels change gradually between now and `next_frame`.
+
+        Each level must move in one direction only, so that the controller can search
+        for the next time at which a register changes.
+        """
         return False
 
     def next_frame(self, now: float) -> float:
-        """Return when it next changes, other than by drifting."""
+        """Return when the layer next needs a frame, apart from the steps of a fade."""
         return math.inf
 
     def settled(self) -> Layer:
-        """Return the layer without its passing part."""
+        """Return the layer without its temporary parts, such as fades and flashes."""
         return self
 
 
 def paint(layers: Iterable[Layer], channels: int, now: float) -> list[float]:
-    """Return the level of each channel under a stack of layers."""
+    """Return the level of each channel, after painting the layers in order."""
     levels = [0.0] * channels
     for layer in layers:
         layer.paint(levels, now)
     return levels
 
 
-def beat(now: float, start: float, interval: float) -> int:
-    """Return how many whole intervals have passed, despite rounding."""
+def intervals_since(now: float, start: float, interval: float) -> int:
+    """Return how many whole intervals have passed since `start`.
+
+    The small margin makes a time from `next_interval` count despite float rounding.
+    """
     return int((now - start) / interval + 1e-6)
 
 
-def next_beat(now: float, start: float, interval: float) -> float:
-    """Return when the next interval begins."""
-    return start + (beat(now, start, interval) + 1) * interval
+def next_interval(now: float, start: float, interval: float) -> float:
+    """Return when the next interval begins, counting intervals from `start`."""
+    return start + (intervals_since(now, start, interval) + 1) * interval

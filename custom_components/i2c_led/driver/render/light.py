@@ -1,4 +1,4 @@
-"""One light over time: its state, with an effect, fades or a flash on top."""
+"""The layer of one light: its state, and any effect, fades or flash."""
 
 from dataclasses import replace
 from enum import Flag, auto
@@ -10,15 +10,16 @@ from .blinker import Blinker
 from .effects import EFFECTS, animate, effects_for, hides_colour
 from .fade import Fade, Ramp, with_levels, with_mix
 from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
-from .layer import Layer, next_beat
+from .layer import Layer, next_interval
 
-# An effect that is moved by more seconds than this would be seen to jump, so it blends.
-_UNSEEN_SHIFT = 0.05
+# Shifting an effect's start by more seconds than this would show as a jump, so the
+# light fades to the shifted effect over _BLEND_SECONDS.
+_MAX_UNSEEN_SHIFT = 0.05
 _BLEND_SECONDS = 1
 
 
 class Part(Flag):
-    """What a command can name. Each part fades by itself."""
+    """The parts of a light's state that a command can set. Each has its own fade."""
 
     BRIGHTNESS = auto()
     COLOUR = auto()
@@ -28,7 +29,11 @@ class Part(Flag):
 
 
 class Light(Layer):
-    """A command makes a new Light, which starts from what the old one shows."""
+    """The layer of one light.
+
+    A Light is immutable. A command makes a new Light, whose fades start from what the
+    old Light shows at that moment.
+    """
 
     def __init__(  # noqa: PLR0913
         self,
@@ -41,11 +46,12 @@ class Light(Layer):
         ramp: Ramp | None = None,
         recolouring: Fade | None = None,
     ) -> None:
-        """Work out all that does not depend on time.
+        """Precompute everything that does not depend on time.
 
-        `fade` leads from an earlier shape, and `recolouring` from an earlier colour's
-        mix in each run. Both start from levels at full brightness; `ramp` leads from a
-        brightness.
+        Each `Part` has its own transition. `ramp` starts from the earlier brightness.
+        `recolouring` starts from the earlier colour's mix in each run. `fade` starts
+        from the levels of the earlier effect or pattern. The last two hold levels at
+        full brightness, so that the ramp applies on top of them.
         """
         if state.effect and state.effect not in effects_for(fixture):
             state = replace(state, effect=None)
@@ -63,6 +69,7 @@ class Light(Layer):
         self._rate = state.speed / NORMAL_SPEED
         self._fade, self._ramp, self._recolouring = fade, ramp, recolouring
         mixes = recolouring.origin if recolouring else ()
+        # Without a recolouring there are no mixes, and this list is empty.
         self._earlier_tints = [
             run.tint(list(mix))
             for run, mix in zip(
@@ -72,21 +79,23 @@ class Light(Layer):
         self._flash = flash
         self._fade_ends = sorted(f.end for f in (fade, ramp, recolouring) if f)
         self._fades_until = max(self._fade_ends, default=-math.inf)
-        self._ends_at = max(self._fades_until, flash.ends_at if flash else -math.inf)
+        flash_end = flash.ends_at if flash else -math.inf
+        self._ends_at = max(self._fades_until, flash_end)
         self._active_until = math.inf if state.is_on else self._ends_at
-        # At any brightness, a dark state shows only a flash, or what is left of an
-        # earlier state.
+        # A dark state needs the supply only during a flash, or while an earlier state
+        # fades away. A ramp does not count, because dark is dark at any brightness.
         if _has_empty_pattern(state):
-            self._active_until = _last_end(fade, flash)
+            self._active_until = max(flash_end, _end_of(fade))
         elif _is_black(fixture, state):
-            self._active_until = _last_end(fade, flash, recolouring)
-        # The usual light in the usual fade, which takes a shorter way.
+            self._active_until = max(flash_end, _end_of(fade), _end_of(recolouring))
+        # Most fades change only the brightness of a plain colour. `paint` has a fast
+        # path for them, which scales these precomputed levels.
         has_pattern = state.pixels is not None or state.level is not None
         self._only_dims = not (fade or recolouring or self._effect or has_pattern)
         self._at_full = [
             (
                 run,
-                *run.rise_from(floor),
+                *run.floor_line(floor),
                 list(zip(run.channels, mix * run.pixel_count, strict=True)),
             )
             for run, (mix, floor) in zip(runs, self._tints, strict=True)
@@ -100,7 +109,10 @@ class Light(Layer):
         named: Part = Part.ALL,
         effect_start: float | None = None,
     ) -> Light:
-        """Return the light on its way to another state. Unnamed parts fade on."""
+        """Return a light that fades to `state` over `transition` seconds.
+
+        `named` has the parts that the command sets. Fades of other parts continue.
+        """
         if state.is_on != self.state.is_on or not state.is_on:
             named = Part.ALL
         if effect_start is None:
@@ -108,22 +120,22 @@ class Light(Layer):
         target = Light(self.fixture, state, effect_start)
         fade, ramp, recolouring = self._fade, self._ramp, self._recolouring
         brightness, gamma = self._brightness_at(now), self.fixture.gamma
-        # From dark, or with no time, there is no look to come from.
+        # A light that is dark takes its new colour and shape at once.
         is_gradual = bool(transition and brightness)
 
         if Part.BRIGHTNESS in named:
-            has_way = transition and brightness != target._brightness
-            ramp = Ramp(brightness, now, now + transition) if has_way else None
+            needs_fade = transition and brightness != target._brightness
+            ramp = Ramp(brightness, now, now + transition) if needs_fade else None
         if Part.COLOUR in named:
             mix = self._mixes_at(now)
-            has_way = is_gradual and mix != target._mixes_at(now)
-            recolouring = Fade(mix, gamma, now, transition) if has_way else None
+            needs_fade = is_gradual and mix != target._mixes_at(now)
+            recolouring = Fade(mix, gamma, now, transition) if needs_fade else None
         flash = None if named else self._flash
         if Part.SHAPE in named:
             target = Light(self.fixture, state, effect_start, recolouring=recolouring)
             shown = self._levels(now, FULL)
-            has_way = is_gradual and shown != target._levels(now, FULL)
-            fade = Fade(shown, gamma, now, transition) if has_way else None
+            needs_fade = is_gradual and shown != target._levels(now, FULL)
+            fade = Fade(shown, gamma, now, transition) if needs_fade else None
         return Light(
             self.fixture,
             state,
@@ -135,28 +147,33 @@ class Light(Layer):
         )
 
     def flashing(self, look: LightState, duration: float, now: float) -> Light:
-        """Return the light blinking in another look, and then as it was."""
+        """Return a light that blinks in the state `look`, and then is as before."""
         lit = self.fixture.steady(self.fixture.adopt(look))
         dark = [0.0] * len(lit)
-        # Begin with a change, so that it is seen at once.
+        # Start with dark if the light already shows `look`, so that the flash is seen
+        # at once.
         shown = self._levels(now, self._brightness_at(now))
-        pictures = (dark, lit) if lit == shown else (lit, dark)
+        phases = (dark, lit) if lit == shown else (lit, dark)
         return Light(
             self.fixture,
             self.state,
             self.effect_start,
             self._fade,
-            Blinker(self.fixture.channels, pictures, now, duration),
+            Blinker(self.fixture.channels, phases, now, duration),
             ramp=self._ramp,
             recolouring=self._recolouring,
         )
 
     def at_speed(self, speed: int, now: float, start: float | None = None) -> Light:
-        """Return the light with its effect running on, or blending to another start."""
+        """Return the light with its effect at a new speed.
+
+        The effect continues from where it is. If `start` gives the effect another
+        phase, the light fades to that phase.
+        """
         own_start = self.start_of(self.state.effect, now, speed)
         start = own_start if start is None else start
         fade = self._fade
-        if self._effect and abs(start - own_start) > _UNSEEN_SHIFT:
+        if self._effect and abs(start - own_start) > _MAX_UNSEEN_SHIFT:
             shown = self._levels(now, FULL)
             fade = Fade(shown, self.fixture.gamma, now, _BLEND_SECONDS)
         return Light(
@@ -170,7 +187,7 @@ class Light(Layer):
         )
 
     def held(self, now: float) -> Light:
-        """Return the light stopped where its fades are, with a state that says so."""
+        """Return the light with its fades stopped, and its state set to match."""
         if not self.is_fading(now):
             return self
         if not (brightness := self._brightness_at(now)):
@@ -182,14 +199,14 @@ class Light(Layer):
         if self._fade and (now < self._fade.end or not self.state.is_on):
             shown = self._levels(now, FULL)
             if state.effect:
-                # No state describes half an effect, so that fade is finished.
+                # No state can describe a half-faded effect, so finish the fade quickly.
                 fade = Fade(shown, self.fixture.gamma, now, _BLEND_SECONDS)
             else:
                 state = with_levels(self.fixture, state, shown)
         return Light(self.fixture, state, self.effect_start, fade, self._flash)
 
     def brightness_in_fade(self, now: float, longer_than: float) -> int | None:
-        """Return the brightness that is shown, while it is in a long enough fade."""
+        """Return the present brightness during a ramp of over `longer_than` seconds."""
         ramp = self._ramp
         # The margin is for rounding: times are sums of floats.
         if ramp and now < ramp.end and ramp.end - ramp.start > longer_than + 1e-6:
@@ -199,7 +216,10 @@ class Light(Layer):
     def start_of(
         self, effect: str | None, now: float, speed: int | None = None
     ) -> float:
-        """Return when an effect would count as begun: one that is running runs on."""
+        """Return the start time that an effect would have if it were set now.
+
+        The effect that is already running keeps its phase, even at a new speed.
+        """
         if not self._effect or effect != self.state.effect:
             return now
         if speed is None or speed == self.state.speed:
@@ -223,15 +243,15 @@ class Light(Layer):
                 for channel, level in at_full:
                     levels[channel] = level * scale
         else:
-            own = self._steady
+            own_levels = self._steady
             if is_fading:
-                own = self._levels(now, self._brightness_at(now))
+                own_levels = self._levels(now, self._brightness_at(now))
             elif self._animations:
-                own, seconds = [], (now - self.effect_start) * self._rate
+                own_levels, seconds = [], (now - self.effect_start) * self._rate
                 for animation in self._animations:
-                    own += animation(seconds)
+                    own_levels += animation(seconds)
             for index, channel in enumerate(self.fixture.channels):
-                levels[channel] = own[index]
+                levels[channel] = own_levels[index]
         if self._flash:
             self._flash.paint(levels, now)
 
@@ -249,14 +269,16 @@ class Light(Layer):
         if self._effect:
             if not self._effect.interval:
                 return now
-            due = next_beat(now, self.effect_start, self._effect.interval / self._rate)
+            due = next_interval(
+                now, self.effect_start, self._effect.interval / self._rate
+            )
         if now < self._fades_until:
             due = min(due, next(end for end in self._fade_ends if now < end))
         return min(due, self._flash.next_frame(now)) if self._flash else due
 
     @override
     def settled(self) -> Light:
-        # An effect could stop in a dark moment, so the steady look stays behind.
+        # A frozen effect could be in a dark moment, so the plain colour replaces it.
         light = Light(self.fixture, replace(self.state, effect=None), 0)
         if self._active_until == math.inf:
             # A rainbow needs the supply even if the light's own colour is black.
@@ -268,26 +290,34 @@ class Light(Layer):
         return ramp.towards(self._brightness, now) if ramp else self._brightness
 
     def _mixes_at(self, now: float) -> list[float]:
-        """Return the mix of each run's colour, one after another."""
+        """Return the present mix of each run's colour, in one flat list."""
         mixes = [level for tint in self._tints for level in tint.mix]
         fade = self._recolouring
         return fade.blend(mixes, now) if fade and now < fade.end else mixes
 
     def _levels(self, now: float, brightness: float) -> list[float]:
+        """Return the levels at a brightness, with fades of colour and shape applied."""
         fixture, fade, recolouring = self.fixture, self._fade, self._recolouring
         if fade and not self.state.is_on:
-            # It goes out in the look that it had.
+            # A light that is fading out keeps the colours and the pattern that it had.
             return fixture.dim_each(fade.origin, brightness)
-        levels = self._shape(now, brightness, self._tints)
+        levels = self._shape_levels(now, brightness, self._tints)
         if recolouring and now < recolouring.end:
-            before = self._shape(now, brightness, self._earlier_tints)
-            levels = fixture.lift(recolouring.starting_from(before).blend(levels, now))
+            before = self._shape_levels(now, brightness, self._earlier_tints)
+            levels = fixture.raise_to_minimum(
+                recolouring.starting_from(before).blend(levels, now)
+            )
         if fade and now < fade.end:
             before = fixture.dim_each(fade.origin, brightness)
-            levels = fixture.lift(fade.starting_from(before).blend(levels, now))
+            levels = fixture.raise_to_minimum(
+                fade.starting_from(before).blend(levels, now)
+            )
         return levels
 
-    def _shape(self, now: float, brightness: float, tints: list[Tint]) -> list[float]:
+    def _shape_levels(
+        self, now: float, brightness: float, tints: list[Tint]
+    ) -> list[float]:
+        """Return the levels of the effect or the pattern, with a tint for each run."""
         levels: list[float] = []
         if self._animations:
             seconds = (now - self.effect_start) * self._rate
@@ -299,15 +329,8 @@ class Light(Layer):
         return levels
 
 
-def _last_end(
-    fade: Fade | None, flash: Blinker | None, recolouring: Fade | None = None
-) -> float:
-    """Return when the last of the given fades and the flash ends."""
-    return max(
-        fade.end if fade else -math.inf,
-        flash.ends_at if flash else -math.inf,
-        recolouring.end if recolouring else -math.inf,
-    )
+def _end_of(fade: Fade | None) -> float:
+    return fade.end if fade else -math.inf
 
 
 def _is_black(fixture: Fixture, state: LightState) -> bool:
