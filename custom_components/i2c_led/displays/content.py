@@ -60,7 +60,7 @@ def make_content(
     """
     panel = config.panel
     assert panel is not None
-    if state is None:  # A new display shows the entity that it was given.
+    if state is None:  # A new display starts on its followed entity, if any.
         is_following = CONF_FOLLOWED_ENTITY in config.options
         state = ContentState(Mode.ENTITY if is_following else Mode.TEXT)
     text: str | None = None

@@ -87,7 +87,7 @@ class Follower:
     async def _async_redraw(self) -> None:
         coordinator = self._coordinator
         changes: dict[str, Any] = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
-        with suppress(HomeAssistantError):  # The coordinator has logged it.
+        with suppress(HomeAssistantError):  # The coordinator logs the error.
             await coordinator.async_change_layer(
                 LAYER_CONTENT,
                 partial(self._display.rebuild_content, **changes),

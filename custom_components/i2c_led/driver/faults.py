@@ -73,7 +73,8 @@ class FaultFinder:
             await self.read()
         finally:
             self._controller.override = None
-            # Queued even if this task is cancelled, so the test never stays lit.
+            # This job is queued even if the task is cancelled, so that the test image
+            # never stays lit.
             self._worker.submit(self._controller.animate)
         await self._deliver(self._controller.show)
 

@@ -159,7 +159,7 @@ def parse_bus(text: str) -> str:
 def parse_number(value: object) -> float:
     """Return a number that may have a decimal comma or a %, or raise ValueError."""
     check_size(value, MAX_LENGTH)
-    # A comma before three digits may as well mark thousands.
+    # A comma before three digits could be a thousands separator, so it is refused.
     return float(re.sub(r",(?!\d{3})", ".", normalise(str(value)).removesuffix("%")))
 
 

@@ -49,7 +49,7 @@ def _split(fixture: Fixture, colours: str) -> Sequence[object]:
         levels = re.findall("[0-9]+", text)
         if len(levels) != len(fixture.kind.leds) and fixture.pixel_count > 1:
             return levels
-    # Both "255, 0, 0" and "dark red" are one colour.
+    # Try the text as a single colour first, such as "255, 0, 0" or "dark red".
     with suppress(InputError):
         return [_pixel(fixture, colours)]
     for separator in _SEPARATORS:
@@ -90,7 +90,7 @@ def _pixel(fixture: Fixture, colour: object) -> Colour:
 
 def _parse_colour(colour: object) -> Colour:
     """Return the values of one colour, given as a name, a hex code or numbers."""
-    if isinstance(colour, bool):  # YAML makes these of on and off.
+    if isinstance(colour, bool):  # YAML reads "on" and "off" as booleans.
         return (FULL * colour,)
     if isinstance(colour, int) and colour > _LARGEST_AMBIGUOUS_NUMBER:
         return tuple(colour.to_bytes(3))

@@ -81,7 +81,8 @@ def carry_out(
         if (sets_colour and hides_new_colour) or is_dark or is_empty:
             changes |= NO_SHAPE
     if command["is_on"] and not sets_colour and not (state.kelvin or any(state.colour)):
-        changes["colour"] = ()  # White, in whichever way the light makes it.
+        # The colour is black. `Fixture.adopt` turns an empty colour into white.
+        changes["colour"] = ()
     named = Part(0)
     for key in changes:
         named |= _PARTS.get(key, Part(0))

@@ -134,7 +134,8 @@ class Et6038(LadderChip, FaultFindingChip):
             or held[_FEATURES] != image[_FEATURES]
             or self._overlap_exceeds_budget(held, image)
         ):
-            # Every byte acts at once, so lower all that falls before anything rises.
+            # Each byte takes effect at once, so write every decrease before any
+            # increase.
             low = _lower_of(held, image)
             return [
                 *plan_bursts(held, low, _LOWER),
@@ -221,7 +222,8 @@ def _lower_of(held: bytes, image: bytes) -> bytes:
     low[_CONTROL] &= held[_CONTROL] | ~_RUN
     gain = min(held[_GLOBAL] & 0x1E, image[_GLOBAL] & 0x1E)
     low[_GLOBAL] = _CHIP_ID | gain | held[_GLOBAL] & _RUN
-    low[_ENABLES] = held[_ENABLES]  # Ours are all set.
+    # The driver's images enable every output, so the held bits are never brighter.
+    low[_ENABLES] = held[_ENABLES]
     low[_STEPS] = _lower_steps(held, image)
     low[_PWM] = bytes(map(min, held[_PWM], image[_PWM], strict=True))
     return bytes(low)

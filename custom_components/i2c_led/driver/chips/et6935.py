@@ -70,7 +70,7 @@ class Et6935(Chip):
         image = bytearray(self.blank_image())
         for led in compress(range(BRIGHTNESS_CHANNEL), levels):
             image[led // SEGMENTS] |= 1 << led % SEGMENTS
-            # Only the wiring guide lights grids that are not known to be wired.
+            # Scan more grids if an LED beyond them is lit, as the wiring guide does.
             image[_SCAN] = max(image[_SCAN], led // SEGMENTS)
         step = min(self._wanted_step(levels), self._step_within_budget(image))
         image[_CURRENT] = max(step - 1, 0)

@@ -16,7 +16,7 @@ _RUN = 0x00
 _RATED_MA = 38
 
 _PWM_FREQUENCY = Setting("pwm_frequency", "22khz", ("3khz", "22khz"))
-# Only the parts whose name ends in A have the register.
+# Only models whose name ends in A have a frequency register. "fixed" leaves it alone.
 _OPTIONAL_FREQUENCY = Setting("pwm_frequency", "fixed", ("3khz", "22khz", "fixed"))
 
 
@@ -44,7 +44,7 @@ class Is31fl32xx(LadderChip):
         self._pwm = slice(self.pwm.start, self.pwm.stop)
         self._controls = slice(self.controls.start, self.controls.stop)
         self._has_steps = len(self.steps) > 1
-        # Where the latch follows the PWM registers, one burst can take both.
+        # If the latch register follows the PWM registers, one burst writes both.
         is_adjacent = self.latch == self.pwm.stop
         self._latched = range(self.pwm.start, self.pwm.stop + is_adjacent)
         self._separate_latch: list[Burst] = (

@@ -14,7 +14,7 @@ from ..errors import InputError
 from .base import Chip, Options
 from .limits import GROUND_LIMIT_MA, Limit, fit_budget
 
-# Lets a current that equals a limit pass despite rounding.
+# This margin lets a current that equals a limit pass despite float rounding.
 TOLERANCE_MA = 1e-6
 
 

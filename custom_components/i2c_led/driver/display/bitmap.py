@@ -82,7 +82,7 @@ def from_code(panel: Panel, text: str) -> Cells | None:
 
 
 def split_rows(text: str) -> list[str]:
-    """Return the rows of a text that has one on each line, or commas between them."""
+    """Return the rows of a text, split at line breaks, commas or semicolons."""
     plain = plain_text(text).rstrip("\r\n")
     if re.search("[,;]", plain):
         # Accept an array that is pasted from source code, with brackets and a last

@@ -63,7 +63,7 @@ class FrameSequence(Layer):
         frame = self.frames[
             intervals_since(now, self.start, self.interval) % len(self.frames)
         ]
-        # A colon may be wired as a point, so an LED can have two bits.
+        # A colon may share its LED with a point. That LED is lit if either bit is set.
         lit = set()
         for cell, channels in zip(frame, self.wiring, strict=True):
             for bit, channel in enumerate(channels):

@@ -16,7 +16,7 @@ BRIGHTNESS_CHANNEL = GRIDS * SEGMENTS
 COLON = ":"
 LONE_POINT = ".,"
 
-# The segment that takes the place of each one when a digit is upside down.
+# For each segment, the segment that is in its place when the digit is upside down.
 _SEVEN_UPSIDE_DOWN = (3, 4, 5, 0, 1, 2, 6)
 _FOURTEEN_UPSIDE_DOWN = (3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8)
 # The number of digits to the right of a colon, as in 12:34.

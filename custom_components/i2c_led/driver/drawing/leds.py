@@ -50,7 +50,7 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
             else:
                 ma = milliamps[output]
                 text = f"{ma:.2f}" if emulator.sets_current else f"{ma / full_ma:.1%}"
-                # Six characters would run into their neighbours.
+                # "100.0%" is so wide that it would overlap the next output's label.
                 text = text.replace("100.0%", "100%")
                 shapes.append(label(centre, y + 63, text, 11, "#dde"))
         column += len(pixel)

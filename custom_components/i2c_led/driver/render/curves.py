@@ -73,12 +73,12 @@ def twinkle(seconds: float, place: float, seed: int) -> float:
 
 
 def colour_loop(seconds: float, place: float, seed: int) -> float:
-    """Turn the hue slowly."""
+    """Shift the hue slowly round the colour wheel."""
     return seconds / _COLOUR_LOOP_SECONDS
 
 
 def rainbow(seconds: float, place: float, seed: int) -> float:
-    """Spread all hues along the strip, and turn them."""
+    """Spread all hues along the strip, and move them along it."""
     return seconds / _RAINBOW_SECONDS + place
 
 
@@ -132,7 +132,8 @@ def scanner(seconds: float, place: float, seed: int) -> float:
     """Sweep from end to end and back, with a short tail."""
     lap = seconds / _SCANNER_SECONDS
     there, back = (lap - place / 2) % 1, (lap + place / 2) % 1
-    # The head stays full for a moment, so that it is full in some frame.
+    # The head stays at full brightness for a moment, so that at least one frame shows
+    # each pixel at full.
     tail, ahead = 1.08 - min(there, back) * 7, 1 - (1 - max(there, back)) * 20
     return min(1, max(0, tail, ahead))
 

@@ -27,7 +27,8 @@ class Ramp(NamedTuple):
         origin, start, end = self
         if now >= end:
             return target
-        if now <= start:  # Behind a node's queue of frames, a fade starts later.
+        # On a node, a fade starts in the future, after the frames that are queued.
+        if now <= start:
             return origin
         return origin + (target - origin) * (now - start) / (end - start)
 
@@ -65,7 +66,7 @@ class Fade:
             progress = (perceived**self._gamma - self._total) / rise
         if progress <= 0:
             return self.origin
-        if len(target) == 1:  # The usual light, and twice as fast.
+        if len(target) == 1:  # A fast path for a light with one channel.
             return [self._total + rise * progress]
         return [
             a + (b - a) * progress for a, b in zip(self.origin, target, strict=True)
