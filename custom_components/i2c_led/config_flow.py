@@ -1,4 +1,9 @@
-"""Find a chip and set it up."""
+"""The config flow, which adds a chip or a join, or moves a chip to another bus.
+
+Adding a chip takes three forms: its bus, its address and model, and its LEDs. The base
+classes add the steps for discovery, the wiring guide, a typed list of lamps, and joins.
+Where several step IDs share one handler, the ID only selects the form's texts.
+"""
 
 from functools import partial
 from typing import Any, override
@@ -29,66 +34,81 @@ from .const import (
     SUBENTRY_INDICATOR,
     SUBENTRY_LIGHT,
 )
-from .displays.wiring import found_options, read_layout
+from .displays.form import options_from_guide, read_layout
+from .driver.bus.adapters import Adapter
 from .driver.bus.scan import Scan, scan
+from .driver.check import check_chip
 from .driver.chips import MODELS, SCANNED_ADDRESSES
-from .driver.chips.base import SCANNED_GRIDS, Chip
+from .driver.chips.base import SCANNED_GRIDS
 from .driver.display.panel import DisplayKind, Panel
-from .driver.guide.leds import Lights
+from .driver.guide.notes import Lights
 from .driver.layouts import NONE, lay_out
 from .driver.parse import format_address
 from .flows.bus_fields import (
     MANUAL,
+    async_check_addresses_free,
     async_describe_neighbours,
     async_find_unmapped,
     async_list_buses,
+    async_read_bus,
     bus_fields,
     device_field,
     read_address,
 )
-from .flows.chip_fields import (
-    default_options,
-    first_fields,
-    read_options,
-    shortfall,
-    step_for,
-)
 from .flows.discovery import DiscoverySteps
-from .flows.edits import new_light
-from .flows.guide.listing import LAYOUT_LISTED, SUBENTRY_LISTING, ListingSteps
+from .flows.edits import async_move_entry, new_light
 from .flows.guide.rewiring import RelistingFlow, RewiringFlow
-from .flows.guide.steps import GuideSteps, Load
+from .flows.guide.steps import LAYOUT_LISTED, FoundWiring, GuideSteps, ListingSteps
 from .flows.light import LightFlow
-from .flows.options import I2cLedOptionsFlow
-from .flows.place import PlaceSteps
+from .flows.options import (
+    I2cLedOptionsFlow,
+    current_shortfall,
+    default_options,
+    read_options,
+    setup_fields,
+    step_id_for,
+)
 from .flows.preview import NewChipPreview
 from .flows.subentries import IndicatorFlow
-from .forms import BASE, Feedback, Form, choice
+from .forms import BASE, Feedback, Form, Snapshot, choice, entry_or_abort
 from .joins.config import is_join
-from .joins.flow import JoinOptionsFlow
+from .joins.flow import JoinOptionsFlow, JoinSteps
 from .storage.config import (
+    adapter_data,
+    adapter_of,
     async_chip_entries,
     async_entries_on,
     async_taken_addresses,
     chip_label,
     is_chip,
 )
+from .supply.sharing import async_powering
 from .texts import async_load_translations
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
+# The subentry type of the "List all lamps" button.
+SUBENTRY_LISTING = "listing"
 
 
 class I2cLedConfigFlow(
-    DiscoverySteps, GuideSteps, ListingSteps, PlaceSteps, domain=DOMAIN
+    DiscoverySteps,
+    GuideSteps[ConfigFlowResult],
+    ListingSteps[ConfigFlowResult],
+    JoinSteps,
+    domain=DOMAIN,
 ):
-    """Bus, then chip, then its LEDs."""
+    """Adds and reconfigures the entries of chips and joins."""
 
     VERSION = 1
     MINOR_VERSION = 3
 
+    _adapter: Adapter
     _scan: Scan
+    # The entry's data and options, as far as the forms have settled them.
+    _data: dict[str, Any]
     _options: dict[str, Any]
+    _snapshot = Snapshot()
 
     @staticmethod
     @callback
@@ -122,13 +142,13 @@ class I2cLedConfigFlow(
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Choose a bus and scan it. Without any, say how to get one."""
+        """Ask for a bus and scan it. If there is no bus, explain how to enable one."""
         feedback = Feedback(url=ENABLE_I2C_URL, node_url=NODE_URL)
         if user_input is not None:
             if user_input[CONF_BUS] == BUS_JOIN and not user_input.get(CONF_PATH):
                 return await self.async_step_join()
             with feedback.on(CONF_BUS):
-                await self._async_choose_bus(user_input)
+                self._adapter = await async_read_bus(self.hass, user_input)
                 addresses = SCANNED_ADDRESSES - async_taken_addresses(
                     self.hass, self._adapter
                 )
@@ -138,14 +158,14 @@ class I2cLedConfigFlow(
                 return await self.async_step_device()
 
         buses = await async_list_buses(self.hass)
-        # Someone with a simulated chip has already read how to get a bus.
+        # A user who has added a simulated chip has already seen that explanation.
         step_id = (
             "user" if buses or async_entries_on(self.hass, SIMULATED) else "no_bus"
         )
         if not buses and (path := await async_find_unmapped(self.hass)):
             step_id, feedback.placeholders["path"] = "unmapped", path
         fields = bus_fields(
-            buses, more=[BUS_JOIN] if async_chip_entries(self.hass) else []
+            buses, extra_choices=[BUS_JOIN] if async_chip_entries(self.hass) else []
         )
         return feedback.show(self, step_id, vol.Schema(fields), user_input)
 
@@ -154,8 +174,8 @@ class I2cLedConfigFlow(
     async def async_step_device(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Choose among the addresses that answered."""
-        answering, busy, is_possible = self._scan
+        """Ask which chip to add, among the addresses that answered the scan."""
+        answering, busy, can_scan = self._scan
         await async_load_translations(self.hass)
         feedback = Feedback(
             found=", ".join(map(format_address, answering)),
@@ -169,15 +189,15 @@ class I2cLedConfigFlow(
             with feedback.on(BASE):
                 await self._async_choose_chip(model, int(address, 16))
                 return await self.async_step_leds()
-        elif not is_possible:
+        elif not can_scan:
             feedback.errors[BASE] = "cannot_scan"
         elif not answering:
             feedback.errors[BASE] = "only_busy_found" if busy else "nothing_found"
 
         step_id = "device" if answering else "no_device"
         entries = async_entries_on(self.hass, self._adapter)
-        idle = [entry.data[CONF_ADDRESS] for entry in entries if entry.disabled_by]
-        schema = vol.Schema(device_field(answering, idle))
+        disabled = [entry.data[CONF_ADDRESS] for entry in entries if entry.disabled_by]
+        schema = vol.Schema(device_field(answering, disabled))
         return feedback.show(self, step_id, schema, user_input)
 
     async_step_no_device = async_step_device
@@ -185,7 +205,7 @@ class I2cLedConfigFlow(
     async def async_step_manual(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take a model and an address as typed."""
+        """Ask for a model and an address, for a chip that the scan did not offer."""
         feedback = Feedback()
         if user_input is not None:
             with feedback.on(CONF_ADDRESS):
@@ -202,9 +222,12 @@ class I2cLedConfigFlow(
     async def async_step_leds(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Describe the LEDs. The step's id picks the texts that suit the chip."""
+        """Ask for the layout and the currents, and create the entry.
+
+        The layouts "guided" and "listed" first lead to the steps that find the wiring.
+        """
         model = MODELS[self._data[CONF_MODEL]]
-        schema = Form(first_fields(model))
+        schema = Form(setup_fields(model))
         feedback = Feedback(chip=chip_label(self._data))
         if user_input is not None and feedback.accepts(schema, user_input):
             defaults = default_options(model)
@@ -216,48 +239,91 @@ class I2cLedConfigFlow(
                 lights = [] if model.is_display else lay_out(model, layout, order)
             if not feedback.errors:
                 if chosen == LAYOUT_LISTED:
-                    return await self._async_list(model)
+                    return await self.async_start_listing(model)
                 if chosen != LAYOUT_GUIDED:
                     return self._create_entry(layout, lights)
                 with feedback.on(BASE):
-                    return await self._async_guide()
-        return feedback.show(self, step_for(model), schema, user_input)
+                    return await self._async_guide_new_chip()
+        return feedback.show(self, step_id_for(model), schema, user_input)
 
     async_step_unconfirmed_leds = async_step_pwm_leds = async_step_leds
     async_step_display = async_step_board = async_step_leds
 
     @override
-    async def async_take_wiring(self, wiring: Load) -> ConfigFlowResult:
+    async def async_save_wiring(self, wiring: FoundWiring) -> ConfigFlowResult:
         if isinstance(wiring, Panel):
-            self._options = found_options(self._model, NONE, self._options, wiring)
+            self._options = options_from_guide(self._model, NONE, self._options, wiring)
             return self._create_entry(wiring.face.value, [])
         return self._create_entry(NONE, wiring)
 
-    async def _async_list(self, model: type[Chip]) -> ConfigFlowResult:
-        result: ConfigFlowResult = await self.async_start_listing(model)
-        return result
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Move a chip to another bus or address, or edit a join."""
+        entry = entry_or_abort(self.hass, self.context["entry_id"])
+        if is_join(entry):
+            return await self.async_step_join()
+        if not is_chip(entry):
+            return self.async_abort(reason="unknown_model")
+        feedback = Feedback()
+        if user_input is not None:
+            with feedback.on(CONF_BUS):
+                self._adapter = await async_read_bus(self.hass, user_input)
+                with feedback.on(CONF_ADDRESS):
+                    model = entry.data[CONF_MODEL]
+                    address = read_address(user_input, model)
+                    async with async_powering(self.hass, [entry]):
+                        await self._async_choose_chip(model, address, entry)
+            # The entry may have been deleted or moved while the chip was being checked.
+            entry_or_abort(self.hass, entry.entry_id)
+            user_input = self._snapshot.check(_location(entry), user_input, feedback)
+            if not feedback.errors:
+                async_move_entry(self.hass, entry, self._data)
+                return self.async_abort(reason="reconfigure_successful")
 
-    async def _async_guide(self) -> ConfigFlowResult:
-        """Write for the first time, now that the model and the current are known."""
+        fields = bus_fields(await async_list_buses(self.hass), adapter_of(entry))
+        shown = format_address(entry.data[CONF_ADDRESS])
+        fields[vol.Required(CONF_ADDRESS, default=shown)] = TextSelector()
+        self._snapshot = Snapshot(_location(entry), schema := vol.Schema(fields))
+        return feedback.show(self, "reconfigure", schema, user_input)
+
+    async def _async_choose_chip(
+        self, model: str, address: int, moving: ConfigEntry | None = None
+    ) -> None:
+        """Check that the chip can be at the address, and keep it as the entry's data.
+
+        `moving` is the entry that is being reconfigured, which may keep its address.
+        """
+        async_check_addresses_free(self.hass, self._adapter, [address], moving)
+        async with async_get_buses(self.hass).borrow(self._adapter) as worker:
+            await worker.call(partial(check_chip, worker, MODELS[model], address))
+        # Another dialog may have taken the address during the check.
+        async_check_addresses_free(self.hass, self._adapter, [address], moving)
+        self._data = {CONF_MODEL: model, CONF_ADDRESS: address}
+        self._data |= adapter_data(self._adapter)
+
+    async def _async_guide_new_chip(self) -> ConfigFlowResult:
+        """Start the guide. Lighting LEDs is safe now that their current is known."""
         address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
         chip = MODELS[self._data[CONF_MODEL]]({**self._options, SCANNED_GRIDS: width})
         async_get_buses(self.hass).fit(self._adapter, self._data, self._options)
-        lamp = NewChipPreview(self.hass, self._adapter, address, chip)
-        result: ConfigFlowResult = await self.async_start_guide(
-            lamp, self._adapter, address, width
-        )
-        return result
+        preview = NewChipPreview(self.hass, self._adapter, address, chip)
+        return await self.async_start_guide(preview, self._adapter, address, width)
 
     def _create_entry(self, layout: str, lights: Lights) -> ConfigFlowResult:
         if self._data[CONF_ADDRESS] in async_taken_addresses(self.hass, self._adapter):
             return self.async_abort(reason="already_configured")
         title = chip_label(self._data)
-        short = shortfall(MODELS[self._data[CONF_MODEL]], self._options)
+        shortfall = current_shortfall(MODELS[self._data[CONF_MODEL]], self._options)
         return self.async_create_entry(
             title=title,
-            description="short_of_current" if short else None,
-            description_placeholders=short,
+            description="short_of_current" if shortfall else None,
+            description_placeholders=shortfall,
             data=self._data | {CONF_LAYOUT: layout},
             options=self._options,
             subentries=[new_light(title, kind, outputs) for kind, outputs in lights],
         )
+
+
+def _location(entry: ConfigEntry) -> tuple[str, int]:
+    return entry.data[CONF_BUS], entry.data[CONF_ADDRESS]

@@ -1,4 +1,9 @@
-"""The selectors that all forms share."""
+"""Building blocks that every flow's forms share.
+
+The functions return selectors, fields and sections. `Feedback` collects a form's error
+and shows the form again, and `Snapshot` notices when stored data changed while a form
+was open.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,37 +25,47 @@ from .driver.errors import BusError, InputError
 from .driver.parse import MAX_LENGTH, normalise, parse_number
 from .driver.typed import check_size
 
+# The keys of the collapsed sections.
 ADVANCED = "advanced"
 WIRING = "wiring"
+# The key of an error that belongs to the whole form rather than to one field.
+BASE = "base"
 
 
 class Form(vol.Schema):
-    """Also takes the wiring's fields outside their section, where they once stood."""
+    """A schema that also accepts the wiring section's fields at the top level.
+
+    An earlier release had these fields at the top level, and scripts that answer the
+    flow that way must keep working.
+    """
 
     @override
     def __call__(self, data: Any, **context: Any) -> Any:
-        folded = self.schema.get(WIRING)
-        if not folded or not isinstance(inside := data.get(WIRING, {}), dict):
+        wiring = self.schema.get(WIRING)
+        if not wiring or not isinstance(inside := data.get(WIRING, {}), dict):
             return super().__call__(data, **context)
-        outside = {key: data[key] for key in data if key in folded.schema.schema}
+        outside = {key: data[key] for key in data if key in wiring.schema.schema}
         rest = {key: data[key] for key in data if key not in outside}
         values = super().__call__(rest | {WIRING: inside | outside}, **context)
         return values | {key: values[WIRING][key] for key in outside}
 
 
-class _Number(selector.NumberSelector):
-    """Leaves its range to `check_value`, whose error is translated and names it."""
+class _NumberSelector(selector.NumberSelector):
+    """A number box that leaves its range to `Feedback.accepts`.
+
+    Home Assistant's own range error is not translated, and does not name the range.
+    """
 
     @override
     def __call__(self, data: Any) -> float:
         return cast("float", vol.Schema(parse_number)(data))
 
 
-def check_value(field: object, value: object) -> None:
-    """Raise InputError for a text that is too long, or a number out of range."""
+def _check_limits(field: object, value: object) -> None:
+    """Raise InputError if a text is too long, or a number is out of range."""
     if isinstance(field, selector.TextSelector | selector.EntitySelector):
         check_size(value, MAX_LENGTH)
-    if not isinstance(field, _Number):
+    if not isinstance(field, _NumberSelector):
         return
     low, high = field.config["min"], field.config["max"]
     if not isinstance(value, int | float) or math.isnan(value):
@@ -63,7 +78,7 @@ def check_value(field: object, value: object) -> None:
 
 
 def read_name(typed: str) -> str:
-    """Return a name with single spaces, or raise InputError if none of it shows."""
+    """Return a typed name with single spaces. Raise InputError if it is blank."""
     if not normalise(typed):
         raise InputError("name_empty")
     return " ".join(typed.split())
@@ -72,7 +87,7 @@ def read_name(typed: str) -> str:
 def number(
     low: float, high: float, unit: str = "", *, whole: bool = False
 ) -> selector.NumberSelector:
-    """Return a box for a number."""
+    """Return a selector for a number. Only `Feedback.accepts` checks its range."""
     config = selector.NumberSelectorConfig(
         min=low,
         max=high,
@@ -81,36 +96,45 @@ def number(
     )
     if unit:
         config["unit_of_measurement"] = unit
-    return _Number(config)
+    return _NumberSelector(config)
 
 
 def choice(
-    key: str, options: Iterable[str], *, is_open: bool = False
+    key: str, options: Iterable[str], *, as_list: bool = False
 ) -> selector.SelectSelector:
-    """Return a list of translated options, which drops down or stands open."""
+    """Return a selector whose options are translated under `key`.
+
+    It is a drop-down list, or radio buttons if `as_list` is set.
+    """
     modes = selector.SelectSelectorMode
     return selector.SelectSelector(
         selector.SelectSelectorConfig(
             options=[str(option) for option in options],
             translation_key=key,
-            mode=modes.LIST if is_open else modes.DROPDOWN,
+            mode=modes.LIST if as_list else modes.DROPDOWN,
         )
     )
 
 
 def clearable(key: str, value: object) -> vol.Optional:
-    """Return a field that is filled in, and stays empty when the user clears it."""
+    """Return an optional field that is prefilled with `value`.
+
+    The value is only suggested: a default would return when the user clears the field.
+    """
     return vol.Optional(key, description={"suggested_value": value} if value else None)
 
 
 def shown_for(
     key: str, default: str, field: str, values: Iterable[str]
 ) -> vol.Optional:
-    """Return a field that shows while another has some values, where forms can."""
+    """Return a field that is only visible while `field` has one of `values`.
+
+    Home Assistant can hide fields from 2026.12. Earlier releases always show the field.
+    """
     visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
     return (
         data_entry_flow.Optional(key, default=default, visible=visible)
-        if hasattr(data_entry_flow, "Optional")  # From 2026.12.
+        if hasattr(data_entry_flow, "Optional")
         else vol.Optional(key, default=default)
     )
 
@@ -118,7 +142,7 @@ def shown_for(
 def collapsed(
     fields: VolDictType, extra: int = vol.PREVENT_EXTRA, *, key: str = ADVANCED
 ) -> VolDictType:
-    """Return a section for what few people need, if there is any such thing."""
+    """Return the fields within a collapsed section, or nothing without fields."""
     if not fields:
         return {}
     return {
@@ -127,47 +151,51 @@ def collapsed(
 
 
 def flatten(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's values with those of its sections among them."""
+    """Return a form's answers with those of its sections at the top level."""
     values: dict[str, Any] = {}
     for key, value in user_input.items():
         values |= value if isinstance(value, dict) else {key: value}
     return values
 
 
-BASE = "base"
-
-
 class Feedback:
-    """Collects what a form says back to the user."""
+    """Collects the error and the placeholders of one step, and shows its form.
+
+    A step checks its answers within `with feedback.on(field):` blocks, and returns
+    `feedback.show(...)` unless they all pass.
+    """
 
     def __init__(self, **placeholders: str) -> None:
-        """Initialize it with the values that the form's own texts name."""
+        """Initialize the feedback with placeholders for the form's texts."""
         self.errors: dict[str, str] = {}
         self.placeholders = placeholders
 
     @contextmanager
     def on(self, field: str) -> Iterator[None]:
-        """Leave the block at the first error, and show that at a field."""
+        """Catch a BusError or InputError from the `with` block, and `add` it."""
         try:
             yield
         except (BusError, InputError) as error:
             self.add(field, error)
 
     def add(self, field: str, error: BusError | InputError) -> None:
-        """Show an error. One at a time: two could differ in a placeholder's value."""
+        """Record an InputError at `field`, or a BusError for the whole form.
+
+        Only the first error is kept. A form has one set of placeholders, so two errors
+        could need different values for the same placeholder.
+        """
         if not self.errors:
-            is_typed = isinstance(error, InputError)
-            self.errors[field if is_typed else BASE] = str(error)
+            self.errors[field if isinstance(error, InputError) else BASE] = str(error)
             self.placeholders |= error.details
 
     def accepts(self, schema: vol.Schema, typed: Mapping[str, Any]) -> bool:
-        """Return whether every text and every number is within its limits."""
+        """Check the limits of each text and number. Return False after any error."""
         for key, field in schema.schema.items():
             if key in typed and isinstance(field, section):
                 self.accepts(field.schema, typed[key])
             elif key in typed:
                 with self.on(str(key)):
-                    check_value(field, typed[key])
+                    _check_limits(field, typed[key])
         return not self.errors
 
     def show[R: FlowResult[Any, Any]](
@@ -177,21 +205,24 @@ class Feedback:
         schema: vol.Schema,
         typed: Mapping[str, Any] | None,
     ) -> R:
-        """Show a form, with all that the user has typed still in it."""
-        given = typed or ()
-        # After a change from elsewhere, `typed` holds only the user's own edits.
+        """Show a form with the recorded error, and with the user's answers kept."""
+        submitted = typed or ()
+        # After "changed_meanwhile", `typed` holds only the user's own edits, so an
+        # absent field does not mean that the user cleared it.
         if typed and self.errors and "changed_meanwhile" not in self.errors.values():
             typed = _with_cleared(schema, typed)
         fields = flow.add_suggested_values_to_schema(schema, typed).schema
-        for folded in fields.values():
+        # Expand a section that holds the field with the error.
+        for field_section in fields.values():
             if (
-                isinstance(folded, section)
-                and self.errors.keys() & folded.schema.schema
+                isinstance(field_section, section)
+                and self.errors.keys() & field_section.schema.schema
             ):
-                folded.options = {"collapsed": False}
-        # A form cannot show an error at a field within a section.
+                field_section.options = {"collapsed": False}
+        # The frontend cannot show an error at a field within a section, so such an
+        # error is shown for the whole form.
         errors = {
-            field if field in fields or field in given else BASE: error
+            field if field in fields or field in submitted else BASE: error
             for field, error in self.errors.items()
         }
         return flow.async_show_form(
@@ -203,7 +234,11 @@ class Feedback:
 
 
 def _with_cleared(schema: vol.Schema, typed: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the answers, with None for each that a browser leaves out as emptied."""
+    """Return the answers, plus None for each prefilled field that the user cleared.
+
+    A browser leaves an empty field out of the answers, and the form would then be shown
+    again with the old value.
+    """
     values = dict(typed)
     for marker, field in schema.schema.items():
         if isinstance(field, section) and marker in typed:
@@ -213,45 +248,57 @@ def _with_cleared(schema: vol.Schema, typed: Mapping[str, Any]) -> dict[str, Any
     return values
 
 
-ENTRY_GONE = "entry_gone"
-
-
 def entry_or_abort(hass: HomeAssistant, entry_id: str) -> ConfigEntry:
-    """Return a dialog's entry, or end the dialog if it has been deleted."""
+    """Return a flow's entry, or abort the flow if the entry has been deleted."""
     if not (entry := hass.config_entries.async_get_entry(entry_id)):
-        raise AbortFlow(ENTRY_GONE)
+        raise AbortFlow("entry_gone")
     return entry
 
 
 class Snapshot:
-    """What was stored when a form was shown, and the form that showed it."""
+    """Remembers the stored data that a form showed, to detect a change meanwhile.
+
+    Without this check, submitting a dialog that was left open would overwrite what
+    another dialog has saved since.
+    """
 
     def __init__(self, stored: object = None, schema: vol.Schema | None = None) -> None:
-        """Initialize the snapshot. Without a form, nothing has been shown yet."""
+        """Initialize the snapshot. No schema means that no form was shown yet."""
         self._stored = stored
         self._schema = schema
 
     def check(
-        self, stored: object, typed: dict[str, Any], feedback: Feedback
-    ) -> dict[str, Any]:
-        """Return the answers. After a change, say so and keep only the user's edits."""
-        if self._schema is None or stored == self._stored:
+        self, stored: object, typed: dict[str, Any] | None, feedback: Feedback
+    ) -> dict[str, Any] | None:
+        """Return the answers, if there are any and `stored` is as the form showed it.
+
+        If `stored` has changed, record an error and return only the answers that the
+        user changed. The form then shows those edits over the new data.
+        """
+        if typed is None or self._schema is None or stored == self._stored:
             return typed
         feedback.add(BASE, InputError("changed_meanwhile"))
-        return _edits(self._schema, typed)
+        return _changed_answers(self._schema, typed)
 
 
-def _edits(schema: vol.Schema, typed: Mapping[str, Any]) -> dict[str, Any]:
+def _changed_answers(schema: vol.Schema, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the answers that differ from what the form was prefilled with."""
     edits: dict[str, Any] = {}
     for marker, field in schema.schema.items():
         key, shown = str(marker), (marker.description or {}).get("suggested_value")
         if shown is None and callable(marker.default):
             shown = marker.default()
         if isinstance(field, section):
-            edits[key] = _edits(field.schema, typed[key]) if key in typed else {}
+            edits[key] = (
+                _changed_answers(field.schema, typed[key]) if key in typed else {}
+            )
         elif typed.get(key) != shown:
             edits[key] = typed.get(key)
     return edits
 
 
-ON_START = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
+def on_start_field(stored: Mapping[str, Any]) -> VolDictType:
+    """Return the choice of a light's state when Home Assistant starts."""
+    default = stored.get(CONF_ON_START, ON_START_RESTORE)
+    states = choice(CONF_ON_START, (ON_START_RESTORE, STATE_OFF, STATE_ON))
+    return {vol.Required(CONF_ON_START, default=default): states}

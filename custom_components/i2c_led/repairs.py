@@ -1,8 +1,8 @@
-"""The flows behind repair notices. Each checks again that its notice still stands."""
+"""The flows that fix repair issues. `issues.py` raises the issues."""
 
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, override
 
 import voluptuous as vol
 
@@ -10,6 +10,7 @@ from homeassistant.components.repairs import RepairsFlow
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import issue_registry as ir
 
 from .buses.workers import async_get_buses
@@ -19,33 +20,27 @@ from .driver.check import answers, check_chip
 from .driver.chips import MODELS
 from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS, Chip
 from .driver.errors import BusError, InputError, excerpt
-from .driver.parse import format_address
-from .flows.bus_fields import async_list_buses, bus_choice
-from .flows.chip_fields import volts_fields
+from .flows.bus_fields import async_check_addresses_free, async_list_buses, bus_choice
 from .flows.edits import async_move_entry
+from .flows.options import volts_fields
 from .forms import Feedback
 from .issues import IssueKind
 from .joins.config import JoinConfig, JoinProblem, MemberRecord
 from .joins.entities import async_enable
 from .joins.flow import JoinEditor
 from .joins.watch import async_list_problems
-from .storage.config import (
-    adapter_data,
-    adapter_of,
-    async_entries_on,
-    async_taken_addresses,
-)
+from .storage.config import adapter_data, adapter_of, async_entries_on
 from .supply.sharing import async_powering
 from .texts import chip_names, escape_markdown
 
-if TYPE_CHECKING:  # Older releases lack it.
+if TYPE_CHECKING:  # Older releases of Home Assistant lack this type.
     from homeassistant.components.repairs import RepairsFlowResult
 
 
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Return the flow for a notice."""
+    """Return the flow that fixes a repair issue."""
     entry = hass.config_entries.async_get_known_entry(data[ATTR_CONFIG_ENTRY_ID])
     if issue_id.endswith(IssueKind.JOIN_MEMBERS):
         return MembersFlow(entry, issue_id)
@@ -54,33 +49,38 @@ async def async_create_fix_flow(
 
 
 class EntryFlow(RepairsFlow):
-    """The repair of an entry, which may be mended or deleted while it is open."""
+    """The base of a flow that repairs an entry.
 
-    def __init__(self, entry: ConfigEntry, notice_id: str) -> None:
+    The issue may be resolved, or its entry deleted, while the dialog is open. So each
+    step that changes something first checks that the issue still exists.
+    """
+
+    def __init__(self, entry: ConfigEntry, issue_id: str) -> None:
         """Initialize the flow."""
         self._entry = entry
-        self._notice_id = notice_id
+        self._issue_id = issue_id
 
-    def _is_outdated(self) -> bool:
-        notice = ir.async_get(self.hass).async_get_issue(DOMAIN, self._notice_id)
-        return not (notice and notice.is_fixable)
+    def _abort_if_outdated(self) -> None:
+        """Abort the flow if its issue is gone, or can no longer be fixed."""
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self._issue_id)
+        if not (issue and issue.is_fixable):
+            raise AbortFlow("outdated")
 
 
 class VoltagesFlow(EntryFlow):
-    """Completes an entry that was stored without its voltages."""
+    """Adds the voltages to an entry whose chip could overheat without them."""
 
     async def async_step_init(
         self, _: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Show the form. The input here is the notice's, not the user's."""
+        """Show the form. This step's input is the issue's data, not an answer."""
         return await self.async_step_voltages()
 
     async def async_step_voltages(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Ask for the two voltages."""
-        if self._is_outdated():
-            return self.async_abort(reason="outdated")
+        """Ask for the supply's voltage and the LEDs' forward voltage."""
+        self._abort_if_outdated()
         entry = self._entry
         model = MODELS[entry.data[CONF_MODEL]]
         assert model.power_rating is not None
@@ -90,6 +90,7 @@ class VoltagesFlow(EntryFlow):
         if user_input is not None and feedback.accepts(schema, user_input):
             with feedback.on(LED_VOLTS):
                 options = entry.options | user_input
+                # This raises InputError if the two voltages cannot both be right.
                 model.budget_for(options)
                 self.hass.config_entries.async_update_entry(entry, options=options)
                 return self.async_create_entry(data={})
@@ -97,116 +98,123 @@ class VoltagesFlow(EntryFlow):
 
 
 class MembersFlow(EntryFlow):
-    """Gives a join what it lacks: its disabled members, or others in their place."""
+    """Repairs a join that lacks members, by enabling or by replacing them."""
 
     _editor: JoinEditor
 
     async def async_step_init(
         self, _: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Offer to enable members, if that would help."""
+        """Offer to enable any disabled members, or else go to the join form."""
         self._editor = JoinEditor(self, self._entry.entry_id)
-        if JoinProblem.DISABLED not in self._lacks().values():
+        if JoinProblem.DISABLED not in self._problems().values():
             return await self.async_step_join()
         return self.async_show_menu(
             step_id="init",
             menu_options=["enable", "join"],
-            description_placeholders=self._texts(),
+            description_placeholders=self._placeholders(),
         )
 
     async def async_step_enable(
         self, _: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Enable the disabled members, and ask about any others."""
-        if self._is_outdated():
-            return self.async_abort(reason="outdated")
-        for member, lack in self._lacks().items():
-            if lack is JoinProblem.DISABLED:
+        """Enable the disabled members. Show the join form if others are missing."""
+        self._abort_if_outdated()
+        for member, problem in self._problems().items():
+            if problem is JoinProblem.DISABLED:
                 await async_enable(self.hass, member)
-        if self._lacks():
+        if self._problems():
             return await self.async_step_join()
         return self.async_create_entry(data={})
 
     async def async_step_join(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Edit the join."""
-        if self._is_outdated():
-            return self.async_abort(reason="outdated")
+        """Show the join form, in which the user replaces or removes members."""
+        self._abort_if_outdated()
         form: RepairsFlowResult = await self._editor.async_step(
-            user_input, **self._texts()
+            user_input, **self._placeholders()
         )
-        return self.async_create_entry(data={}) if self._editor.answer else form
+        return self.async_create_entry(data={}) if self._editor.accepted else form
 
-    def _lacks(self) -> dict[MemberRecord, JoinProblem]:
+    def _problems(self) -> dict[MemberRecord, JoinProblem]:
         return JoinConfig(self.hass, self._entry).problems
 
-    def _texts(self) -> dict[str, str]:
-        problems = async_list_problems(self.hass, self._lacks())
+    def _placeholders(self) -> dict[str, str]:
+        problems = async_list_problems(self.hass, self._problems())
         return {"lacks": problems, **chip_names(self._entry)}
 
 
 class MoveBusFlow(EntryFlow):
-    """Moves all entries of a lost bus, as after a backup was restored elsewhere."""
+    """Moves all entries of a bus that no longer exists to another bus.
+
+    That is needed after a backup has been restored on another machine, for example.
+    """
 
     _lost: Adapter
-    # The entries that the form names, each with its address.
+    # The entries that the form lists, each with its address.
     _moving: list[tuple[ConfigEntry, int]]
+    # The label of each bus that the user can choose.
     _buses: dict[Adapter, str]
 
     async def async_step_init(
         self, _: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Look for the chips on every bus, without sending data to anything."""
+        """Probe every bus for the chips, without writing data to any device."""
         self._lost = lost = adapter_of(self._entry)
-        self._moving = self._places()
+        self._moving = self._entries_on_lost_bus()
         candidates = await async_list_buses(self.hass)
         with suppress(BusError, InputError):
-            # The list leaves out a machine's own buses, unless the user insists.
+            # The list leaves out internal buses, but the user may have chosen one on
+            # purpose. So also try the bus that now has the lost bus's path.
             if lost.path not in {bus.path for bus in candidates}:
                 adapter = await async_get_buses(self.hass).async_describe(lost.path)
                 candidates[adapter] = lost.path
         self._buses = {}
-        async with async_powering(self.hass, self._enabled()):
+        async with async_powering(self.hass, self._enabled_entries()):
             for adapter, label in candidates.items():
                 with suppress(BusError, InputError):
-                    self._check_room(adapter)
+                    self._check_addresses_free(adapter)
                     if (is_there := await self._async_probe(adapter)) is not False:
                         self._buses[adapter] = label if is_there else f"{label} (?)"
         if not self._buses:
             return self.async_abort(
-                reason="not_found", description_placeholders=self._texts()
+                reason="not_found", description_placeholders=self._placeholders()
             )
         return await self.async_step_bus()
 
     async def async_step_bus(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Choose among the buses where they answer."""
-        feedback = Feedback(**self._texts())
-        if user_input is not None and not self._has_changed():
+        """Ask which of the buses to use, and move the entries there."""
+        feedback = Feedback(**self._placeholders())
+        self._abort_if_outdated()
+        if user_input is not None:
             with feedback.on(CONF_BUS):
-                adapter = await self._async_check(user_input.get(CONF_BUS), feedback)
-                if not self._has_changed():
-                    for entry, _ in self._moving:
-                        async_move_entry(self.hass, entry, adapter_data(adapter))
-                    return self.async_create_entry(data={})
-        if self._has_changed():
-            return self.async_abort(reason="outdated")
-        # A guess could start writing to the wrong part, unless a chip can prove itself.
-        # The frontend would fill in a required field by itself.
+                adapter = await self._async_check_bus(
+                    user_input.get(CONF_BUS), feedback
+                )
+            # The entries may have changed while the chips were being checked.
+            self._abort_if_outdated()
+            if not feedback.errors:
+                for entry, _ in self._moving:
+                    async_move_entry(self.hass, entry, adapter_data(adapter))
+                return self.async_create_entry(data={})
+        # Preselect a bus only if it is the sole candidate and a chip's identity can be
+        # read, since a wrong guess would write to another kind of part. The field is
+        # optional because the frontend would preselect a choice in a required one.
         first, *others = self._buses
-        is_provable = any(_model(entry).is_readable for entry in self._enabled())
-        default = first.path if is_provable and not others else vol.UNDEFINED
+        can_verify = any(_model(entry).is_readable for entry in self._enabled_entries())
+        default = first.path if can_verify and not others else vol.UNDEFINED
         field = vol.Optional(CONF_BUS, default=default)
         schema = vol.Schema({field: bus_choice(self._buses)})
         return feedback.show(self, "bus", schema, user_input)
 
     async def _async_probe(self, adapter: Adapter) -> bool | None:
-        """Return whether the chips seem to be on a bus, or None if asking is unsafe."""
+        """Return whether the chips seem to be on a bus, or None if unsafe to probe."""
         is_there: bool | None = True
         async with async_get_buses(self.hass).borrow(adapter) as worker:
-            for entry in self._enabled():
+            for entry in self._enabled_entries():
                 model, address = _model(entry), entry.data[CONF_ADDRESS]
                 found = await worker.call(partial(answers, worker, model, address))
                 if found is False and (model.is_readable or entry is self._entry):
@@ -215,41 +223,44 @@ class MoveBusFlow(EntryFlow):
                     is_there = None
         return is_there
 
-    async def _async_check(self, path: str | None, feedback: Feedback) -> Adapter:
-        """Return the chosen bus, if every chip passes as it would when added."""
+    async def _async_check_bus(self, path: str | None, feedback: Feedback) -> Adapter:
+        """Return the chosen bus, after checking each chip as the config flow would."""
         if not path:
             raise InputError("bus_not_picked")
         buses = async_get_buses(self.hass)
         adapter = await buses.async_describe(path)
-        self._check_room(adapter)
+        self._check_addresses_free(adapter)
         async with (
-            async_powering(self.hass, self._enabled()),
+            async_powering(self.hass, self._enabled_entries()),
             buses.borrow(adapter) as worker,
         ):
-            for entry in self._enabled():
+            for entry in self._enabled_entries():
                 feedback.placeholders["checked"] = excerpt(entry.title)
                 address = entry.data[CONF_ADDRESS]
                 await worker.call(partial(check_chip, worker, _model(entry), address))
-        self._check_room(adapter)
+        self._check_addresses_free(adapter)
         return adapter
 
-    def _check_room(self, adapter: Adapter) -> None:
-        taken = async_taken_addresses(self.hass, adapter)
-        if clashes := taken.intersection(address for _, address in self._moving):
-            raise InputError("address_configured", value=format_address(min(clashes)))
+    def _check_addresses_free(self, adapter: Adapter) -> None:
+        addresses = [address for _, address in self._moving]
+        async_check_addresses_free(self.hass, adapter, addresses)
 
-    def _has_changed(self) -> bool:
-        return self._is_outdated() or self._moving != self._places()
+    @override
+    def _abort_if_outdated(self) -> None:
+        """Also abort if the lost bus has other entries than the form lists."""
+        super()._abort_if_outdated()
+        if self._moving != self._entries_on_lost_bus():
+            raise AbortFlow("outdated")
 
-    def _places(self) -> list[tuple[ConfigEntry, int]]:
+    def _entries_on_lost_bus(self) -> list[tuple[ConfigEntry, int]]:
         entries = async_entries_on(self.hass, self._lost)
         return [(entry, entry.data[CONF_ADDRESS]) for entry in entries]
 
-    def _enabled(self) -> list[ConfigEntry]:
-        """Return the entries to check. A disabled one's part may have been swapped."""
+    def _enabled_entries(self) -> list[ConfigEntry]:
+        """Return the entries to check. A disabled entry's chip may be gone."""
         return [entry for entry, _ in self._moving if not entry.disabled_by]
 
-    def _texts(self) -> dict[str, str]:
+    def _placeholders(self) -> dict[str, str]:
         return {
             "bus": escape_markdown(excerpt(self._lost.path)),
             "chips": ", ".join(chip_names(entry)["chip"] for entry, _ in self._moving),

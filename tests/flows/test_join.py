@@ -2,6 +2,7 @@
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
+from ..forms import filled_in
 from ..joins.builds import FULL, delete, disable, sign, stairs, steps
 from ..rig import choices
 
@@ -147,3 +148,17 @@ async def test_an_edit_keeps_a_member_whose_entity_was_deleted(rig):
     await rig.reconfigure(join, {"name": "Steps"})
     await rig.on(join.light)
     assert steps(low, high) == [FULL] * 20
+
+
+async def test_an_edit_keeps_the_devices_name_unless_another_is_typed(rig):
+    join, _, _ = await stairs(rig)
+    devices = dr.async_get(rig.hass)
+    device = er.async_get(rig.hass).async_get(join.light).device_id
+    devices.async_update_device(device, name_by_user="Cellar")
+    await rig.hass.async_block_till_done()
+    untouched = filled_in(await rig.reconfigure(join))
+    assert untouched["name"] == "Cellar"
+    await rig.reconfigure(join, untouched | {"members": ["light.top"]})
+    assert devices.async_get(device).name_by_user == "Cellar"
+    await rig.reconfigure(join, {"name": "Attic"})
+    assert (devices.async_get(device).name_by_user, join.entry.title) == (None, "Attic")

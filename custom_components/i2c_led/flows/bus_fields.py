@@ -1,4 +1,7 @@
-"""The fields that say where a chip is."""
+"""The fields for a chip's bus and address, and the checks of their answers.
+
+The config flow uses them to add or move a chip, and a repair flow to move a whole bus.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from itertools import groupby
@@ -7,6 +10,7 @@ from typing import Any, override
 
 import voluptuous as vol
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_PATH
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.selector import (
@@ -19,50 +23,54 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.typing import VolDictType
 
 from ..buses.nodes import async_list_nodes
-from ..buses.workers import SIMULATED
+from ..buses.workers import SIMULATED, async_get_buses
 from ..const import CONF_BUS
 from ..driver.bus.adapters import Adapter, list_adapters, list_unmapped
 from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address, parse_address, parse_bus
+from ..storage.config import async_taken_addresses
 from ..texts import async_translate
 
+# The choice that leads to the form for typing a model and an address.
 MANUAL = "manual"
 
 
 async def async_list_buses(hass: HomeAssistant) -> dict[Adapter, str]:
-    """Return the buses that may have LEDs on them, each with its label."""
-    adapters = await hass.async_add_executor_job(list_adapters)
-    return {
-        a: f"{a.path} ({a.name})" if a.name else a.path
-        for a in adapters
-        if not a.is_internal
-    } | {
-        node: f"{title} ({node.name})" for node, title in async_list_nodes(hass).items()
+    """Return a label for each node, and each local bus that is not internal."""
+    labels = {
+        bus: f"{bus.path} ({bus.name})" if bus.name else bus.path
+        for bus in await hass.async_add_executor_job(list_adapters)
+        if not bus.is_internal
     }
+    nodes = async_list_nodes(hass)
+    return labels | {node: f"{title} ({node.name})" for node, title in nodes.items()}
 
 
 async def async_find_unmapped(hass: HomeAssistant) -> str | None:
-    """Return the path of a bus that the host has and our container lacks."""
+    """Return the path of a host's bus that is not mapped into this container."""
     adapters = await hass.async_add_executor_job(list_unmapped)
-    return next((a.path for a in adapters if not a.is_internal), None)
+    return next((bus.path for bus in adapters if not bus.is_internal), None)
 
 
 class _BusSelector(SelectSelector):
-    """Takes any path, without `custom_value`, which would hide the labels."""
+    """A drop-down list that also accepts a path that it does not list.
+
+    The selector's own `custom_value` would do that too, but hides the options' labels.
+    """
 
     @override
     def __call__(self, data: Any) -> Any:
         return vol.Schema(str)(data)
 
 
-def bus_choice(buses: dict[Adapter, str], *more: str) -> SelectSelector:
-    """Return a list of buses, and of any other choices."""
+def bus_choice(buses: dict[Adapter, str], *extra_choices: str) -> SelectSelector:
+    """Return a selector for the labelled buses, followed by any extra choices."""
     options = [
-        SelectOptionDict(value=a.path, label=label) for a, label in buses.items()
+        SelectOptionDict(value=bus.path, label=label) for bus, label in buses.items()
     ]
-    options += [SelectOptionDict(value=value, label=value) for value in more]
+    options += [SelectOptionDict(value=value, label=value) for value in extra_choices]
     return _BusSelector(
         SelectSelectorConfig(
             options=options, mode=SelectSelectorMode.DROPDOWN, translation_key=CONF_BUS
@@ -71,57 +79,86 @@ def bus_choice(buses: dict[Adapter, str], *more: str) -> SelectSelector:
 
 
 def bus_fields(
-    buses: dict[Adapter, str], known: Adapter | None = None, more: Iterable[str] = ()
+    buses: dict[Adapter, str],
+    current: Adapter | None = None,
+    extra_choices: Iterable[str] = (),
 ) -> VolDictType:
-    """Return the choice of bus, and a box for any other."""
+    """Return the choice among the buses, and a text field for any other path.
+
+    `current` is the bus of an entry that is being reconfigured.
+    """
     buses = buses | {SIMULATED: SIMULATED.path}
-    # Bus 1 is a Raspberry Pi's header. Its bus 0 serves cameras and HATs' memory.
-    default = next((a for a in buses if a.path.endswith("/i2c-1")), next(iter(buses)))
+    # Prefer bus 1, which is on a Raspberry Pi's header. Bus 0 is for cameras and for
+    # the EEPROMs of HATs.
+    default = next(
+        (bus for bus in buses if bus.path.endswith("/i2c-1")), next(iter(buses))
+    )
     field: vol.Marker
-    if known is None:
+    if current is None:
         field = vol.Required(CONF_BUS, default=default.path)
-    elif same := next((bus for bus in buses if known.matches(bus)), None):
-        # Its number or its name may have changed since the entry was loaded.
+    elif same := next((bus for bus in buses if current.matches(bus)), None):
+        # The bus's number or name may have changed since the entry was loaded.
         field = vol.Required(CONF_BUS, default=same.path)
-    elif known.path in {bus.path for bus in buses}:
-        # Another adapter has its path now, and may have another part at its address.
-        # The frontend would fill in a required field by itself.
+    elif current.path in {bus.path for bus in buses}:
+        # Another adapter now has the stored path, and may have a different part at the
+        # chip's address, so the user must choose. The field is optional because the
+        # frontend would preselect a choice in a required one.
         field = vol.Optional(CONF_BUS)
     else:
-        buses[known] = known.path
-        field = vol.Required(CONF_BUS, default=known.path)
-    return {field: bus_choice(buses, *more), vol.Optional(CONF_PATH): TextSelector()}
+        buses[current] = current.path
+        field = vol.Required(CONF_BUS, default=current.path)
+    return {
+        field: bus_choice(buses, *extra_choices),
+        vol.Optional(CONF_PATH): TextSelector(),
+    }
 
 
-def read_bus(user_input: Mapping[str, Any]) -> str:
-    """Return the path that was typed, or else the one that was picked."""
+async def async_read_bus(hass: HomeAssistant, user_input: Mapping[str, Any]) -> Adapter:
+    """Return the bus at the typed path, or else the selected bus."""
     if not (bus := user_input.get(CONF_PATH, "").strip() or user_input.get(CONF_BUS)):
         raise InputError("bus_not_picked")
-    return parse_bus(bus)
+    return await async_get_buses(hass).async_describe(parse_bus(bus))
 
 
 def read_address(user_input: Mapping[str, Any], model: str) -> int:
-    """Return the address that was typed for a model."""
+    """Return the typed address. Raise InputError if the model cannot have it."""
     chip = MODELS[model]
     return parse_address(user_input[CONF_ADDRESS], chip.addresses, chip.group_address)
 
 
-def device_field(addresses: Collection[int], idle: Collection[int] = ()) -> VolDictType:
-    """Return the choice of each model that each address could be.
+@callback
+def async_check_addresses_free(
+    hass: HomeAssistant,
+    adapter: Adapter,
+    addresses: Iterable[int],
+    moving: ConfigEntry | None = None,
+) -> None:
+    """Raise InputError if an entry, other than `moving`, has one of the addresses."""
+    if taken := async_taken_addresses(hass, adapter, moving).intersection(addresses):
+        raise InputError("address_configured", value=format_address(min(taken)))
 
-    `idle` has the addresses of disabled entries, which the scan has left out.
+
+def device_field(
+    addresses: Collection[int], disabled: Collection[int] = ()
+) -> VolDictType:
+    """Return a choice for each model that could be at each answering address.
+
+    `disabled` has the addresses of disabled entries, which the scan has left out.
     """
     options = [
         SelectOptionDict(
             value=f"{address:#04x}:{key}", label=f"{format_address(address)}: {name}"
         )
         for address in addresses
-        if not _may_be_a_group(address, addresses)
+        if not _may_be_group_address(address, addresses)
         for key, name in _models_at(address).items()
     ]
-    # Where there is a choice, a guess could start writing to the wrong part.
-    is_sure = len(options) == 1 and not any(_may_be_a_group(a, idle) for a in addresses)
-    default = options[0]["value"] if is_sure else MANUAL
+    # Preselect a chip only if it is the sole candidate. A wrong guess that the user
+    # accepts would write to another kind of part.
+    is_unambiguous = len(options) == 1 and not any(
+        _may_be_group_address(a, disabled) for a in addresses
+    )
+    default = options[0]["value"] if is_unambiguous else MANUAL
     options.append(SelectOptionDict(value=MANUAL, label=MANUAL))
     return {
         vol.Required(CONF_DEVICE, default=default): SelectSelector(
@@ -136,24 +173,28 @@ def device_field(addresses: Collection[int], idle: Collection[int] = ()) -> VolD
 
 @callback
 def async_describe_neighbours(hass: HomeAssistant, addresses: Iterable[int]) -> str:
-    """Return a Markdown list of what else commonly lives at the addresses."""
-    found = [(PART_KINDS[n], n, a) for a in addresses for n in neighbours(a)]
+    """Return a Markdown list of other parts that commonly use the addresses."""
+    found = [
+        (PART_KINDS[part], part, address)
+        for address in addresses
+        for part in neighbours(address)
+    ]
     lines = []
     for kind, group in groupby(sorted(found), itemgetter(0)):
-        _, names, places = zip(*group, strict=True)
-        what, which = (
-            async_translate(hass, f"part_{kind}"),
-            ", ".join(dict.fromkeys(names)),
-        )
-        where = ", ".join(map(format_address, sorted(set(places))))
-        lines.append(f"- {what} ({which}): {where}")
+        _, parts, part_addresses = zip(*group, strict=True)
+        names = ", ".join(dict.fromkeys(parts))
+        where = ", ".join(map(format_address, sorted(set(part_addresses))))
+        lines.append(f"- {async_translate(hass, f'part_{kind}')} ({names}): {where}")
     return "\n".join(lines)
 
 
-def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
-    """Return whether a chip at another address may be the one that answers here."""
-    # A neighbour at 0x71 is more likely a second HT16K33 than a PCA9685, so the
-    # addresses of the models that could be here do not count.
+def _may_be_group_address(address: int, answering: Collection[int]) -> bool:
+    """Return whether the answer at `address` may come from a chip at another one.
+
+    Some models also answer at a group address, as every PCA9685 does at 0x70.
+    """
+    # With answers at 0x70 and 0x71, two HT16K33s are likelier than a PCA9685 at 0x71.
+    # So ignore the other addresses of the models that could be at `address`.
     siblings = {a for key in _models_at(address) for a in MODELS[key].addresses}
     return any(
         model.group_address == address and other in model.addresses
@@ -163,6 +204,7 @@ def _may_be_a_group(address: int, answering: Collection[int]) -> bool:
 
 
 def _models_at(address: int) -> dict[str, str]:
+    """Return the label of each model that can have an address, by the model's key."""
     return {
         key: " / ".join([model.name, *model.other_names])
         for key, model in MODELS.items()

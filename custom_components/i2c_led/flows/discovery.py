@@ -1,4 +1,4 @@
-"""Offer to set up the chips of an ESPHome node that announces itself."""
+"""The config flow's steps for an ESPHome node that announces its chips by zeroconf."""
 
 from contextlib import suppress
 import re
@@ -21,8 +21,9 @@ from ..driver.parse import format_address
 from ..forms import BASE, Feedback
 from ..storage.config import async_taken_addresses
 
-_STEP = "discovery_confirm"
+_CONFIRM_STEP = "discovery_confirm"
 _MAC = re.compile(r"[0-9a-fA-F]{12}")
+# The chips' 7-bit addresses, as two hex digits each.
 _ADDRESSES = re.compile(r"([0-7][0-9a-fA-F]){1,112}")
 _NAME = re.compile(r"[\w-]{1,63}", re.ASCII)
 
@@ -33,8 +34,8 @@ class _Announcement(NamedTuple):
     addresses: frozenset[int]
 
 
-def _read(info: ZeroconfServiceInfo) -> _Announcement | None:
-    """Return what a node says of itself, unless any of it makes no sense."""
+def _parse_announcement(info: ZeroconfServiceInfo) -> _Announcement | None:
+    """Return a node's announcement, or None if any part of it is malformed."""
     name = info.hostname.partition(".")[0]
     mac, addresses = (info.properties.get(key) or "" for key in ("mac", "addresses"))
     if (
@@ -47,32 +48,33 @@ def _read(info: ZeroconfServiceInfo) -> _Announcement | None:
 
 
 class DiscoverySteps(ConfigFlow):
-    """Keeps one offer open for a node, while it lists a chip that has no entry."""
+    """Keeps one discovery open for a node while it has a chip without an entry."""
 
     _announced: _Announcement
-    _has_made_entry = False
+    _has_created_entry = False
 
     @override
     async def async_step_zeroconf(
         self, discovery_info: ZeroconfServiceInfo
     ) -> ConfigFlowResult:
-        """Make the offer, with no word to the node."""
-        if not (announced := _read(discovery_info)):
+        """Show the node as discovered, without contacting it."""
+        if not (announced := _parse_announcement(discovery_info)):
             return self.async_abort(reason="bad_announcement")
         self._announced = announced
         title = {
             CONF_NAME: announced.name,
-            "addresses": ", ".join(map(format_address, self._async_new_addresses())),
+            "addresses": ", ".join(
+                map(format_address, self._async_unconfigured_addresses())
+            ),
         }
-        # An offer that the user has not begun gives way to one with other news.
-        for offer in self._async_in_progress(
-            match_context={"unique_id": announced.mac}
-        ):
+        # Replace an earlier discovery of this node if its name or its addresses are out
+        # of date, unless the user has already confirmed that discovery.
+        for flow in self._async_in_progress(match_context={"unique_id": announced.mac}):
             if (
-                offer["step_id"] == _STEP
-                and offer["context"]["title_placeholders"] != title
+                flow["step_id"] == _CONFIRM_STEP
+                and flow["context"]["title_placeholders"] != title
             ):
-                self.hass.config_entries.flow.async_abort(offer["flow_id"])
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
         await self.async_set_unique_id(announced.mac)
         self._abort_if_unique_id_configured()
         self.context["title_placeholders"] = title
@@ -81,32 +83,36 @@ class DiscoverySteps(ConfigFlow):
     async def async_step_discovery_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask first, and then go on as if the user had chosen the node as the bus."""
-        if not self._async_new_addresses():
+        """Ask for confirmation, and then continue with the node as the chosen bus."""
+        if not self._async_unconfigured_addresses():
             return self.async_abort(reason="node_configured")
         feedback = Feedback()
         if user_input is not None:
             if node := self._async_node():
                 return await self.async_step_user({CONF_BUS: node.path})
             feedback.add(BASE, InputError("node_unknown", value=self._announced.name))
-        return feedback.show(self, _STEP, vol.Schema({}), user_input)
+        return feedback.show(self, _CONFIRM_STEP, vol.Schema({}), user_input)
 
     @callback
     @override
     def async_create_entry(self, **entry: Any) -> ConfigFlowResult:
         if self.source == SOURCE_ZEROCONF:
-            # The ID is the node's, and only an ignored node keeps it. On a chip's
-            # entry, it would make the node's next chip replace this one.
+            # The flow's unique ID is the node's MAC address, so that the user can
+            # ignore the node. The entry must not keep that ID, or the entry of the
+            # node's next chip would replace this entry.
             self.context["unique_id"] = None
-            self._has_made_entry = True
+            self._has_created_entry = True
         return super().async_create_entry(**entry)
 
     @callback
     @override
     def async_remove(self) -> None:
-        """Offer the node's next chip, which it would not announce again for long."""
+        """After an entry was created, start a discovery for the node's next chip.
+
+        The node would not repeat its announcement for a long time.
+        """
         super().async_remove()
-        if self._has_made_entry:
+        if self._has_created_entry:
             discovery_flow.async_create_flow(
                 self.hass,
                 DOMAIN,
@@ -117,7 +123,7 @@ class DiscoverySteps(ConfigFlow):
 
     @callback
     def _async_node(self) -> Adapter | None:
-        """Return the node as a bus, if the ESPHome integration has it."""
+        """Return the node's adapter, or None if the ESPHome integration lacks it."""
         with suppress(BusError):
             return async_follow_node(
                 self.hass, Adapter(PREFIX, "", self._announced.mac)
@@ -125,7 +131,7 @@ class DiscoverySteps(ConfigFlow):
         return None
 
     @callback
-    def _async_new_addresses(self) -> list[int]:
+    def _async_unconfigured_addresses(self) -> list[int]:
         node = self._async_node()
         taken = async_taken_addresses(self.hass, node) if node else set()
         return sorted(self._announced.addresses - taken)

@@ -1,7 +1,12 @@
-"""Changes to entries and their lights. None changes an entity's ID."""
+"""The changes that flows make to a chip's entry and to its lights.
 
+Entities keep their IDs through each change. A name that we generated from the chip's
+address and outputs is kept up to date, and a name that the user chose is left alone.
+"""
+
+from collections import Counter
 from collections.abc import Collection, Mapping
-from itertools import batched
+from itertools import batched, chain
 import re
 from types import MappingProxyType
 from typing import Any
@@ -26,7 +31,7 @@ from ..const import (
     SUBENTRY_LIGHT,
 )
 from ..driver.display.panel import DisplayKind
-from ..driver.guide.leds import Lights
+from ..driver.guide.notes import Lights
 from ..driver.parse import format_numbers
 from ..driver.render.fixture import Kind
 from ..storage.config import chip_label
@@ -34,7 +39,7 @@ from ..storage.lights import outputs_of
 
 
 def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:
-    """Return a light that is named after its chip and its outputs."""
+    """Return the subentry of a new light, named after its chip and its outputs."""
     return ConfigSubentryData(
         data={
             CONF_KIND: kind.value,
@@ -49,15 +54,15 @@ def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:
 
 @callback
 def async_move_entry(
-    hass: HomeAssistant, entry: ConfigEntry, place: Mapping[str, Any]
+    hass: HomeAssistant, entry: ConfigEntry, location: Mapping[str, Any]
 ) -> None:
-    """Point an entry at another bus or address. The names that we gave follow."""
-    entries, data = hass.config_entries, entry.data | dict(place)
+    """Store another bus or address in an entry, and have the entry reloaded."""
+    entries, data = hass.config_entries, entry.data | dict(location)
     old, new = chip_label(entry.data), chip_label(data)
-    # Only a loaded entry has the listener that reloads it.
+    # A loaded entry is reloaded by its update listener. Other entries have none.
     has_listener = entry.state is ConfigEntryState.LOADED
     for light in entry.subentries.values():
-        if _is_generated(light, old):
+        if _has_generated_name(light, old):
             entries.async_update_subentry(
                 entry, light, title=light.title.replace(old, new)
             )
@@ -71,7 +76,11 @@ def async_move_entry(
 def async_set_display(
     hass: HomeAssistant, entry: ConfigEntry, layout: str, options: Mapping[str, Any]
 ) -> None:
-    """Change a display's layout, without leaving entities behind that it then lacks."""
+    """Store a display's layout and options.
+
+    The layout "none" has other entities than a real display. A change to or from it
+    removes the entities that would otherwise stay in the registry as unavailable.
+    """
     if (layout == DisplayKind.NONE) != (entry.data[CONF_LAYOUT] == DisplayKind.NONE):
         registry = er.async_get(hass)
         for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
@@ -82,23 +91,28 @@ def async_set_display(
 
 
 def colour_lights(entry: ConfigEntry) -> list[ConfigSubentry]:
-    """Return the lights that have a colour order."""
-    lights = entry.subentries.values()
-    return [x for x in lights if Kind(x.data.get(CONF_KIND, Kind.SINGLE)).has_colour]
+    """Return an entry's lights that have red, green and blue LEDs."""
+    return [
+        light
+        for light in entry.subentries.values()
+        if Kind(light.data.get(CONF_KIND, Kind.SINGLE)).has_colour
+    ]
 
 
 @callback
 def async_set_colour_order(hass: HomeAssistant, entry: ConfigEntry, order: str) -> None:
-    """Give every pixel its colours in one order, from its lowest output."""
+    """Give all of an entry's colour lights the same colour order.
+
+    The order counts from each pixel's lowest output, so the outputs that it covers are
+    sorted.
+    """
     for light in colour_lights(entry):
         kind = Kind(light.data[CONF_KIND])
-        own = order if kind is Kind.RGBW else order.replace("W", "")
-        outputs = [
-            output
-            for pixel in batched(outputs_of(light.data), len(kind.leds), strict=True)
-            for output in (*sorted(pixel[: len(own)]), *pixel[len(own) :])
-        ]
-        data = light.data | {CONF_OUTPUTS: outputs, CONF_COLOUR_ORDER: own}
+        light_order = order if kind is Kind.RGBW else order.replace("W", "")
+        outputs: list[int] = []
+        for pixel in batched(outputs_of(light.data), len(kind.leds), strict=True):
+            outputs += [*sorted(pixel[: len(light_order)]), *pixel[len(light_order) :]]
+        data = light.data | {CONF_OUTPUTS: outputs, CONF_COLOUR_ORDER: light_order}
         hass.config_entries.async_update_subentry(entry, light, data=data)
 
 
@@ -109,25 +123,31 @@ def async_take_outputs(
     light: ConfigSubentry,
     taken: Collection[int],
 ) -> None:
-    """Take from a light the pixels that use some outputs. With none left, it goes."""
+    """Remove each pixel of a light that uses one of the `taken` outputs.
+
+    A light that has no pixel left is deleted.
+    """
     size = len(Kind(light.data[CONF_KIND]).leds)
     pixels = batched(light.data[CONF_OUTPUTS], size, strict=True)
-    if left := [o for pixel in pixels if set(pixel).isdisjoint(taken) for o in pixel]:
-        _async_rewire(hass, entry, light, {CONF_OUTPUTS: left})
+    if kept := [pixel for pixel in pixels if set(pixel).isdisjoint(taken)]:
+        _async_update_wiring(hass, entry, light, {CONF_OUTPUTS: list(chain(*kept))})
     else:
         hass.config_entries.async_remove_subentry(entry, light.subentry_id)
 
 
 def match_lights(entry: ConfigEntry, lights: Lights) -> dict[str, int]:
-    """Return which new light each earlier one becomes: most outputs in common first."""
-    overlaps = sorted(
-        (-len(set(outputs).intersection(earlier.data[CONF_OUTPUTS])), index, order, key)
-        for order, (key, earlier) in enumerate(entry.subentries.items())
-        for index, (_, outputs) in enumerate(lights)
-    )
+    """Pair an entry's lights with new lights that share outputs with them.
+
+    Return the index in `lights` for each subentry ID that has a match. The pairs that
+    share the most outputs are made first, and no light is in two pairs.
+    """
+    shared = Counter[tuple[str, int]]()
+    for index, (_, outputs) in enumerate(lights):
+        for key, existing in entry.subentries.items():
+            shared[key, index] = len(set(outputs) & set(existing.data[CONF_OUTPUTS]))
     matches: dict[str, int] = {}
-    for overlap, index, _, key in overlaps:
-        if overlap and key not in matches and index not in matches.values():
+    for (key, index), count in shared.most_common():
+        if count and key not in matches and index not in matches.values():
             matches[key] = index
     return matches
 
@@ -136,19 +156,24 @@ def match_lights(entry: ConfigEntry, lights: Lights) -> dict[str, int]:
 def async_replace_lights(
     hass: HomeAssistant, entry: ConfigEntry, lights: Lights
 ) -> None:
-    """Give a chip other lights. One with a predecessor keeps its ID and settings."""
+    """Replace an entry's lights with `lights`.
+
+    An existing light that `match_lights` pairs with a new one is updated in place, so
+    it keeps its entity ID and its settings.
+    """
     entries, matches = hass.config_entries, match_lights(entry, lights)
-    for key, earlier in list(entry.subentries.items()):
+    for key, existing in list(entry.subentries.items()):
         if key not in matches:
             entries.async_remove_subentry(entry, key)
             continue
         kind, outputs = lights[matches[key]]
+        # The new outputs are already in colour order.
         wiring = {
             CONF_KIND: kind.value,
             CONF_OUTPUTS: outputs,
             CONF_COLOUR_ORDER: "RGB",
         }
-        _async_rewire(hass, entry, earlier, wiring)
+        _async_update_wiring(hass, entry, existing, wiring)
     for index, (kind, outputs) in enumerate(lights):
         if index not in matches.values():
             light = new_light(chip_label(entry.data), kind, outputs)
@@ -162,14 +187,15 @@ def async_replace_lights(
 
 
 @callback
-def _async_rewire(
+def _async_update_wiring(
     hass: HomeAssistant,
     entry: ConfigEntry,
     light: ConfigSubentry,
     wiring: dict[str, Any],
 ) -> None:
+    """Merge `wiring` into a light's data, and update a generated name to match."""
     chip, title = chip_label(entry.data), light.title
-    if _is_generated(light, chip):
+    if _has_generated_name(light, chip):
         title = _generated_name(chip, wiring[CONF_OUTPUTS])
     hass.config_entries.async_update_subentry(
         entry, light, title=title, data=light.data | wiring
@@ -177,9 +203,9 @@ def _async_rewire(
 
 
 def _generated_name(chip: str, outputs: list[int]) -> str:
-    # Without the spaces, 2,9,17 would become 2917 in an entity's ID.
+    # Commas get a space, or outputs 2,9,17 would become 2917 in the entity's ID.
     return f"{chip} OUT{format_numbers(sorted(outputs), 2).replace(',', ', ')}"
 
 
-def _is_generated(light: ConfigSubentry, chip: str) -> bool:
+def _has_generated_name(light: ConfigSubentry, chip: str) -> bool:
     return bool(re.fullmatch(rf"{re.escape(chip)} OUT[\d, -]+", light.title))

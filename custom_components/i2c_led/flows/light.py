@@ -1,4 +1,4 @@
-"""Add and edit a light."""
+"""The subentry flow that adds or edits a light on a chip's outputs."""
 
 from collections.abc import Mapping
 from typing import Any, override
@@ -27,13 +27,22 @@ from ..driver.errors import InputError
 from ..driver.layouts import colour_letters, spell_colour_order
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
-from ..forms import ADVANCED, Feedback, choice, clearable, collapsed, number, shown_for
+from ..forms import (
+    ADVANCED,
+    Feedback,
+    choice,
+    clearable,
+    collapsed,
+    number,
+    on_start_field,
+    shown_for,
+)
 from ..lights.identify import blink
 from ..texts import async_translate
-from .chip_fields import GAMMA
 from .edits import async_take_outputs
+from .options import GAMMA
 from .preview import LoadedChipPreview
-from .subentries import NamedLedsFlow, required
+from .subentries import SubentryFormFlow
 
 CONF_BLINK = "blink"
 CONF_TAKE_OUTPUTS = "take_outputs"
@@ -41,59 +50,81 @@ CONF_TAKE_OUTPUTS = "take_outputs"
 _BLINK_SECONDS = 5
 _COLOUR_KINDS = [kind for kind in Kind if kind.has_colour]
 _KELVIN = number(1000, 12_000, "K", whole=True)
+# Advanced settings that are only stored while their field is filled in.
 _CLEARABLE = {
     CONF_MIN_BRIGHTNESS: number(0, 90, "%"),
     CONF_MAX_OUTPUT: number(1, 500, "%"),
     CONF_GAMMA: GAMMA,
     CONF_WHITE_KELVIN: _KELVIN,
 }
-_WHITES = {CONF_WARM_KELVIN: DEFAULT_WARM_KELVIN, CONF_COLD_KELVIN: DEFAULT_COLD_KELVIN}
+_WHITE_DEFAULTS = {
+    CONF_WARM_KELVIN: DEFAULT_WARM_KELVIN,
+    CONF_COLD_KELVIN: DEFAULT_COLD_KELVIN,
+}
 
 
-class LightFlow(NamedLedsFlow):
-    """A light or a strip on any outputs."""
+class LightFlow(SubentryFormFlow):
+    """Adds or edits a light or a strip.
 
-    # The lights that the user has been told they would take from.
-    _named: frozenset[str] = frozenset()
-    _lamp: LoadedChipPreview | None = None
+    The form is shown again, with the outputs blinking, if the user asks for that or if
+    other lights have some of the outputs. A tick box then lets the user take those
+    outputs from the other lights.
+    """
+
+    # The IDs of the lights that the last error named as having the typed outputs.
+    _warned_about: frozenset[str] = frozenset()
+    _preview: LoadedChipPreview | None = None
 
     @override
     def placeholders(self) -> dict[str, str]:
         outputs = self.model.outputs
-        used = {output for light in self.others for output in light.data[CONF_OUTPUTS]}
+        used = {
+            output
+            for light in self.other_subentries
+            for output in light.data[CONF_OUTPUTS]
+        }
         free = format_numbers([output for output in outputs if output not in used], 2)
         return {
             "outputs": f"OUT{outputs[0]} - OUT{outputs[-1]}",
             "free": free.replace(",", ", ") or async_translate(self.hass, "none"),
+            # `_read_outputs` fills this in for its errors.
             "joining": "",
         }
 
     @override
-    def checked_schema(self) -> vol.Schema:
-        return vol.Schema(collapsed(self._tuning(Kind.RGBW) | self._tuning(Kind.RGBWW)))
+    def schema_to_check(self) -> vol.Schema:
+        # These two kinds together have every advanced field.
+        return vol.Schema(
+            collapsed(
+                self._advanced_fields(Kind.RGBW) | self._advanced_fields(Kind.RGBWW)
+            )
+        )
 
     @override
     def fields(self, typed: Mapping[str, Any]) -> VolDictType:
-        earlier = self.earlier
-        stored = earlier.get(CONF_KIND, Kind.SINGLE.value)
-        order = earlier.get(CONF_COLOUR_ORDER, "RGB")
+        stored = self.stored_data
+        stored_kind = stored.get(CONF_KIND, Kind.SINGLE.value)
+        outputs = format_numbers(stored.get(CONF_OUTPUTS, ()))
+        order = stored.get(CONF_COLOUR_ORDER, "RGB")
         fields: VolDictType = {
-            vol.Required(CONF_KIND, default=stored): choice(CONF_KIND, Kind),
-            required(
-                CONF_OUTPUTS, format_numbers(earlier.get(CONF_OUTPUTS, ()))
+            vol.Required(CONF_KIND, default=stored_kind): choice(CONF_KIND, Kind),
+            vol.Required(
+                CONF_OUTPUTS, default=outputs or vol.UNDEFINED
             ): TextSelector(),
         }
-        if self._named:
+        if self._warned_about:
             fields[vol.Optional(CONF_TAKE_OUTPUTS, default=False)] = BooleanSelector()
         return fields | {
             shown_for(
                 CONF_COLOUR_ORDER, order, CONF_KIND, _COLOUR_KINDS
             ): TextSelector(),
             vol.Optional(CONF_BLINK, default=False): BooleanSelector(),
-            **self.on_start_field(),
-            # The other kinds' fields can still be answered, along with a new kind.
+            **on_start_field(stored),
+            # Accept the other kinds' fields too, since one answer may both change the
+            # kind and set them.
             **collapsed(
-                self._tuning(Kind(typed.get(CONF_KIND, stored))), vol.ALLOW_EXTRA
+                self._advanced_fields(Kind(typed.get(CONF_KIND, stored_kind))),
+                vol.ALLOW_EXTRA,
             ),
         }
 
@@ -101,6 +132,8 @@ class LightFlow(NamedLedsFlow):
     async def async_check(
         self, data: dict[str, Any], typed: dict[str, Any], feedback: Feedback
     ) -> bool:
+        # Drop the settings that the user has cleared. If the whole section is absent
+        # from the answers, none was cleared.
         for key in _CLEARABLE.keys() - typed.get(ADVANCED, _CLEARABLE):
             data.pop(key, None)
         kind, order = Kind(data[CONF_KIND]), data.pop(CONF_COLOUR_ORDER, "")
@@ -114,21 +147,27 @@ class LightFlow(NamedLedsFlow):
             outputs = data[CONF_OUTPUTS] = self._read_outputs(data[CONF_OUTPUTS])
             if len(outputs) % (size := len(kind.leds)):
                 raise InputError("output_count", count=len(outputs), size=size)
-        _check_tuning(kind, data)
+        _check_advanced(kind, data)
         if feedback.errors:
             return False
 
         owners = [
-            x for x in self.others if not set(outputs).isdisjoint(x.data[CONF_OUTPUTS])
+            light
+            for light in self.other_subentries
+            if not set(outputs).isdisjoint(light.data[CONF_OUTPUTS])
         ]
-        named, self._named = self._named, frozenset(x.subentry_id for x in owners)
-        if owners and not (may_take and self._named <= named):
-            feedback.add(CONF_OUTPUTS, self._taken(outputs, owners))
+        warned_about = self._warned_about
+        self._warned_about = frozenset(light.subentry_id for light in owners)
+        # Outputs are only taken from lights that the user has been warned about.
+        if owners and not (may_take and self._warned_about <= warned_about):
+            feedback.add(CONF_OUTPUTS, self._outputs_taken_error(outputs, owners))
             typed[CONF_TAKE_OUTPUTS] = False
         if wants_blink or feedback.errors:
             typed[CONF_BLINK] = False
-            self._lamp = lamp = LoadedChipPreview(self._get_entry())
-            await lamp.async_change_layer(blink(lamp.chip, outputs, _BLINK_SECONDS))
+            self._preview = preview = LoadedChipPreview(self._get_entry())
+            await preview.async_change_layer(
+                blink(preview.chip, outputs, _BLINK_SECONDS)
+            )
             return False
         for owner in owners:
             async_take_outputs(self.hass, self._get_entry(), owner, outputs)
@@ -137,18 +176,20 @@ class LightFlow(NamedLedsFlow):
     @callback
     @override
     def async_remove(self) -> None:
-        if self._lamp:
-            self.hass.async_create_task(self._lamp.async_close())
+        if self._preview:
+            self.hass.async_create_task(self._preview.async_close())
 
     def _read_outputs(self, text: str) -> list[int]:
         try:
             return parse_numbers(text, self.model.outputs)
         except InputError as error:
-            # An output that is out of range may be one of another chip.
+            # An output that is out of range may be on another chip, so mention joins.
             error.details["joining"] = async_translate(self.hass, "joining")
             raise
 
-    def _taken(self, outputs: list[int], owners: list[ConfigSubentry]) -> InputError:
+    def _outputs_taken_error(
+        self, outputs: list[int], owners: list[ConfigSubentry]
+    ) -> InputError:
         owned = {output for light in owners for output in light.data[CONF_OUTPUTS]}
         return InputError(
             "output_taken",
@@ -156,24 +197,27 @@ class LightFlow(NamedLedsFlow):
             owner="; ".join(map(self.name_of, owners)),
         )
 
-    def _tuning(self, kind: Kind) -> VolDictType:
-        earlier = self.earlier
+    def _advanced_fields(self, kind: Kind) -> VolDictType:
+        """Return the fields of the advanced section for one kind of light."""
+        stored = self.stored_data
         fields: VolDictType = {
-            clearable(key, earlier.get(key)): field
+            clearable(key, stored.get(key)): field
             for key, field in _CLEARABLE.items()
             if key != CONF_WHITE_KELVIN or kind is Kind.RGBW
         }
         for key in (f"balance_{led}" for led in kind.leds):
-            fields[vol.Optional(key, default=earlier.get(key, 100))] = number(
+            fields[vol.Optional(key, default=stored.get(key, 100))] = number(
                 1, 100, "%"
             )
-        for key, default in _WHITES.items() if kind.has_temperature else ():
-            fields[vol.Optional(key, default=earlier.get(key, default))] = _KELVIN
+        if kind.has_temperature:
+            for key, default in _WHITE_DEFAULTS.items():
+                fields[vol.Optional(key, default=stored.get(key, default))] = _KELVIN
         return fields
 
 
-def _check_tuning(kind: Kind, data: Mapping[str, Any]) -> None:
-    warm, cold = (round(data.get(key, value)) for key, value in _WHITES.items())
+def _check_advanced(kind: Kind, data: Mapping[str, Any]) -> None:
+    """Raise InputError if the advanced settings contradict each other."""
+    warm, cold = (round(data.get(key, value)) for key, value in _WHITE_DEFAULTS.items())
     if warm >= cold:
         raise InputError("kelvin_order")
     caps = [CONF_MAX_OUTPUT, *(f"balance_{led}" for led in kind.leds)]

@@ -1,5 +1,10 @@
-"""The options of a chip."""
+"""A chip's options: their defaults, their fields, and the options flow.
 
+The config flow asks for the essential options in its last form, with `setup_fields`.
+Both flows check their answers with `read_options`.
+"""
+
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -7,35 +12,238 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import CONF_MODEL
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
 
-from ..const import CONF_COLOUR_ORDER, CONF_FOLLOWED_ENTITY, CONF_LAYOUT
-from ..displays.follower import async_show_once_followed
-from ..displays.wiring import read_layout
+from ..const import (
+    CONF_COLOUR_ORDER,
+    CONF_FOLLOWED_ENTITY,
+    CONF_GAMMA,
+    CONF_LAYOUT,
+    CONF_TRANSITION,
+    LAYOUT_GUIDED,
+    MAX_TRANSITION,
+)
+from ..displays.form import (
+    COLON_KEYS,
+    ORDER_KEYS,
+    async_show_new_followed_entity,
+    board_field,
+    content_fields,
+    display_defaults,
+    followed_field,
+    layout_field,
+    panel_fields,
+    read_layout,
+    read_panel,
+)
 from ..driver.chips import MODELS
-from ..driver.chips.base import Chip
+from ..driver.chips.base import (
+    BUDGET_MA,
+    DEFAULT_VOLTS,
+    FULL_SCALE_MA,
+    INVERTED,
+    LED_VOLTS,
+    MAX_CURRENT_MA,
+    OPEN_DRAIN,
+    PWM_HZ,
+    REXT_OHM,
+    SCANNED_GRIDS,
+    SUPPLY_VOLTS,
+    Chip,
+    Options,
+)
+from ..driver.display.panel import GRIDS, DisplayKind
 from ..driver.errors import InputError
-from ..driver.layouts import spell_colour_order
+from ..driver.layouts import LAYOUTS, STRIP, spell_colour_order
 from ..driver.parse import normalise
-from ..forms import Feedback, Form, Snapshot, entry_or_abort
+from ..driver.render.fixture import Kind
+from ..forms import (
+    BASE,
+    WIRING,
+    Feedback,
+    Form,
+    Snapshot,
+    choice,
+    collapsed,
+    entry_or_abort,
+    flatten,
+    number,
+    shown_for,
+)
 from ..issues import async_notify_current_shortfall
 from ..supply.form import read_supply, supply_fields
-from .chip_fields import option_fields, read_options, shortfall, step_for
 from .edits import async_set_colour_order, async_set_display, colour_lights
+from .guide.steps import LAYOUT_LISTED
 
 BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
 
+GAMMA = number(1, 3)
+
+# No chip works with a smaller current-setting resistor. A value such as 3.3 was copied
+# from a schematic in kΩ, and gets an error that says so.
+_LOWEST_OHM = 100
+# The current that the reference circuit's 3.3 kΩ resistor gives. It is a suggested
+# value rather than a default, since assuming it would overdrive the LEDs of a board
+# with a smaller resistor.
+_USUAL_FULL_SCALE_MA = 23
+# The user is warned if an LED gets less than this share of the current they set.
+_SHORTFALL_RATIO = 0.85
+_COMMON_DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4}
+# Options that are stored only while their field is filled in.
+_CLEARABLE = (CONF_FOLLOWED_ENTITY, *COLON_KEYS)
+_DEFAULT_BUDGET_MA = 900
+_SELECTORS: dict[str, selector.Selector[Any]] = {
+    BUDGET_MA: number(1, 10_000, "mA"),
+    CONF_GAMMA: GAMMA,
+    CONF_TRANSITION: number(0, MAX_TRANSITION, "s"),
+    FULL_SCALE_MA: number(1, 1000, "mA"),
+    MAX_CURRENT_MA: number(0.1, 1000, "mA"),
+    LED_VOLTS: number(0.5, 5.5, "V"),
+    SUPPLY_VOLTS: number(2.7, 5.5, "V"),
+    INVERTED: selector.BooleanSelector(),
+    OPEN_DRAIN: selector.BooleanSelector(),
+    PWM_HZ: number(24, 1526, "Hz", whole=True),
+    REXT_OHM: number(0.1, 1_000_000, "Ω"),
+}
+
+
+def default_options(model: type[Chip]) -> dict[str, Any]:
+    """Return the default of each option that a model has."""
+    return {
+        **model.currents,
+        **model.wiring,
+        **(DEFAULT_VOLTS if model.power_rating else {}),
+        **{setting.key: setting.default for setting in model.settings},
+        **_COMMON_DEFAULTS,
+        **({BUDGET_MA: _DEFAULT_BUDGET_MA} if model.currents else {}),
+        **(display_defaults(model) if model.is_display else {}),
+    }
+
+
+def step_id_for(model: type[Chip]) -> str:
+    """Return the step ID of a model's form. The ID selects the texts that suit it."""
+    if model.is_display:
+        return "board" if model.boards else "display"
+    if not model.currents:
+        return "pwm_leds"
+    return "leds" if model.is_readable else "unconfirmed_leds"
+
+
+def setup_fields(model: type[Chip]) -> VolDictType:
+    """Return the fields of the last form before a chip's entry is created."""
+    defaults = default_options(model)
+    if model.is_display:
+        fields = _display_setup_fields(model, defaults)
+    else:
+        layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, LAYOUT_LISTED, *LAYOUTS))
+        order = shown_for(
+            CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
+        )
+        fields = {
+            vol.Required(CONF_LAYOUT, default=Kind.RGB.value): layouts,
+            order: selector.TextSelector(),
+        }
+    fields |= _electrical_fields(model, defaults)
+    for marker in fields:
+        if isinstance(marker, vol.Marker) and marker == FULL_SCALE_MA:
+            marker.description = {"suggested_value": _USUAL_FULL_SCALE_MA}
+    return fields | _settings_section(model, defaults)
+
+
+def _display_setup_fields(model: type[Chip], defaults: Options) -> VolDictType:
+    """Return a new display's fields. Where boards are offered, wiring is collapsed."""
+    layout = layout_field(DisplayKind.DIGITS.value, LAYOUT_GUIDED)
+    followed, panel = followed_field(defaults, []), panel_fields(model, defaults)
+    if board := board_field(model, defaults, LAYOUT_GUIDED):
+        return board | followed | collapsed(layout | panel, key=WIRING)
+    return layout | followed | panel
+
+
+def _electrical_fields(model: type[Chip], options: Options) -> VolDictType:
+    """Return the fields for the currents, the outputs' wiring and the voltages."""
+    return _required_fields(options, *model.currents, *model.wiring) | volts_fields(
+        model, options
+    )
+
+
+def volts_fields(model: type[Chip], options: Options) -> VolDictType:
+    """Return the fields for the voltages, if the model has a power rating.
+
+    They are optional for an entry that an earlier release stored without voltages.
+    """
+    if not model.power_rating:
+        return {}
+    if SUPPLY_VOLTS in options:
+        return _required_fields(options, *DEFAULT_VOLTS)
+    return {vol.Optional(key): _SELECTORS[key] for key in DEFAULT_VOLTS}
+
+
+def _settings_section(model: type[Chip], options: Options) -> VolDictType:
+    """Return the advanced section, with the settings that the model declares."""
+    fields: VolDictType = {}
+    for key, _, choices in model.settings:
+        field = choice(key, choices) if choices else selector.BooleanSelector()
+        fields[vol.Required(key, default=options[key])] = field
+    return collapsed(fields)
+
+
+def read_options(
+    model: type[Chip],
+    layout: str,
+    stored_options: Options,
+    user_input: Mapping[str, Any],
+    feedback: Feedback,
+) -> dict[str, Any]:
+    """Return the options to store. They are only valid if `feedback` has no error."""
+    defaults = default_options(model)
+    options = {key: stored_options.get(key, value) for key, value in defaults.items()}
+    if not DEFAULT_VOLTS.keys() & {*stored_options, *user_input}:
+        # Default voltages would dim the LEDs of an entry that was stored without any.
+        options = {k: v for k, v in options.items() if k not in DEFAULT_VOLTS}
+    values = flatten(user_input)
+    options |= {k: values[k] for k in (*options, *_CLEARABLE) if k in values}
+    with feedback.on(REXT_OHM):
+        if (ohm := options.get(REXT_OHM, _LOWEST_OHM)) < _LOWEST_OHM:
+            raise InputError("rext_in_kilohms", value=f"{ohm:g}", ohm=f"{ohm * 1000:g}")
+    if model.is_display and not feedback.errors:
+        options |= {key: values.get(key, "") for key in ORDER_KEYS}
+        read_panel(model, layout, stored_options, options, feedback)
+    with feedback.on(BASE):
+        # The driver's constructor raises InputError for options that it cannot meet.
+        model({**options, SCANNED_GRIDS: GRIDS})
+    return options
+
+
+def current_shortfall(model: type[Chip], options: Options) -> dict[str, str] | None:
+    """Return the asked and the real mA of one LED, or None if they are close.
+
+    The result is the placeholders of a warning.
+    """
+    if MAX_CURRENT_MA not in options:
+        return None
+    asked, chip = options[MAX_CURRENT_MA], model({**options, SCANNED_GRIDS: 1})
+    # Turn one LED fully on. A display's last channel is its overall brightness.
+    levels = [1.0, *[0.0] * (chip.channels - 2), float(model.is_display)]
+    real = max(chip.milliamps(chip.encode(levels, chip.blank_image(), awake=True)))
+    placeholders = {"asked": f"{asked:g}", "real": f"{real:.3g}"}
+    return placeholders if real < asked * _SHORTFALL_RATIO else None
+
+
+def _required_fields(options: Options, *keys: str) -> VolDictType:
+    """Return a field for each key, prefilled with the option's value."""
+    return {vol.Required(key, default=options[key]): _SELECTORS[key] for key in keys}
+
 
 class I2cLedOptionsFlow(OptionsFlow):
-    """One form. A display's has its own step, since its texts differ."""
+    """Edits a chip's options in one form. Displays have step IDs of their own."""
 
     _snapshot = Snapshot()
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Edit the options."""
+        """Show the form, or check its answers and save them."""
         entry = entry_or_abort(self.hass, self.handler)
         model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
         stored = layout, entry.options
@@ -43,43 +251,49 @@ class I2cLedOptionsFlow(OptionsFlow):
         feedback = (
             Feedback(dimming_url=BLUEPRINTS_URL) if model.is_display else Feedback()
         )
-        if user_input is not None:
-            user_input = self._snapshot.check(stored, user_input, feedback)
+        user_input = self._snapshot.check(stored, user_input, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):
             layout = read_layout(model, layout, entry.options, user_input)
             options = read_options(model, layout, entry.options, user_input, feedback)
             options |= read_supply(self.hass, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
-                order = _colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
+                order = _read_colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
                 return self._save(model, layout, options, order)
         self._snapshot = Snapshot(stored, schema)
-        step_id = step_for(model) if model.is_display else "init"
+        step_id = step_id_for(model) if model.is_display else "init"
         return feedback.show(self, step_id, schema, user_input)
 
     async_step_display = async_step_board = async_step_init
 
     def _schema(self, model: type[Chip]) -> vol.Schema:
+        """Return the form. A display's has its content first, and its wiring last."""
         entry = self.config_entry
-        own = er.async_entries_for_config_entry(er.async_get(self.hass), entry.entry_id)
-        fields = option_fields(
-            model, entry.data[CONF_LAYOUT], entry.options, [e.entity_id for e in own]
-        )
+        layout, options = entry.data[CONF_LAYOUT], entry.options
+        keys = [*_COMMON_DEFAULTS, BUDGET_MA] if model.currents else [*_COMMON_DEFAULTS]
+        fields = _electrical_fields(model, options) | _required_fields(options, *keys)
+        if model.is_display:
+            wiring = layout_field(layout) | panel_fields(model, options)
+            return Form(
+                content_fields(self.hass, entry, layout)
+                | board_field(model, options)
+                | fields
+                | collapsed(wiring, key=WIRING)
+                | _settings_section(model, options)
+            )
         if colour_lights(entry):
-            fields = {vol.Optional(CONF_COLOUR_ORDER): TextSelector()} | fields
-        if not model.is_display:
-            fields |= supply_fields(entry.options)
-        return Form(fields)
+            fields = {vol.Optional(CONF_COLOUR_ORDER): selector.TextSelector()} | fields
+        return Form(fields | _settings_section(model, options) | supply_fields(options))
 
     def _save(
         self, model: type[Chip], layout: str, options: dict[str, Any], order: str
     ) -> ConfigFlowResult:
+        """Store the options, and apply the answers that are not stored as options."""
         hass, entry = self.hass, self.config_entry
-        if (short := shortfall(model, options)) != shortfall(model, entry.options):
-            async_notify_current_shortfall(hass, entry, short)
-        followed = options.get(CONF_FOLLOWED_ENTITY)
-        if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
-            async_show_once_followed(hass, entry.entry_id, followed)
+        shortfall = current_shortfall(model, options)
+        if shortfall != current_shortfall(model, entry.options):
+            async_notify_current_shortfall(hass, entry, shortfall)
+        async_show_new_followed_entity(hass, entry, options)
         if model.is_display:
             async_set_display(hass, entry, layout, options)
         elif order:
@@ -87,8 +301,11 @@ class I2cLedOptionsFlow(OptionsFlow):
         return self.async_create_entry(data=options)
 
 
-def _colour_order(text: str) -> str:
-    """Return the letters that were named. A white that was not stays where it is."""
+def _read_colour_order(text: str) -> str:
+    """Return the letters of a typed colour order, or "" if the field is empty.
+
+    Three letters leave each light's white LED where it is.
+    """
     if not normalise(text):
         return ""
     with suppress(InputError):

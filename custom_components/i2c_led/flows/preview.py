@@ -1,4 +1,8 @@
-"""Light a chip for a form, whether or not it has an entry yet."""
+"""Light a chip's LEDs while a dialog is open, so that the user can identify them.
+
+A preview is a layer above the chip's own lights. `LoadedChipPreview` adds it to the
+chip of a loaded entry, and `NewChipPreview` drives a chip that has no entry yet.
+"""
 
 from abc import ABC, abstractmethod
 import asyncio
@@ -17,56 +21,65 @@ from ..chip.coordinator import ChipEntry
 from ..const import LAYER_TEST
 from ..driver.bus.adapters import Adapter
 from ..driver.chips.base import Chip
-from ..driver.errors import BusError, Cause, InputError
+from ..driver.errors import BusError, Cause
 from ..driver.owner import ChipOwner
-from ..driver.parse import format_address
 from ..driver.render.blinker import DialogBlinker
 from ..driver.render.layer import Layer
 from ..storage.config import ChipConfig, async_taken_addresses
+from .bus_fields import async_check_addresses_free
 
-# Nothing else would darken a chip without an entry, so a silent one is waited for.
-_PARTING_SECONDS = 30
+# How many seconds to keep trying to darken a chip that has no entry and does not
+# answer. Nothing else would turn its LEDs off later.
+_DARKEN_TIMEOUT = 30
 
 
 class ChipPreview(ABC):
-    """Shows one dialog's picture over a chip's own. Lighting it may raise BusError."""
+    """One dialog's preview on a chip. Showing the preview may raise BusError."""
 
     def __init__(self, chip: Chip) -> None:
-        """Initialize the lamp without lighting anything."""
+        """Initialize the preview without lighting anything."""
         self.chip = chip
         self.is_closed = False
-        # A dialog can be closed at any moment, even while it is lighting the chip.
+        # The dialog can be closed at any moment, even during a write to the chip. The
+        # lock makes the darkening wait for that write.
         self._lock = asyncio.Lock()
 
     @property
     def is_lit(self) -> bool:
-        """Return whether its picture is still up, and no command or reload took it."""
+        """Return whether the preview still shows.
+
+        It ends when its time is up, and at a command, a reload or another preview.
+        """
         if (owner := self._owner) is None:
             return False
         layer = owner.pipeline.layers[LAYER_TEST]
-        return self._is_mine(layer) and layer.is_active(owner.worker.clock.now())
+        return self._is_own_layer(layer) and layer.is_active(owner.worker.clock.now())
 
     @property
     def outages(self) -> int:
-        """Return how often the chip has been out."""
+        """Return how many outages the chip has had."""
         return self._owner.controller.health.outages if self._owner else 0
 
     async def async_change_layer(self, change: Callable[[Layer, float], Layer]) -> None:
-        """Show a blinker above all other layers, until it or a command ends."""
+        """Show the blinker that `change` returns, until it ends or a command comes."""
 
-        def as_mine(layer: Layer, now: float) -> Layer:
+        def own_layer(layer: Layer, now: float) -> Layer:
             return DialogBlinker(**vars(change(layer, now)), lit_by=self)
 
         async with self._lock:
-            await (await self._async_open()).pipeline.change(LAYER_TEST, as_mine)
+            owner = await self._async_get_owner()
+            await owner.pipeline.change(LAYER_TEST, own_layer)
 
-    async def async_find_open(self) -> Sequence[int]:
-        """Return the outputs that seem to have no LED."""
+    async def async_find_open_outputs(self) -> Sequence[int]:
+        """Return the outputs on which the chip detects no LED."""
         async with self._lock:
-            return await (await self._async_open()).find_open()
+            return await (await self._async_get_owner()).find_open()
 
-    async def async_heal(self) -> bool:
-        """Mend the picture, as after a power cut. Return whether the chip answered."""
+    async def async_poll(self) -> bool:
+        """Poll the chip, and return whether it answered.
+
+        A poll rewrites the registers, which restores the preview after a power cut.
+        """
         async with self._lock:
             with suppress(BusError):
                 if owner := self._owner:
@@ -74,40 +87,45 @@ class ChipPreview(ABC):
                     return True
         return False
 
-    async def async_darken(self, *, at_once: bool = False) -> None:
-        """Give the chip its own picture back. At once, a silent one is not awaited."""
+    async def async_darken(self, *, no_wait: bool = False) -> None:
+        """Remove the preview, so that the chip shows its own lights again.
+
+        `no_wait` stops a `NewChipPreview` from waiting for a chip that does not answer.
+        """
         async with self._lock:
-            if (owner := self._owner) and self._is_mine(
-                owner.pipeline.layers[LAYER_TEST]
-            ):
+            owner = self._owner
+            if owner and self._is_own_layer(owner.pipeline.layers[LAYER_TEST]):
+                # Another dialog may replace the layer before this change is applied.
                 await owner.pipeline.force(
-                    LAYER_TEST, lambda top, _: Layer() if self._is_mine(top) else top
+                    LAYER_TEST,
+                    lambda top, _: Layer() if self._is_own_layer(top) else top,
                 )
 
-    async def async_close(self, *, at_once: bool = False) -> None:
-        """Darken the lamp for good."""
+    async def async_close(self, *, no_wait: bool = False) -> None:
+        """Remove the preview, and refuse to show it again."""
         self.is_closed = True
-        await self.async_darken(at_once=at_once)
+        await self.async_darken(no_wait=no_wait)
 
     @property
     @abstractmethod
     def _owner(self) -> ChipOwner | None:
-        """Return the chip's owner, if it has one that this lamp may use."""
+        """Return the chip's owner, or None while the preview may not use the chip."""
 
-    async def _async_open(self) -> ChipOwner:
+    async def _async_get_owner(self) -> ChipOwner:
+        """Return the chip's owner in order to light the chip, or raise BusError."""
         if self.is_closed or (owner := self._owner) is None:
             raise BusError(Cause.NO_ANSWER)
         return owner
 
-    def _is_mine(self, layer: Layer) -> bool:
+    def _is_own_layer(self, layer: Layer) -> bool:
         return isinstance(layer, DialogBlinker) and layer.lit_by is self
 
 
 class LoadedChipPreview(ChipPreview):
-    """The chip of an entry, which may reload meanwhile."""
+    """A preview on the chip of an entry, which may reload while the dialog is open."""
 
     def __init__(self, entry: ChipEntry) -> None:
-        """Initialize the lamp."""
+        """Initialize the preview without lighting anything."""
         super().__init__(ChipConfig(entry).chip)
         self._entry = entry
 
@@ -119,63 +137,72 @@ class LoadedChipPreview(ChipPreview):
 
 
 class NewChipPreview(ChipPreview):
-    """A chip without an entry. It is dark before and after, and owned only between."""
+    """A preview on a chip that has no entry.
+
+    It creates a `ChipOwner` of its own when it first uses the chip, and closes that
+    owner once the chip is dark again.
+    """
 
     def __init__(
         self, hass: HomeAssistant, adapter: Adapter, address: int, chip: Chip
     ) -> None:
-        """Initialize the lamp."""
+        """Initialize the preview without lighting anything."""
         super().__init__(chip)
         self._hass, self._adapter, self._address = hass, adapter, address
-        self._exits = AsyncExitStack()
-        self._held: ChipOwner | None = None
-        self._wait_until = 0.0
+        self._cleanup = AsyncExitStack()
+        self._temporary_owner: ChipOwner | None = None
+        self._darken_deadline = 0.0
 
     @override
-    async def async_darken(self, *, at_once: bool = False) -> None:
+    async def async_darken(self, *, no_wait: bool = False) -> None:
         clock = async_get_buses(self._hass).clock
-        self._wait_until = 0 if at_once else clock.now() + _PARTING_SECONDS
+        self._darken_deadline = 0 if no_wait else clock.now() + _DARKEN_TIMEOUT
         await super().async_darken()
-        # Only a poll mends a power cut, after which a chip may light all its loads.
-        while self._owner and not self.is_lit and not await self.async_heal():
-            if clock.now() > self._wait_until:
+        # After a power cut, a chip may light all its LEDs until a poll rewrites its
+        # registers. So keep the owner until one poll has succeeded.
+        while self._owner and not self.is_lit and not await self.async_poll():
+            if clock.now() > self._darken_deadline:
                 break
             await clock.sleep(1)
         async with self._lock:
             if not self.is_lit:
-                self._held = None
-                await self._exits.aclose()
+                self._temporary_owner = None
+                await self._cleanup.aclose()
 
     @property
     @override
     def _owner(self) -> ChipOwner | None:
-        return None if self._is_taken() else self._held
+        return None if self._has_entry() else self._temporary_owner
 
     @override
-    async def _async_open(self) -> ChipOwner:
-        if self._is_taken():
-            raise InputError("address_configured", value=format_address(self._address))
-        if self._held is None and not self.is_closed:
-            hass, exits = self._hass, self._exits
+    async def _async_get_owner(self) -> ChipOwner:
+        async_check_addresses_free(self._hass, self._adapter, [self._address])
+        if self._temporary_owner is None and not self.is_closed:
+            hass, cleanup = self._hass, self._cleanup
             worker = await async_get_buses(hass).async_get_worker(self._adapter)
             layers = {LAYER_TEST: Layer()}
-            self._held = ChipOwner(self.chip, worker, self._address, layers)
-            exits.callback(async_guard_address(hass, self._held, self._adapter))
-            exits.push_async_callback(self._held.close)
-            signal = SIGNAL_CONFIG_ENTRY_CHANGED
-            exits.callback(async_dispatcher_connect(hass, signal, self._async_yield))
-            exits.callback(
+            self._temporary_owner = ChipOwner(self.chip, worker, self._address, layers)
+            cleanup.callback(
+                async_guard_address(hass, self._temporary_owner, self._adapter)
+            )
+            cleanup.push_async_callback(self._temporary_owner.close)
+            cleanup.callback(
+                async_dispatcher_connect(
+                    hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
+                )
+            )
+            cleanup.callback(
                 hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
             )
-        return await super()._async_open()
+        return await super()._async_get_owner()
 
     async def _async_stop(self, _: Event) -> None:
-        await self.async_close(at_once=True)
+        await self.async_close(no_wait=True)
 
-    async def _async_yield(self, *_: object) -> None:
-        """Let go, without a write, of a chip that another flow has set up."""
-        if self._is_taken():
+    async def _async_entry_changed(self, *_: object) -> None:
+        """Release the chip without a write if another flow has given it an entry."""
+        if self._has_entry():
             await self.async_darken()
 
-    def _is_taken(self) -> bool:
+    def _has_entry(self) -> bool:
         return self._address in async_taken_addresses(self._hass, self._adapter)

@@ -1,6 +1,14 @@
-"""The dialogs of a join: adding and editing it, and its options."""
+"""The dialogs of a join.
 
-from typing import Any
+`JoinForm` builds and checks the form for a join's name, members and kind. `JoinEditor`
+runs that form, for `JoinSteps` in the config flow and for the repair of a join.
+`JoinOptionsFlow` edits a join's options.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, override
 
 import voluptuous as vol
 
@@ -11,31 +19,74 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
     OptionsFlow,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.const import CONF_NAME
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import AbortFlow, FlowHandler
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.selector import (
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
+)
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import (
     CONF_CLOCK_FORMAT,
     CONF_COLON_BLINK,
     CONF_FOLLOWED_ENTITY,
+    CONF_KIND,
     CONF_MEMBERS,
     CONF_ON_START,
     CONF_SCROLL_SPEED,
     CONF_TRANSITION,
+    LAYER_DISPLAY,
     MAX_TRANSITION,
     ON_START_RESTORE,
 )
-from ..displays.fields import content_fields
-from ..displays.follower import async_show_once_followed
-from ..forms import ON_START, Feedback, Snapshot, entry_or_abort, number
-from ..texts import async_load_translations
-from .config import JoinConfig, MemberRecord
-from .form import MAX_PIXELS, JoinForm
+from ..devices import async_device, async_name
+from ..displays.form import async_show_new_followed_entity, content_fields
+from ..driver.errors import InputError, excerpt
+from ..driver.parse import normalise
+from ..driver.render.fixture import Kind
+from ..forms import (
+    BASE,
+    Feedback,
+    Snapshot,
+    choice,
+    clearable,
+    entry_or_abort,
+    number,
+    on_start_field,
+    read_name,
+)
+from ..texts import async_load_translations, async_translate
+from .config import (
+    JoinConfig,
+    JoinProblem,
+    MemberRecord,
+    async_find,
+    async_join_entries,
+    join_data,
+    members_of,
+)
+from .entities import async_candidates
+
+# With more RGBWW pixels, a pattern would exceed the size of the attributes that the
+# recorder stores.
+MAX_PIXELS = 1000
+# With more columns, a bitmap's code would exceed the length of a text entity's state.
+MAX_COLUMNS = 80
+MAX_DIGITS = 48
+
+CONF_REVERSED = "reversed"
+# The choice of kind that takes the members' own kind.
+OWN_KIND = "own"
 
 _STEP = "join"
-_CONTENT = (
+# The options of a display that a join of displays has for itself.
+_CONTENT_OPTIONS = (
     CONF_FOLLOWED_ENTITY,
     CONF_CLOCK_FORMAT,
     CONF_COLON_BLINK,
@@ -43,79 +94,278 @@ _CONTENT = (
 )
 
 
+def _kind_of_join(members: Sequence[MemberRecord], answer: str) -> str:
+    """Return the kind to store, or raise InputError if the members cannot be joined.
+
+    Members must all have the same shape, unless the user chooses a kind of light.
+    """
+    first = members[0]
+    chosen = None if answer == OWN_KIND else Kind(answer)
+    is_display = first.key == LAYER_DISPLAY
+    allowed = list(Kind) if chosen and not is_display else [first.shape]
+    for member in members:
+        if member.shape not in allowed:
+            raise InputError(
+                "join_mixed", first=excerpt(first.name), value=excerpt(member.name)
+            )
+    if is_display:
+        _check_display(members, chosen)
+        return first.shape
+    kind = chosen or Kind(first.shape)
+    _check_strip(members, kind)
+    return kind.value
+
+
+def _check_display(members: Sequence[MemberRecord], chosen_kind: Kind | None) -> None:
+    """Raise InputError unless the displays can be joined side by side."""
+    if chosen_kind:
+        raise InputError("display_has_no_kind")
+    for member in members:
+        if member.is_reversed:
+            raise InputError("display_reversed", value=excerpt(member.name))
+    limit = MAX_COLUMNS if members[0].shape == "matrix" else MAX_DIGITS
+    if (width := sum(member.size for member in members)) > limit:
+        raise InputError("display_too_wide", count=width, limit=limit)
+
+
+def _check_strip(members: Sequence[MemberRecord], kind: Kind) -> None:
+    """Raise InputError unless the lights make a strip of whole pixels of `kind`.
+
+    Adjacent single-colour members can supply the LEDs of a pixel between them.
+    """
+    pixels = 0
+    for shape, group in groupby(members, attrgetter("shape")):
+        adjacent = list(group)
+        count, size = sum(member.size for member in adjacent), len(kind.leds)
+        if shape == kind:
+            pixels += count
+        elif shape != Kind.SINGLE:
+            raise InputError("member_of_other_kind", value=excerpt(adjacent[0].name))
+        elif count % size:
+            name = excerpt(adjacent[-1].name)
+            raise InputError("pixel_incomplete", value=name, count=count, size=size)
+        else:
+            pixels += count // size
+    if pixels > MAX_PIXELS:
+        raise InputError("too_many_pixels", count=pixels, limit=MAX_PIXELS)
+
+
+class _MemberSelector(SelectSelector):
+    """A drop-down list of members by name, which accepts any entity ID.
+
+    An entity picker would leave out members whose entities are hidden while joined. Any
+    value is let through so that a bad one gets an error that names it.
+    """
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        return vol.Schema([str])(cv.ensure_list(data))
+
+
+class JoinForm:
+    """Builds and reads the form, from the lights and displays that exist now."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry | None = None) -> None:
+        """Initialize the form for the join to edit, or for a new join.
+
+        Abort the flow if no chip has a light or a display.
+        """
+        self._hass, self._entry = hass, entry
+        self._candidates = async_candidates(hass)
+        if not self._candidates:
+            raise AbortFlow("nothing_to_join")
+        self._stored_members = members_of(entry) if entry else []
+        # The members of all other joins.
+        self._join_by_member = {
+            member.owner: join
+            for join in async_join_entries(hass)
+            if join is not entry
+            for member in members_of(join)
+        }
+
+    @property
+    def schema(self) -> vol.Schema:
+        """Return the fields, prefilled from the join that is being edited."""
+        entry, stored = self._entry, self._stored_members
+        ids = {member.owner: key for key, member in self._candidates.items()}
+        present = [member for member in stored if member.owner in ids]
+        kind = entry.data[CONF_KIND] if entry else OWN_KIND
+        if all(member.shape == kind for member in stored):
+            kind = OWN_KIND
+        reversed_ids = [ids[member.owner] for member in present if member.is_reversed]
+        member_ids = [ids[member.owner] for member in present]
+        name = async_name(self._hass, entry) if entry else vol.UNDEFINED
+        return vol.Schema(
+            {
+                vol.Required(CONF_NAME, default=name): TextSelector(),
+                vol.Required(CONF_MEMBERS, default=member_ids): self._selector(),
+                clearable(CONF_REVERSED, reversed_ids): self._selector(),
+                vol.Required(CONF_KIND, default=kind): choice(
+                    "join_kind", (OWN_KIND, *Kind)
+                ),
+            }
+        )
+
+    def read(
+        self, typed: Mapping[str, Any], feedback: Feedback
+    ) -> tuple[str, dict[str, Any]] | None:
+        """Return the join's name and data, or None with an error in `feedback`."""
+        if not feedback.accepts(self.schema, typed):
+            return None
+        with feedback.on(CONF_NAME):
+            name = read_name(typed[CONF_NAME])
+            with feedback.on(CONF_MEMBERS):
+                members = self._read_members(typed[CONF_MEMBERS])
+                with feedback.on(CONF_REVERSED):
+                    _mark_reversed(members, typed.get(CONF_REVERSED, []))
+                with feedback.on(BASE):
+                    kind = _kind_of_join(list(members.values()), typed[CONF_KIND])
+        if feedback.errors:
+            return None
+        return name, join_data(list(members.values()), kind)
+
+    def _read_members(self, typed: list[str]) -> dict[str, MemberRecord]:
+        """Return the chosen members in order by entity ID, or raise InputError."""
+        members: dict[str, MemberRecord] = {}
+        for entity_id in _normalise_entity_ids(typed):
+            if not (member := self._candidates.get(entity_id)):
+                raise InputError("member_unknown", value=excerpt(entity_id))
+            name = excerpt(member.name)
+            if entity_id in members:
+                raise InputError("member_twice", value=name)
+            if other := self._join_by_member.get(member.owner):
+                owner = excerpt(async_name(self._hass, other))
+                raise InputError("member_taken", value=name, owner=owner)
+            if async_find(self._hass, member) is JoinProblem.DISABLED:
+                raise InputError("member_disabled", value=name)
+            if not self._is_same_type(member):
+                raise InputError("join_changes_sort", value=name)
+            members[entity_id] = member
+        if not members:
+            raise InputError("join_empty")
+        return members
+
+    def _is_same_type(self, member: MemberRecord) -> bool:
+        """Return whether a member keeps a strip a strip, and a display a display."""
+        return not self._stored_members or (
+            (member.key == LAYER_DISPLAY)
+            == (self._stored_members[0].key == LAYER_DISPLAY)
+        )
+
+    def _selector(self) -> SelectSelector:
+        options = [
+            SelectOptionDict(value=entity_id, label=self._label(member))
+            for entity_id, member in self._candidates.items()
+            if member.owner not in self._join_by_member and self._is_same_type(member)
+        ]
+        return _MemberSelector(
+            SelectSelectorConfig(
+                options=options, multiple=True, mode=SelectSelectorMode.DROPDOWN
+            )
+        )
+
+    def _label(self, member: MemberRecord) -> str:
+        shape = async_translate(self._hass, f"shape_{member.shape}")
+        return f"{member.name} ({member.size} \N{MULTIPLICATION SIGN} {shape})"
+
+
+def _normalise_entity_ids(typed: list[str]) -> list[str]:
+    if len(typed) > MAX_PIXELS:
+        raise InputError("too_many_pixels", count=len(typed), limit=MAX_PIXELS)
+    return list(map(normalise, typed))
+
+
+def _mark_reversed(members: dict[str, MemberRecord], typed: list[str]) -> None:
+    """Mark the members that the user listed as reversed, in place."""
+    for entity_id in _normalise_entity_ids(typed):
+        if entity_id not in members:
+            raise InputError("reversed_no_member", value=excerpt(entity_id))
+        members[entity_id] = members[entity_id]._replace(is_reversed=True)
+
+
 class JoinEditor:
-    """Shows the join form until it is answered well, within any kind of flow."""
+    """Runs the join form within a config flow or a repair flow."""
 
     def __init__(self, flow: FlowHandler[Any, Any, Any], entry_id: str | None) -> None:
-        """Initialize the editor of an entry, or of a new join."""
+        """Initialize the editor for a join's entry, or with None for a new join."""
         self._flow, self._entry_id = flow, entry_id
         self._snapshot = Snapshot()
-        # The join's name and data, once they are accepted.
-        self.answer: tuple[str, dict[str, Any]] | None = None
+        # The join's name and data, once the form's answers have passed all checks.
+        self.accepted: tuple[str, dict[str, Any]] | None = None
 
     async def async_step(
         self, typed: dict[str, Any] | None, **placeholders: str
     ) -> Any:
-        """Return the form. If `answer` is then set, an edited join is saved."""
+        """Check any answers, and return the form to show unless `accepted` is set.
+
+        Accepted answers for an existing join are saved here. The caller creates the
+        entry of a new join.
+        """
         hass = self._flow.hass
         await async_load_translations(hass)
         entry = entry_or_abort(hass, self._entry_id) if self._entry_id else None
         form = JoinForm(hass, entry)
-        if not form.has_candidates:
-            raise AbortFlow("nothing_to_join")
         feedback = Feedback(most=str(MAX_PIXELS), **placeholders)
-        stored = entry and (entry.title, entry.data)
-        if typed is not None:
-            typed = self._snapshot.check(stored, typed, feedback)
+        stored = entry and (async_name(hass, entry), entry.data)
+        typed = self._snapshot.check(stored, typed, feedback)
         if typed is not None and not feedback.errors:
-            self.answer = form.read(typed, feedback)
-        if entry and self.answer:
-            title, data = self.answer
-            hass.config_entries.async_update_entry(entry, title=title, data=data)
+            self.accepted = form.read(typed, feedback)
+        if entry and self.accepted:
+            _async_update_join(hass, entry, *self.accepted)
         self._snapshot = Snapshot(stored, schema := form.schema)
         return feedback.show(self._flow, _STEP, schema, typed)
 
 
+@callback
+def _async_update_join(
+    hass: HomeAssistant, entry: ConfigEntry, name: str, data: dict[str, Any]
+) -> None:
+    """Store a join's members, and rename the join if the user typed another name."""
+    is_renamed = name != async_name(hass, entry)
+    title = name if is_renamed else entry.title
+    hass.config_entries.async_update_entry(entry, title=title, data=data)
+    if is_renamed and (device := async_device(hass, entry.entry_id, entry.entry_id)):
+        # A name that the user gave the device earlier would hide the new name.
+        dr.async_get(hass).async_update_device(device.id, name=name, name_by_user=None)
+
+
 class JoinSteps(ConfigFlow):
-    """The config flow's step for a join."""
+    """The config flow's step that adds or reconfigures a join."""
 
     _editor: JoinEditor | None = None
 
     async def async_step_join(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Pick the members of a new join, or of one that is reconfigured."""
+        """Ask for the join's name and members."""
         is_edit = self.source == SOURCE_RECONFIGURE
         self._editor = editor = self._editor or JoinEditor(
             self, self.context["entry_id"] if is_edit else None
         )
         form: ConfigFlowResult = await editor.async_step(user_input)
-        if not editor.answer:
+        if not editor.accepted:
             return form
         if is_edit:
             return self.async_abort(reason="reconfigure_successful")
-        title, data = editor.answer
+        title, data = editor.accepted
         options = _inherited_options(self.hass, MemberRecord(**data[CONF_MEMBERS][0]))
         return self.async_create_entry(title=title, data=data, options=options)
 
 
 class JoinOptionsFlow(OptionsFlow):
-    """How a join behaves. What is about LEDs stays with its members."""
+    """Edits a join's options. Currents and wiring stay with each member's chip."""
 
     _snapshot = Snapshot()
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Edit the options."""
+        """Show the form, or check its answers and save them."""
         entry, feedback = entry_or_abort(self.hass, self.handler), Feedback()
         schema = vol.Schema(self._fields(entry))
-        if user_input is not None:
-            user_input = self._snapshot.check(entry.options, user_input, feedback)
+        user_input = self._snapshot.check(entry.options, user_input, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):
-            followed = user_input.get(CONF_FOLLOWED_ENTITY)
-            if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
-                async_show_once_followed(self.hass, entry.entry_id, followed)
+            async_show_new_followed_entity(self.hass, entry, user_input)
             return self.async_create_entry(data=user_input)
         self._snapshot = Snapshot(entry.options, schema)
         return feedback.show(self, _STEP, schema, user_input)
@@ -130,18 +380,20 @@ class JoinOptionsFlow(OptionsFlow):
             )
         }
         if not (panel := JoinConfig(self.hass, entry).panel):
-            on_start = vol.Required(CONF_ON_START, default=options[CONF_ON_START])
-            return transition | {on_start: ON_START}
-        own = er.async_entries_for_config_entry(er.async_get(self.hass), entry.entry_id)
-        content = content_fields(panel.face, options, [e.entity_id for e in own])
-        return {key: content[key] for key in content if key in _CONTENT} | transition
+            return transition | on_start_field(options)
+        content = content_fields(self.hass, entry, panel.face)
+        return {
+            key: content[key] for key in content if key in _CONTENT_OPTIONS
+        } | transition
 
 
 def _inherited_options(hass: HomeAssistant, first: MemberRecord) -> dict[str, Any]:
-    """Return a new join's options, which are those of its first member."""
+    """Return the options of a new join, copied from its first member."""
     chip = hass.config_entries.async_get_known_entry(first.entry_id)
     options = {
-        k: v for k, v in chip.options.items() if k in (*_CONTENT, CONF_TRANSITION)
+        k: v
+        for k, v in chip.options.items()
+        if k in (*_CONTENT_OPTIONS, CONF_TRANSITION)
     }
     if light := chip.subentries.get(first.key):
         options[CONF_ON_START] = light.data.get(CONF_ON_START, ON_START_RESTORE)

@@ -1,4 +1,4 @@
-"""The options for a relay that switches the LEDs' supply."""
+"""The fields of a chip's options for the switch that powers its LEDs."""
 
 from collections.abc import Mapping
 import re
@@ -22,43 +22,50 @@ from ..driver.errors import InputError
 from ..forms import Feedback, clearable, number
 from .feed import DEFAULT_DELAYS
 
-_DOMAINS = ["input_boolean", "switch"]
-_LONGEST = {CONF_SUPPLY_ON_DELAY: 60, CONF_SUPPLY_OFF_DELAY: 86_400}
+_SWITCH_DOMAINS = ["input_boolean", "switch"]
+_MAX_DELAYS = {CONF_SUPPLY_ON_DELAY: 60, CONF_SUPPLY_OFF_DELAY: 86_400}
 _ENTITY_ID = re.compile(r"\b\w+\.\w+")
 
 
 def supply_fields(options: Options) -> VolDictType:
-    """Return the switch and its delays."""
+    """Return the fields for the supply's switch and its two delays."""
     switch = clearable(CONF_SUPPLY_SWITCH, options.get(CONF_SUPPLY_SWITCH))
     fields: VolDictType = {
-        switch: selector.EntitySelector(selector.EntitySelectorConfig(domain=_DOMAINS))
+        switch: selector.EntitySelector(
+            selector.EntitySelectorConfig(domain=_SWITCH_DOMAINS)
+        )
     }
     for key, default in DEFAULT_DELAYS.items():
         field = vol.Required(key, default=options.get(key, default))
-        fields[field] = number(0, _LONGEST[key], "s")
+        fields[field] = number(0, _MAX_DELAYS[key], "s")
     return fields
 
 
 def read_supply(
     hass: HomeAssistant, user_input: Mapping[str, Any], feedback: Feedback
 ) -> dict[str, Any]:
-    """Return the options that the fields set. Without a switch there are none."""
+    """Return the supply's options from a form's answers, or none without a switch."""
     if not (typed := user_input.get(CONF_SUPPLY_SWITCH)):
         return {}
     switch = er.async_resolve_entity_id(er.async_get(hass), typed)
     with feedback.on(CONF_SUPPLY_SWITCH):
-        if not switch or switch.partition(".")[0] not in _DOMAINS:
+        if not switch or switch.partition(".")[0] not in _SWITCH_DOMAINS:
             raise InputError("supply_unknown")
-        if _leads_to_us(hass, switch):
+        if _depends_on_our_entity(hass, switch):
             raise InputError("supply_is_ours", switch=switch)
     return {CONF_SUPPLY_SWITCH: switch} | {k: user_input[k] for k in DEFAULT_DELAYS}
 
 
-def _leads_to_us(hass: HomeAssistant, switch: str) -> bool:
-    """Search groups and helpers. A loop that is written in YAML shows only in use."""
-    registry, seen, waiting = er.async_get(hass), set(), [switch]
-    while waiting:
-        if (entity_id := waiting.pop()) in seen:
+def _depends_on_our_entity(hass: HomeAssistant, switch: str) -> bool:
+    """Return whether a switch is, or is built from, an entity of this integration.
+
+    Turning such a switch on would need the very supply that it switches. The search
+    follows the entity IDs in groups' attributes and in helpers' options. It cannot see
+    into a template that is defined in YAML, so that loop is only found in use.
+    """
+    registry, seen, to_visit = er.async_get(hass), set(), [switch]
+    while to_visit:
+        if (entity_id := to_visit.pop()) in seen:
             continue
         seen.add(entity_id)
         sources: list[object] = []
@@ -69,5 +76,5 @@ def _leads_to_us(hass: HomeAssistant, switch: str) -> bool:
                 return True
             helper = hass.config_entries.async_get_entry(entity.config_entry_id or "")
             sources.append(helper and helper.options)
-        waiting += _ENTITY_ID.findall(str(sources))
+        to_visit += _ENTITY_ID.findall(str(sources))
     return False

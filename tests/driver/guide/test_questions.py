@@ -172,7 +172,7 @@ def test_the_likely_total_does_not_creep():
     leds = regular((*RGB, "white"))
     walk, totals = GuideSession(partial(LedGuide, MODELS["aip33236"])), []
     while walk.question:
-        totals.append(len(walk.answers) + walk.interview.left)
+        totals.append(len(walk.answers) + walk.interview.questions_left)
         walk.answer(Answer(*truth(walk.question, range(1, 37), leds)))
     assert totals[-5:] == [len(totals)] * 5
 

@@ -1,1 +1,11 @@
-"""The forms of the wiring guide, which finds out how LEDs are wired to a chip."""
+"""The forms of the wiring guide, which finds out how LEDs are wired to a chip.
+
+`driver/guide` decides what to ask. This folder shows its questions and saves its
+result.
+
+- `steps.py`: the steps of the guide, and the step for a typed list of lamps. The config
+  flow uses them for a new chip.
+- `rewiring.py`: the flows that run those steps on a chip that has an entry.
+- `question_display.py`: keeps the current question lit on the chip.
+- `summary.py`: the picture and the summary that a question's form shows.
+"""

@@ -1,108 +1,134 @@
-"""The wiring guide's forms, for a new chip and for one that has an entry."""
+"""The steps that find a chip's wiring: the guide's questions, or a typed list.
+
+Both are mixins. The config flow uses them for a new chip, and the flows in
+`rewiring.py` for a chip that has an entry.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.data_entry_flow import AbortFlow, FlowHandler
+from homeassistant.core import callback
+from homeassistant.data_entry_flow import AbortFlow, FlowHandler, FlowResult
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.typing import VolDictType
 
 from ...driver.bus.adapters import Adapter
+from ...driver.chips.base import Chip
 from ...driver.display.panel import DisplayKind, Panel
 from ...driver.errors import InputError
 from ...driver.guide.display import PanelGuide
-from ...driver.guide.leds import LedGuide, Lights
+from ...driver.guide.leds import LedGuide
+from ...driver.guide.listing import parse_lights
+from ...driver.guide.notes import Lights
 from ...driver.guide.question import NOTHING, WRONG, Answer, GuideSession, Question
 from ...driver.parse import format_numbers, normalise, parse_numbers
 from ...forms import BASE, Feedback, choice, clearable, number
 from ...texts import async_translate
 from ..preview import ChipPreview
 from .question_display import QuestionDisplay
-from .summary import async_illustrator, async_note, async_summary
+from .summary import async_illustrator, async_summary
 
 CONF_ANSWER = "answer"
 CONF_BACK = "back"
+CONF_LAMPS = "lamps"
 CONF_NUMBER = "number"
 CONF_UNUSED = "unused"
+# A choice of layout that leads to the list of lamps. It is never stored.
+LAYOUT_LISTED = "listed"
 
 BACK_FIELD: VolDictType = {vol.Optional(CONF_BACK): BooleanSelector()}
 
-# What is wired to a chip.
-type Load = Lights | Panel
+# The result for a chip with lights, or for a display.
+type FoundWiring = Lights | Panel
 
 
-class GuideSteps(ABC):
-    """Lights the chip for each question. It stores nothing until the last answer."""
-
-    hass: HomeAssistant
-    _projector: QuestionDisplay | None = None
-    _is_removed = False
-    _walk: GuideSession[Any]
+class WiringSteps[R: FlowResult[Any, Any]](FlowHandler[Any, R, Any], ABC):
+    """Steps that find a wiring, and leave the saving to the flow that uses them."""
 
     @abstractmethod
-    async def async_take_wiring(self, wiring: Load) -> Any:
-        """Finish the flow with what the guide has found."""
+    async def async_save_wiring(self, wiring: FoundWiring) -> R:
+        """Finish the flow with the wiring that was found."""
+
+
+class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
+    """Shows each question of the guide as a form, and lights the chip for it.
+
+    Nothing is stored before the last answer. Each kind of question has its own step ID,
+    which selects its texts, but all of them share one handler.
+    """
+
+    _display: QuestionDisplay | None = None
+    _is_removed = False
+    _session: GuideSession[Any]
 
     async def async_start_guide(
         self,
-        lamp: ChipPreview,
+        preview: ChipPreview,
         adapter: Adapter,
         address: int,
         width: int,
         panel: Panel | None = None,
-    ) -> Any:
-        """Show the first form, or raise BusError. Width and panel are a display's."""
-        lamp.is_closed = self._is_removed
-        self._projector = projector = QuestionDisplay(self.hass, lamp)
-        self._model, self._width = type(lamp.chip), width
+    ) -> R:
+        """Show the guide's first form, or raise BusError.
+
+        For a display, `width` is its likely width and `panel` its stored wiring.
+        """
+        # The dialog may have been closed while the previous step was running.
+        preview.is_closed = self._is_removed
+        self._display = display = QuestionDisplay(self.hass, preview)
+        self._model, self._width = type(preview.chip), width
         drawn = panel if panel and panel.face is not DisplayKind.NONE else width
         self._illustrate = async_illustrator(
-            self.hass, adapter, address, lamp.chip, drawn
+            self.hass, adapter, address, preview.chip, drawn
         )
-        await projector.async_take_over(adapter, address)
-        self._unused: Sequence[int] = await projector.async_find_open()
-        # The form about unused outputs counts as a question.
-        self._earlier_forms = int(bool(self._unused))
+        await display.async_take_over(adapter, address)
+        self._unused: Sequence[int] = await display.async_find_open_outputs()
+        # The form about unused outputs counts in the numbering of the questions.
+        self._forms_before = int(bool(self._unused))
         if self._unused:
             return await self.async_step_guide_unused()
-        return await self._async_begin()
+        return await self._async_start_session()
 
     async def async_step_guide_unused(
         self, user_input: dict[str, Any] | None = None
-    ) -> Any:
-        """Offer to skip the outputs that the chip finds open."""
+    ) -> R:
+        """Ask which outputs to skip, suggesting those where the chip detects no LED."""
         feedback = Feedback()
         if user_input is not None:
-            self.async_check_guide()
+            self.async_display_or_abort()
             with feedback.on(CONF_UNUSED):
                 text, outputs = user_input.get(CONF_UNUSED, ""), self._model.outputs
                 self._unused = parse_numbers(text, outputs) if normalise(text) else []
-                return await self._async_begin()
+                return await self._async_start_session()
         field = clearable(CONF_UNUSED, format_numbers(self._unused))
         schema = vol.Schema({field: TextSelector()})
-        return feedback.show(self._flow, "guide_unused", schema, user_input)
+        return feedback.show(self, "guide_unused", schema, user_input)
 
     async def async_step_guide_question(
         self, user_input: dict[str, Any] | None = None
-    ) -> Any:
-        """Take an answer, and ask the next question."""
-        projector, feedback = self.async_check_guide(), Feedback()
+    ) -> R:
+        """Pass an answer to the session, and show the next question."""
+        display, feedback = self.async_display_or_abort(), Feedback()
         if user_input is None:
             return await self._async_ask(feedback)
         if user_input.get(CONF_BACK):
             return await self.async_go_back()
-        if feedback.accepts(self._schema(), user_input):
+        question = self._session.question
+        assert question is not None
+        if feedback.accepts(self._schema(question), user_input):
             with feedback.on(BASE):
-                answer = _read_answer(self._question, user_input)
-                if not await projector.async_was_seen(as_dark=_may_mean_dark(answer)):
+                answer = _read_answer(question, user_input)
+                # A user who sees nothing lit says so, says "wrong", or enters 0.
+                may_mean_dark = answer.choice in (NOTHING, WRONG) or not any(answer)
+                if not await display.async_was_seen(may_mean_dark=may_mean_dark):
                     return await self._async_ask(feedback, was_missed=True)
-                self.async_check_guide()
-                self._walk.answer(answer)
+                # The guide may have been ended while the chip was being polled.
+                self.async_display_or_abort()
+                self._session.answer(answer)
         return await self._async_ask(feedback)
 
     async_step_guide_colour = async_step_guide_group = async_step_guide_question
@@ -111,85 +137,89 @@ class GuideSteps(ABC):
     async_step_guide_digit = async_step_guide_digits = async_step_guide_question
     async_step_guide_segment = async_step_guide_segments = async_step_guide_question
 
-    async def async_go_back(self) -> Any:
-        """Show the form before the present one."""
-        projector = self.async_check_guide()
-        if not self._walk.answers:
-            await projector.lamp.async_darken(at_once=True)
+    async def async_go_back(self) -> R:
+        """Discard the last answer, and show the previous form."""
+        display = self.async_display_or_abort()
+        if not self._session.answers:
+            await display.preview.async_darken(no_wait=True)
             return await self.async_step_guide_unused()
-        self._walk.back()
+        self._session.back()
         return await self._async_ask(Feedback())
 
     @callback
-    def async_check_guide(self) -> QuestionDisplay:
-        """Return the projector, or end the flow if the chip is no longer its own."""
-        if self._projector is None or self._projector.lamp.is_closed:
+    def async_display_or_abort(self) -> QuestionDisplay:
+        """Return the question display, or abort the flow if this guide has ended.
+
+        A guide ends when its dialog is closed, or another guide starts on its chip.
+        """
+        if self._display is None or self._display.preview.is_closed:
             raise AbortFlow("guide_ended")
-        return self._projector
+        return self._display
 
     @callback
+    @override
     def async_remove(self) -> None:
         """Restore the LEDs when the dialog is closed."""
         self._is_removed = True
-        if self._projector:
-            self.hass.async_create_task(self._projector.async_close())
+        if self._display:
+            self.hass.async_create_task(self._display.async_close())
 
-    @property
-    def _flow(self) -> FlowHandler[Any, Any, Any]:
-        return cast("FlowHandler[Any, Any, Any]", self)
-
-    @property
-    def _question(self) -> Question:
-        assert self._walk.question is not None
-        return self._walk.question
-
-    async def _async_begin(self) -> Any:
+    async def _async_start_session(self) -> R:
         if self._model.is_display:
-            self._walk = GuideSession(partial(PanelGuide, self._model, self._width))
+            self._session = GuideSession(partial(PanelGuide, self._model, self._width))
         else:
-            self._walk = GuideSession(
-                partial(LedGuide, self._model, self._unused, self._earlier_forms)
+            self._session = GuideSession(
+                partial(LedGuide, self._model, self._unused, self._forms_before)
             )
         return await self._async_ask(Feedback())
 
-    async def _async_ask(self, feedback: Feedback, *, was_missed: bool = False) -> Any:
-        """Light the present question and show its form, or finish."""
-        assert self._projector is not None
-        walk = self._walk
-        if (question := walk.question) is None:
-            await self._projector.lamp.async_darken(at_once=True)
-            if not walk.result:
-                return self._flow.async_abort(reason="nothing_seen")
-            self.async_check_guide()
-            return await self.async_take_wiring(walk.result)
+    async def _async_ask(self, feedback: Feedback, *, was_missed: bool = False) -> R:
+        """Light the current question and show its form, or save the guide's result.
+
+        `was_missed` adds a note that the question is repeated because it was not lit.
+        """
+        assert self._display is not None
+        session = self._session
+        if (question := session.question) is None:
+            await self._display.preview.async_darken(no_wait=True)
+            if not session.result:
+                return self.async_abort(reason="nothing_seen")
+            self.async_display_or_abort()
+            return await self.async_save_wiring(session.result)
         with feedback.on(BASE):
-            await self._projector.async_show(question.slides)
-        if doubt := walk.interview.doubt:
-            feedback.add(BASE, doubt)
-        # No error: the user has done nothing wrong, and the chip is well again.
-        has_note = was_missed and not feedback.errors
-        done = self._earlier_forms + len(walk.answers)
+            await self._display.async_show(question.slides)
+        if contradiction := session.interview.doubt:
+            feedback.add(BASE, contradiction)
+        note = ""
+        if was_missed and not feedback.errors:
+            # This is no error: the user did nothing wrong, and the chip works again.
+            text = async_translate(self.hass, "look_again")
+            note = f'<ha-alert alert-type="warning">{text}</ha-alert>\n\n'
+        answered = self._forms_before + len(session.answers)
         feedback.placeholders |= {
-            "step": str(done + 1),
-            "steps": str(done + walk.interview.left),
-            "note": async_note(self.hass, "look_again") if has_note else "",
+            "step": str(answered + 1),
+            "steps": str(answered + session.interview.questions_left),
+            "note": note,
             "count": str(question.number),
             "colour": async_translate(self.hass, f"colour_{question.expected}"),
             "picture": self._illustrate(question.slides),
-            "summary": async_summary(self.hass, walk.interview),
+            "summary": async_summary(self.hass, session.interview),
         }
-        return feedback.show(self._flow, f"guide_{question.name}", self._schema(), None)
+        return feedback.show(
+            self, f"guide_{question.name}", self._schema(question), None
+        )
 
-    def _schema(self) -> vol.Schema:
-        # The frontend fills in any required field, and a stray Submit would send that.
-        question, fields = self._question, cast("VolDictType", {})
+    def _schema(self, question: Question) -> vol.Schema:
+        # No field is required. The frontend would preselect a value in a required
+        # field, and an accidental Submit would send that value as the answer.
+        fields: VolDictType = {}
         if question.choices:
-            answers = choice("guide", question.choices, is_open=True)
+            answers = choice("guide", question.choices, as_list=True)
             fields[vol.Optional(CONF_ANSWER)] = answers
         if numbers := question.numbers:
             key = vol.Optional(CONF_NUMBER, default=question.number or vol.UNDEFINED)
             fields[key] = number(numbers[0], numbers[-1], whole=True)
-        if self._walk.answers or self._earlier_forms:
+        if self._session.answers or self._forms_before:
             fields |= BACK_FIELD
         return vol.Schema(fields)
 
@@ -202,6 +232,27 @@ def _read_answer(question: Question, user_input: dict[str, Any]) -> Answer:
     )
 
 
-def _may_mean_dark(answer: Answer) -> bool:
-    """Return whether a user would answer this of a chip that has no power."""
-    return answer.choice in (NOTHING, WRONG) or not any(answer)
+class ListingSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
+    """One form for a typed list of lamps, for a user who knows the wiring.
+
+    It lights nothing, so the chip does not have to answer.
+    """
+
+    # The last answer, which the form shows again when the user goes back to it.
+    _typed_list: dict[str, Any] | None = None
+
+    async def async_start_listing(self, model: type[Chip]) -> R:
+        """Show the form for a chip of this model."""
+        self._listed_outputs = model.outputs
+        return await self.async_step_listing()
+
+    async def async_step_listing(self, user_input: dict[str, Any] | None = None) -> R:
+        """Ask for the lamps in the order of their outputs, and save their lights."""
+        outputs, self._typed_list = self._listed_outputs, user_input or self._typed_list
+        feedback = Feedback(start=f"OUT{outputs[0]}", outputs=str(len(outputs)))
+        if user_input is not None:
+            with feedback.on(CONF_LAMPS):
+                lights = parse_lights(user_input[CONF_LAMPS], outputs)
+                return await self.async_save_wiring(lights)
+        schema = vol.Schema({vol.Required(CONF_LAMPS): TextSelector()})
+        return feedback.show(self, "listing", schema, self._typed_list)

@@ -19,7 +19,7 @@ from ...driver.parse import format_numbers
 from ...driver.render.fixture import Kind
 from ...texts import async_translate
 
-# From a question's slides to Markdown.
+# Turns a question's slides into a Markdown image.
 type Illustrator = Callable[[Sequence[Sequence[int]]], str]
 
 
@@ -27,9 +27,11 @@ type Illustrator = Callable[[Sequence[Sequence[int]]], str]
 def async_illustrator(
     hass: HomeAssistant, adapter: Adapter, address: int, chip: Chip, panel: Panel | int
 ) -> Illustrator:
-    """Return what draws a simulated board: there is no other way to see it.
+    """Return a function that draws questions, if the chip is simulated.
 
-    A simulated display is the one that its entry describes, or so many plain digits.
+    The user has no other way to see a simulated board. On a real bus, the function
+    returns an empty text. For a display, `panel` is its known wiring, or else the
+    number of digits to draw.
     """
     if adapter != SIMULATED:
         return lambda _: ""
@@ -47,51 +49,46 @@ def async_illustrator(
 
 
 @callback
-def async_note(hass: HomeAssistant, key: str) -> str:
-    """Return a text that stands out in a form."""
-    return f'<ha-alert alert-type="warning">{async_translate(hass, key)}</ha-alert>\n\n'
-
-
-@callback
 def async_summary(hass: HomeAssistant, guide: object) -> str:
-    """Return what a guide would save, as a list."""
-    lines: Iterable[str] = ()
+    """Return a Markdown list of what the guide would save at this point."""
+    lines: list[str] = []
     if isinstance(guide, LedGuide):
-        lines = _describe_lamps(hass, guide)
+        lines += _describe_proposal(hass, guide)
     elif isinstance(guide, PanelGuide):
-        lines = (
-            async_translate(
-                hass, f"found_{name}s", pins=", ".join(str(p or "?") for p in pins)
-            )
-            for name, pins in guide.orders.items()
-        )
+        for name, pins in guide.orders.items():
+            listed = ", ".join(str(pin or "?") for pin in pins)
+            lines.append(async_translate(hass, f"found_{name}s", pins=listed))
     return "\n".join(f"- {line}" for line in lines)
 
 
-def _describe_lamps(hass: HomeAssistant, guide: LedGuide) -> Iterable[str]:
+def _describe_proposal(hass: HomeAssistant, guide: LedGuide) -> Iterable[str]:
+    """Yield a line for each kind of light, and then the warnings about the wiring."""
     if not (lamps := guide.proposal):
         return
-    word, notes = partial(async_translate, hass), guide.notes
+    translate, notes = partial(async_translate, hass), guide.notes
     kinds = defaultdict[Kind, list[list[int]]](list)
     for kind, outputs in notes.lights(lamps):
         kinds[kind].append(outputs)
     for kind, lights in kinds.items():
         if kind is Kind.SINGLE:
-            listed = _outputs([output for [output] in lights])
+            listed = _format_list([output for [output] in lights])
         else:
-            listed = ", ".join(f"({_outputs(outputs)})" for outputs in lights)
-        yield word(
-            "found_lights", count=len(lights), kind=word(f"kind_{kind}"), outputs=listed
+            listed = ", ".join(f"({_format_list(outputs)})" for outputs in lights)
+        yield translate(
+            "found_lights",
+            count=len(lights),
+            kind=translate(f"kind_{kind}"),
+            outputs=listed,
         )
     if unused := [output for output in notes.outputs if output not in notes.used]:
-        yield word("found_unused", outputs=_outputs(unused))
+        yield translate("found_unused", outputs=_format_list(unused))
     for number, lamp in lamps.items():
         if not notes.kind_of(lamp):
-            colours = " + ".join(word(f"colour_{notes.colours[o]}") for o in lamp)
-            yield word("found_odd_lamp", number=number, colours=colours)
+            colours = " + ".join(translate(f"colour_{notes.colours[o]}") for o in lamp)
+            yield translate("found_odd_lamp", number=number, colours=colours)
     if missing := [n for n in range(1, max(lamps)) if n not in lamps]:
-        yield word("found_gap", numbers=_outputs(missing))
+        yield translate("found_gap", numbers=_format_list(missing))
 
 
-def _outputs(outputs: list[int]) -> str:
+def _format_list(outputs: list[int]) -> str:
     return format_numbers(outputs, 3).replace(",", ", ")
