@@ -14,7 +14,7 @@ from smbus2.smbus2 import I2C_FUNCS, I2C_RDWR, I2C_SLAVE, I2C_SMBUS
 
 from .adapters import PROFILES
 from .bus import Bus
-from custom_components.i2c_led.driver.bus import adapters
+from custom_components.i2c_led.driver.bus import adapters, linux
 
 
 class Kernel:
@@ -89,6 +89,7 @@ class Kernel:
         calls = SimpleNamespace(open=self._open, close=self._close, O_RDWR=os.O_RDWR)
         with (
             patch("smbus2.smbus2.ioctl", self._ioctl),
+            patch.object(linux, "ioctl", self._ioctl),
             patch("smbus2.smbus2.os", calls),
             patch.multiple(adapters, DEV=self.dev, SYSFS=self.sysfs),
         ):

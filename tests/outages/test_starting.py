@@ -20,7 +20,11 @@ OVERFLOW = SystemError("buffer overflow")
     [
         ("smbus2.SMBus._get_funcs", OVERFLOW, "old_smbus2"),
         ("smbus2.SMBus.__init__", OVERFLOW, "old_smbus2"),
-        ("smbus2.SMBus._set_address", ValueError(), "unexpected"),
+        (
+            "custom_components.i2c_led.driver.bus.linux.ioctl",
+            ValueError(),
+            "unexpected",
+        ),
     ],
 )
 async def test_an_unexpected_error_backs_off_and_is_named(

@@ -21,7 +21,14 @@ from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Options
 from ..driver.clock import Clock
-from ..driver.errors import BusError, Cause, NoWorkerError, as_bus_errors
+from ..driver.errors import (
+    BusError,
+    Cause,
+    InputError,
+    NoWorkerError,
+    as_bus_errors,
+    excerpt,
+)
 from ..driver.parse import normalise
 from ..driver.render.effects import EffectPhases
 from ..driver.sim.board import SimulatedBoard
@@ -31,7 +38,7 @@ SIMULATED = Adapter("simulated", "", "simulated")
 
 
 class Buses:
-    """Finds buses and their workers. Its methods raise BusError."""
+    """Finds buses and their workers. A bus that cannot be found raises BusError."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize the buses."""
@@ -39,22 +46,25 @@ class Buses:
         self.clock = Clock()
         self.effect_phases = EffectPhases()
         self.board = SimulatedBoard(self.clock.now)
-        self._simulated = BusWorker(self.board, self.clock)
-        # A hung thread keeps its worker alive, so its bus never gets a second one.
+        self._simulated = BusWorker(self.board, self.clock, SIMULATED.path)
+        # A worker is forgotten once nothing refers to it. A hung thread still refers to
+        # its worker, so a hung bus never gets a second thread.
         self._workers = WeakValueDictionary[tuple[str, str], BusWorker]()
 
     async def async_describe(self, path: str) -> Adapter:
         """Return the adapter at a path that the user chose."""
         if (plain := normalise(path)) == SIMULATED.path:
             return SIMULATED
-        if plain.startswith(nodes.PREFIX):
-            return nodes.async_describe_node(self._hass, plain)
-        if "/" not in plain and (node := nodes.async_find_node(self._hass, plain)):
+        may_be_node = plain.startswith(nodes.PREFIX) or "/" not in plain
+        if may_be_node and (node := nodes.async_find_node(self._hass, plain)):
             return node
+        if plain.startswith(nodes.PREFIX):
+            name = plain.removeprefix(nodes.PREFIX).strip()
+            raise InputError("node_unknown", value=excerpt(name))
         return await self._hass.async_add_executor_job(remember_adapter, path)
 
     async def async_follow(self, known: Adapter) -> Adapter:
-        """Return a stored adapter where it is now."""
+        """Return a stored adapter with its current path and location."""
         if known == SIMULATED:
             return known
         if nodes.is_node(known):
@@ -62,13 +72,12 @@ class Buses:
         return await self._hass.async_add_executor_job(follow_adapter, known)
 
     async def async_get_worker(self, known: Adapter) -> BusWorker:
-        """Return an adapter's worker, for the caller to acquire."""
+        """Return an adapter's worker. The caller must acquire it before use."""
         if known == SIMULATED:
             return self._simulated
-        transport: Transport
         if nodes.is_node(adapter := known):
-            transport = nodes.async_node_transport(
-                self._hass, known.location, self.clock
+            transport: Transport = nodes.async_node_transport(
+                self._hass, known, self.clock
             )
         else:
             adapter = await self._hass.async_add_executor_job(
@@ -76,11 +85,15 @@ class Buses:
             )
             transport = LinuxTransport(adapter)
         return self._workers.setdefault(
-            (adapter.key, adapter.serial), BusWorker(transport, self.clock)
+            (adapter.key, adapter.serial),
+            BusWorker(transport, self.clock, adapter.path),
         )
 
     async def async_find(self, known: Adapter) -> tuple[Adapter, BusWorker]:
-        """Return a stored adapter where it is now, and its worker."""
+        """Return a stored adapter as it is now, and its worker.
+
+        Any error is raised as NoWorkerError.
+        """
         try:
             with as_bus_errors():
                 adapter = await self.async_follow(known)
@@ -89,7 +102,7 @@ class Buses:
             raise NoWorkerError(error.cause, **error.details) from error
 
     def fit(self, adapter: Adapter, data: Options, options: Options) -> None:
-        """Make a simulated chip the one that the user has described."""
+        """On the simulated bus, emulate the chip that an entry's settings describe."""
         if adapter == SIMULATED:
             self.board.fit(
                 data[CONF_ADDRESS],
@@ -100,7 +113,7 @@ class Buses:
 
     @asynccontextmanager
     async def borrow(self, adapter: Adapter) -> AsyncIterator[BusWorker]:
-        """Use an adapter's worker for a moment."""
+        """Keep an adapter's worker running while the `async with` block runs."""
         worker = await self.async_get_worker(adapter)
         worker.acquire()
         try:
@@ -116,5 +129,5 @@ class Buses:
 @callback
 @singleton(f"{DOMAIN}_buses")
 def async_get_buses(hass: HomeAssistant) -> Buses:
-    """Return the buses."""
+    """Return the `Buses` that all entries and flows share."""
     return Buses(hass)

@@ -1,4 +1,4 @@
-"""Check what is at an address, as far as that is safe."""
+"""Check which part is at an address, and keep other chips from listening there."""
 
 from collections.abc import Mapping
 
@@ -8,12 +8,12 @@ from .bus.worker import BusWorker
 from .chips.base import Chip
 from .errors import BusError, Cause
 
-# A part that cannot be reached for one of these is not listening, or is not ours.
-_OUT_OF_REACH = (Cause.ADDRESS_BUSY, Cause.ADDRESS_NOT_LISTED, Cause.WRONG_CHIP)
+# With these causes, the part at a listener's address is not ours to reconfigure.
+_NOT_OURS = (Cause.ADDRESS_BUSY, Cause.ADDRESS_NOT_LISTED, Cause.WRONG_CHIP)
 
 
 def check_chip(worker: BusWorker, model: type[Chip], address: int) -> None:
-    """Raise BusError if the model is surely not there. It runs on the worker."""
+    """Raise BusError if the model is surely absent. Run on the worker's thread."""
     port = worker.port(address)
     port.claim()
     if answers(worker, model, address) is False:
@@ -22,7 +22,7 @@ def check_chip(worker: BusWorker, model: type[Chip], address: int) -> None:
 
 
 def answers(worker: BusWorker, model: type[Chip], address: int) -> bool | None:
-    """Return whether anything is at an address, or None if asking is not safe."""
+    """Return whether a part answers at an address, or None if a probe is not safe."""
     if not model.is_safe_to_probe or address in NEVER_PROBED:
         return None
     found = scan(worker.transport, [address])
@@ -30,9 +30,10 @@ def answers(worker: BusWorker, model: type[Chip], address: int) -> bool | None:
 
 
 def clear_address(worker: BusWorker, listeners: Mapping[int, type[Chip]]) -> None:
-    """Make the chips at some addresses leave their group's. It runs on the worker.
+    """Make chips stop listening at their group address. Run on the worker's thread.
 
-    Any may have lost power since its last poll, so each is asked every time.
+    `listeners` maps each chip's own address to its model. A power cut makes a chip
+    listen at its group address again, so every chip is checked on every call.
     """
     for address, model in listeners.items():
         port = worker.port(address)
@@ -44,12 +45,13 @@ def clear_address(worker: BusWorker, listeners: Mapping[int, type[Chip]]) -> Non
                 if model.is_in_group(port):
                     raise BusError(Cause.NO_ANSWER)  # noqa: TRY301
         except BusError as error:
-            if error.cause not in _OUT_OF_REACH:
+            if error.cause not in _NOT_OURS:
                 raise
 
 
 def _is_in_group(model: type[Chip], port: Port) -> bool:
-    """Ask twice before a silent chip counts as absent: once may be noise."""
+    """Return whether a chip listens at its group address. An absent chip does not."""
+    # One failed read may be noise, so a chip counts as absent only after two.
     for _ in range(2):
         try:
             return model.is_in_group(port)

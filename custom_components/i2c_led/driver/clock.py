@@ -5,7 +5,8 @@ import math
 from threading import Event
 import time
 
-# 62.5 frames a second: above 60 even when a poll takes a frame's place.
+# The seconds between frames. At 62.5 frames a second, the rate stays above 60 even when
+# a poll takes a frame's place.
 FRAME = 0.016
 
 
@@ -17,7 +18,7 @@ class Clock:
         return time.monotonic()
 
     def wait(self, event: Event, until: float) -> None:
-        """Block until the event is set or the time has come."""
+        """Block this thread until the event is set or `now()` reaches `until`."""
         event.wait(None if until == math.inf else until - self.now())
 
     def pause(self, seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""List Linux's I2C adapters, and know one again after its number has changed."""
+"""List Linux's I2C adapters, and recognise an adapter whose number has changed."""
 
 from dataclasses import dataclass, field, replace
 import os
@@ -12,14 +12,14 @@ DEV = Path("/dev")
 SYSFS = Path("/sys/class/i2c-dev")
 _I2C_MAJOR = 89
 
-_NODE = re.compile(r"i2c-(\d+)")
+_BUS_NAME = re.compile(r"i2c-(\d+)")
 _USB_INTERFACE = re.compile(r"\d+-([\d.]+:\d+\.\d+)")
-# Parts of a name that change when the adapter is plugged in again.
-_PASSING = re.compile(
+# The parts of an adapter's name that change when it is plugged in again.
+_UNSTABLE_NAME_PARTS = re.compile(
     r" on hidraw\d+| at bus \d+ device \d+|^i2c-\d+-(?=mux)"
     r"|(?<=^dln2-i2c)-\d+-[\d.]+:\d+\.\d+"
 )
-_INTERNAL = re.compile(
+_INTERNAL_NAMES = re.compile(
     r"^(SMBus|i915|AMDGPU|NVIDIA|nvkm|AUX|DPMST)|HDMI|DDC"
     r"|(fef0[49]500|107d5082[08]0)\.i2c|i2c@7e805000"
 )
@@ -27,32 +27,33 @@ _INTERNAL = re.compile(
 
 @dataclass(frozen=True)
 class Adapter:
-    """A bus, and what tells it from others. Without sysfs it has no name."""
+    """A bus, with the details that identify it. Without sysfs, the name is empty."""
 
     path: str
     name: str
+    # Where the adapter is attached, such as its controller or its USB port.
     location: str
     serial: str = ""
-    # The names of the adapters above a multiplexer's channel.
+    # For a multiplexer's channel, the names of its parent adapters.
     parents: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        """Keep only what lasts of the name, be it the kernel's or a stored one."""
-        object.__setattr__(self, "name", _PASSING.sub("", self.name))
+        """Remove the changing parts from the name, which may be a stored name."""
+        object.__setattr__(self, "name", _UNSTABLE_NAME_PARTS.sub("", self.name))
 
     @property
     def key(self) -> str:
-        """Return what stays the same across boots, whichever path leads here."""
+        """Return an identifier that depends neither on the boot nor on the path."""
         return f"{self.name}@{self.location}"
 
     def matches(self, other: Adapter) -> bool:
-        """Return whether both are one bus. Without a serial number, any fits."""
+        """Return whether `other` is this bus. If we know no serial, any matches."""
         return self.key == other.key and (
             self.serial == other.serial or not self.serial
         )
 
     def shares_serial_with(self, other: Adapter) -> bool:
-        """Return whether both are of one make, and have one serial number."""
+        """Return whether both adapters have the same name and serial number."""
         return bool(self.serial) and (
             (self.name, self.serial) == (other.name, other.serial)
         )
@@ -60,15 +61,15 @@ class Adapter:
     @property
     def is_internal(self) -> bool:
         """Return whether this bus serves the machine's own memory or screens."""
-        return _INTERNAL.search(self.name) is not None
+        return _INTERNAL_NAMES.search(self.name) is not None
 
 
 def list_adapters() -> list[Adapter]:
-    """Return the buses that have a device file, by number."""
+    """Return the buses that have a device file, sorted by number."""
     numbered = sorted(
         (int(match[1]), path)
         for path in DEV.glob("i2c-*")
-        if (match := _NODE.fullmatch(path.name))
+        if (match := _BUS_NAME.fullmatch(path.name))
     )
     return [_describe(str(path), number) for number, path in numbered]
 
@@ -78,7 +79,8 @@ def list_unmapped() -> list[Adapter]:
     return [
         _describe(str(DEV / folder.name), int(match[1]))
         for folder in sorted(SYSFS.glob("i2c-*"))
-        if (match := _NODE.fullmatch(folder.name)) and not (DEV / folder.name).exists()
+        if (match := _BUS_NAME.fullmatch(folder.name))
+        and not (DEV / folder.name).exists()
     ]
 
 
@@ -91,23 +93,23 @@ def adapter_at(path: str) -> Adapter:
     except (OSError, ValueError) as error:
         raise BusError(Cause.BUS_GONE) from error
     if stat.S_ISCHR(status.st_mode) and os.major(status.st_rdev) != _I2C_MAJOR:
-        # Merely opening another device can do harm: a watchdog starts counting.
+        # Opening another kind of device can do harm: it would start a watchdog.
         raise BusError(Cause.NOT_A_BUS)
-    match = _NODE.fullmatch(Path(path).resolve().name)
+    match = _BUS_NAME.fullmatch(Path(path).resolve().name)
     return _describe(path, int(match[1]) if match else None)
 
 
 def remember_adapter(path: str) -> Adapter:
-    """Return what to store about the adapter at a path."""
+    """Return the adapter at a path, in the form that an entry should store."""
     adapter = adapter_at(path)
     if len(_with_serial_of(adapter)) > 1:
-        # A serial number that its twin shares would lead us to the twin.
+        # Two adapters share this serial number, so it cannot identify either.
         return replace(adapter, serial="")
     return adapter
 
 
 def find_adapter(known: Adapter) -> Adapter:
-    """Return a known adapter, in the same place but under any number."""
+    """Return a stored adapter with its current path. Its location must be unchanged."""
     try:
         if known.matches(adapter := adapter_at(known.path)):
             return replace(known, path=adapter.path)
@@ -121,7 +123,7 @@ def find_adapter(known: Adapter) -> Adapter:
 
 
 def follow_adapter(known: Adapter) -> Adapter:
-    """Return a known adapter even in another USB port, if it is surely the same."""
+    """Return a stored adapter, even in another USB port if its serial is unique."""
     try:
         return find_adapter(known)
     except BusError:
@@ -138,30 +140,34 @@ def _with_serial_of(known: Adapter) -> list[Adapter]:
 
 
 def _describe(path: str, number: int | None) -> Adapter:
-    node = Path(path)
-    if node.is_char_device():
-        # A container can map a bus under another name; the minor number holds.
-        number = os.minor(node.stat().st_rdev)
+    """Return the adapter with a bus number, as sysfs describes it."""
+    file = Path(path)
+    if file.is_char_device():
+        # A container can rename the file, but the minor number is still the bus's.
+        number = os.minor(file.stat().st_rdev)
     folder = SYSFS / f"i2c-{number}"
     if not (name := _read(folder / "name")):
-        return Adapter(path, "", str(node.resolve()))
+        return Adapter(path, "", str(file.resolve()))
     device = (folder / "device").resolve()
     location, serial = _locate(device) if device.exists() else (folder.name, "")
     if (mux := device / "mux_device").exists():
         location += f"/mux-{mux.resolve().name.partition('-')[2]}"
-    above = [p.name for p in device.parents if _NODE.fullmatch(p.name)]
-    parents = tuple(_read(SYSFS / parent / "name") for parent in above)
+    parent_buses = [p.name for p in device.parents if _BUS_NAME.fullmatch(p.name)]
+    parents = tuple(_read(SYSFS / parent / "name") for parent in parent_buses)
     return Adapter(path, name, location, serial, parents)
 
 
 def _locate(device: Path) -> tuple[str, str]:
-    """Return where an adapter is attached, free of counters, and its serial number."""
+    """Return where an adapter is attached, and its serial number.
+
+    The location leaves out the numbers that change at a boot or when plugging in.
+    """
     for parent in device.parents:
         if port := _USB_INTERFACE.fullmatch(parent.name):
             hub = next(p for p in parent.parents if re.fullmatch(r"usb\d+", p.name))
             return f"{hub.parent.name}/usb-{port[1]}", _read(parent.parent / "serial")
-    # The controller alone: the folders above it change between kernel releases.
-    return next(p.name for p in device.parents if not _NODE.fullmatch(p.name)), ""
+    # Only the controller's name is used, as its parents change between kernel releases.
+    return next(p.name for p in device.parents if not _BUS_NAME.fullmatch(p.name)), ""
 
 
 def _read(path: Path) -> str:

@@ -1,11 +1,14 @@
-"""Turn changed registers into the writes that take the fewest clocks."""
+"""Turn changed registers into the writes that take the fewest I2C clock cycles."""
 
+# One write: the first register, and the data for it and the registers after it.
 type Burst = tuple[int, bytes]
 
+# A byte takes eight clock cycles, and one more for the acknowledgement.
 BYTE_CLOCKS = 9
-# Start and stop, the address byte and the register byte.
+# Every transfer also has a start, a stop, an address byte and a register byte.
 TRANSFER_CLOCKS = 2 + 2 * BYTE_CLOCKS
-_LONGEST_BRIDGE = TRANSFER_CLOCKS // BYTE_CLOCKS
+# Writing up to this many unchanged registers is quicker than starting a new transfer.
+_LONGEST_GAP = TRANSFER_CLOCKS // BYTE_CLOCKS
 
 
 def whole(image: bytes, span: range) -> Burst:
@@ -14,9 +17,10 @@ def whole(image: bytes, span: range) -> Burst:
 
 
 def plan_bursts(held: bytes, image: bytes, span: range) -> list[Burst]:
-    """Return the bursts that turn one image into another within a span.
+    """Return the bursts that turn the register image `held` into `image`.
 
-    A gap of unchanged registers is written too where that beats a new transfer.
+    Only registers in `span` are written. A short gap of unchanged registers is written
+    too, where that is quicker than a new transfer.
     """
     changed = [register for register in span if held[register] != image[register]]
     if not changed:
@@ -24,7 +28,7 @@ def plan_bursts(held: bytes, image: bytes, span: range) -> list[Burst]:
     bursts = []
     first = last = changed[0]
     for register in changed:
-        if register - last - 1 > _LONGEST_BRIDGE:
+        if register - last - 1 > _LONGEST_GAP:
             bursts.append((first, image[first : last + 1]))
             first = register
         last = register
@@ -33,7 +37,7 @@ def plan_bursts(held: bytes, image: bytes, span: range) -> list[Burst]:
 
 
 def join_bursts(bursts: list[Burst]) -> list[Burst]:
-    """Return the same writes in the same order, as one where they run on."""
+    """Merge each burst into the burst before it if their registers are consecutive."""
     joined: list[Burst] = []
     for register, data in bursts:
         if joined and joined[-1][0] + len(joined[-1][1]) == register:

@@ -1,6 +1,8 @@
-"""A bus behind /dev/i2c-N."""
+"""The transport for a bus of this machine, through /dev/i2c-N."""
 
 import errno
+from fcntl import ioctl
+import logging
 from typing import NoReturn
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
@@ -8,12 +10,16 @@ from smbus2 import I2cFunc, SMBus, i2c_msg
 from ..errors import BusError, Cause, raises_bus_errors
 from .adapters import Adapter, adapter_at, find_adapter
 
+_LOGGER = logging.getLogger(__name__)
+
+# The ioctl that selects an address, from <linux/i2c-dev.h>.
+_I2C_SLAVE = 0x0703
 _SMBUS_BLOCK = 32
-# The CP2112 takes 61 bytes, the register among them. Both sizes end between the
-# outputs of a chip that has four registers for each.
+# The CP2112 adapter takes 61 bytes, including the register's number. This size and the
+# one above are multiples of four, so no split divides a PCA9685 output's registers.
 _LONGEST_MESSAGE = 60
-# These claim the quick write, but send a data byte with it.
-_FALSE_QUICK_WRITE = ("MCP2221", "FT260")
+# These adapters claim to make an empty ("quick") write, but add a data byte to it.
+_UNSAFE_QUICK_WRITE = ("MCP2221", "FT260")
 
 _OPEN_CAUSES = {
     errno.EACCES: Cause.NO_PERMISSION,
@@ -25,25 +31,32 @@ _OPEN_CAUSES = {
 
 
 class LinuxTransport:
-    """Talks through smbus2, in the best way that the adapter reports."""
+    """Makes transfers through smbus2, in the largest pieces that the adapter allows."""
 
     def __init__(self, adapter: Adapter) -> None:
         """Initialize the transport without opening it."""
         self.adapter = adapter
         self._bus: SMBus | None = None
-        # Read from sysfs once for each time that the bus is opened.
+        # The first probe after each opening of the bus works this out from sysfs.
         self._can_probe: bool | None = None
 
     @raises_bus_errors
     def claim(self, address: int) -> None:
-        """Refuse an address that a kernel driver holds; I2C_RDWR would not."""
+        """Raise BusError if a kernel driver holds the address.
+
+        Plain I2C transfers (I2C_RDWR) skip this check, so it must be made first.
+        """
         bus = self._open()
-        bus.address = None  # smbus2 skips the call for its last address.
+        assert bus.fd is not None
+        # smbus2 caches the address that it last selected, and the ioctl changes that.
+        bus.address = None
         try:
-            bus._set_address(address)  # type: ignore[attr-defined]  # noqa: SLF001
+            ioctl(bus.fd, _I2C_SLAVE, address)
         except OSError as error:
-            is_busy = error.errno == errno.EBUSY
-            self._fail(error, Cause.ADDRESS_BUSY if is_busy else Cause.NO_ANSWER)
+            cause = (
+                Cause.ADDRESS_BUSY if error.errno == errno.EBUSY else Cause.NO_ANSWER
+            )
+            self._fail(address, error, cause)
 
     @raises_bus_errors
     def probe(self, address: int) -> bool:
@@ -51,7 +64,7 @@ class LinuxTransport:
         self.claim(address)
         bus = self._open()
         if self._can_probe is None:
-            self._can_probe = _has_true_quick_write(bus, self.adapter)
+            self._can_probe = _can_probe_safely(bus, self.adapter)
         if not self._can_probe:
             raise BusError(Cause.CANNOT_SCAN)
         try:
@@ -79,7 +92,7 @@ class LinuxTransport:
                 else:
                     bus.write_byte_data(address, start, piece[0])
         except OSError as error:
-            self._fail(error)
+            self._fail(address, error)
 
     @raises_bus_errors
     def read(self, address: int, register: int, count: int) -> bytes:
@@ -99,7 +112,7 @@ class LinuxTransport:
                 else:
                     data.append(bus.read_byte_data(address, start))
         except OSError as error:
-            self._fail(error)
+            self._fail(address, error)
         return bytes(data)
 
     def close(self) -> None:
@@ -109,18 +122,20 @@ class LinuxTransport:
             bus.close()
 
     def _open(self) -> SMBus:
+        """Return the open bus. Each opening looks up the adapter's current number."""
         if self._bus:
             return self._bus
-        self.adapter = find_adapter(self.adapter)
+        last_path, self.adapter = self.adapter.path, find_adapter(self.adapter)
         try:
             self._bus = bus = SMBus()
             bus.open(self.adapter.path)
-            # Another adapter may have taken the number since we looked.
+            # Another adapter may have taken the number just before the file opened.
             if find_adapter(self.adapter) != self.adapter:
                 raise BusError(Cause.BUS_GONE)  # noqa: TRY301
         except OSError as error:
             self.close()
             cause = _OPEN_CAUSES.get(error.errno or 0, Cause.NOT_A_BUS)
+            _LOGGER.debug("Cannot open %r: %s", self.adapter.path, error)
             raise BusError(cause) from error
         except SystemError as error:
             # Before 0.6, smbus2 hands ioctl a buffer that Python 3.14 finds too short.
@@ -129,26 +144,44 @@ class LinuxTransport:
         except Exception:
             self.close()
             raise
+        _LOGGER.debug(
+            "Opened %r, last seen at %r: adapter %r, functions %#x",
+            self.adapter.path,
+            last_path,
+            self.adapter.name,
+            bus.funcs,
+        )
         return bus
 
-    def _fail(self, error: OSError, cause: Cause = Cause.NO_ANSWER) -> NoReturn:
-        # Adapters disagree on errno, so only opening again tells a silent chip from
-        # an unplugged adapter. The kernel also keeps the latter until we let go.
+    def _fail(
+        self, address: int, error: OSError, cause: Cause = Cause.NO_ANSWER
+    ) -> NoReturn:
+        """Close the bus after a failed transfer, and raise BusError.
+
+        Adapters disagree on errno, so only opening the bus again tells a silent chip
+        from an unplugged adapter. The kernel also cannot remove an unplugged adapter
+        while its file is open.
+        """
+        _LOGGER.debug(
+            "Closing %r after an error at %#04x: %s", self.adapter.path, address, error
+        )
         self.close()
         raise BusError(cause) from error
 
 
-def _has_true_quick_write(bus: SMBus, adapter: Adapter) -> bool:
-    # A multiplexer's channel sends what the adapter above it does.
+def _can_probe_safely(bus: SMBus, adapter: Adapter) -> bool:
+    """Return whether the adapter can probe an address without sending a data byte."""
+    # A multiplexer's channel makes its transfers through its parent adapters.
     names = (adapter.name, *adapter_at(adapter.path).parents)
     return (
         bool(bus.funcs & I2cFunc.SMBUS_QUICK)
-        and all(names)  # One without a name could be a false one.
-        and not any(model in " ".join(names).upper() for model in _FALSE_QUICK_WRITE)
+        and all(names)  # An adapter without a name could be any model.
+        and not any(model in " ".join(names).upper() for model in _UNSAFE_QUICK_WRITE)
     )
 
 
 def _piece_size(bus: SMBus, block_function: I2cFunc) -> int:
+    """Return the most data bytes that the adapter can move in one transfer."""
     if bus.funcs & I2cFunc.I2C:
         return _LONGEST_MESSAGE
     return _SMBUS_BLOCK if bus.funcs & block_function else 1

@@ -1,80 +1,59 @@
-"""One chip's share of a bus."""
+"""A chip driver's access to one address on a bus."""
 
-from .batch import Batch, Receipt
-from .pacer import OUR_SHARE, Pacer
-from .transport import Transport
+from .transport import OUR_SHARE, Pacer, Receipt, Transport, as_paced
 
-# The pacer's names were released from this module.
+# Outside callers may import the pacer's names from this module.
 __all__ = ["OUR_SHARE", "Pacer", "Port"]
 
 
 class Port:
-    """The registers at one address. Only the bus's worker may call it."""
+    """The registers at one address. Call its methods only on the worker's thread."""
 
     def __init__(self, transport: Transport, pacer: Pacer, address: int) -> None:
         """Initialize the port."""
-        self._transport = transport
-        self._batch = transport if isinstance(transport, Batch) else None
-        self._pacer = pacer
+        self._transport = as_paced(transport, pacer)
+        self._clock = pacer.clock
         self._address = address
-        # Whether a read may tell of queued writes before they are made. That is safe
-        # only for a reader whose own writes go behind them.
+        # If true, `read` includes the effect of queued writes instead of waiting for
+        # them. That is safe only if the result decides writes to this same address,
+        # because only those are sure to be made after the queued ones.
         self.reads_ahead = False
 
     def claim(self) -> None:
-        """Check that the address is ours to use."""
+        """Raise BusError if we may not use the address."""
         self._transport.claim(self._address)
 
     def next_moment(self) -> float:
-        """Return the soonest time that a new frame can be for. Any thread may ask."""
-        now = self._pacer.clock.now()
-        return max(now, self._batch.queued_until(self._address)) if self._batch else now
+        """Return the earliest time at which a new frame shows. Any thread may ask."""
+        return max(self._clock.now(), self._transport.queued_until(self._address))
 
     def begin_frame(self, wanted: float) -> float:
-        """Return when the coming writes will be made, as near as can be to a wish."""
-        if self._batch:
-            return self._batch.begin_frame(self._address, wanted)
-        return self._pacer.clock.now()
+        """Start a frame, and return when it will show: at `wanted` if that can be."""
+        return self._transport.begin_frame(self._address, wanted)
 
     def plan_frame(self, wanted: float) -> tuple[float, float]:
-        """Return when the next frame can be shown, and when to draw it for that."""
-        if self._batch:
-            return self._batch.plan_frame(self._address, wanted)
-        return wanted, wanted
+        """Return when a frame wanted for a time can show, and when to draw it."""
+        return self._transport.plan_frame(self._address, wanted)
 
     def write(self, register: int, data: bytes) -> None:
-        """Write consecutive registers, or send a command that has no data."""
-        start = self._pacer.clock.now()
+        """Write consecutive registers. With no data, send `register` as a command."""
         self._transport.write(self._address, register, data)
-        if not self._batch:
-            self._pacer.charge(start, written=len(data))
 
     def pause(self, seconds: float) -> None:
-        """Let the chip act on what was written, before the next transfer."""
-        if self._batch:
-            self._batch.pause(self._address, seconds)
-        else:
-            self._pacer.clock.pause(seconds)
+        """Give the chip time to act on what was written, before the next transfer."""
+        self._transport.pause(self._address, seconds)
 
     def drain(self) -> None:
-        """Let the writes so far go before any that follow, even to another chip."""
-        if self._batch:
-            self._batch.drain(self._address)
+        """Block until the writes so far are made, so that no other chip's overtake."""
+        self._transport.drain(self._address)
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
-        if self._batch and self.reads_ahead:
-            return self._batch.foresee(self._address, register, count)
-        start = self._pacer.clock.now()
-        data = self._transport.read(self._address, register, count)
-        if not self._batch:
-            self._pacer.charge(start, read=count)
-        return data
+        if self.reads_ahead:
+            return self._transport.foresee(self._address, register, count)
+        return self._transport.read(self._address, register, count)
 
     def when_sent(self, receipt: Receipt) -> None:
-        """Report whether the writes so far have arrived, as soon as that is known."""
-        if self._batch:
-            self._batch.when_sent(self._address, receipt, is_awaited=False)
-            self._batch.watched = self._address
-        else:
-            receipt(None)
+        """Have `receipt` called once the writes so far are made or have failed."""
+        self._transport.when_sent(self._address, receipt, is_awaited=False)
+        self._transport.watched = self._address

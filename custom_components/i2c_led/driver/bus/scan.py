@@ -1,16 +1,15 @@
-"""Find who answers on a bus, without sending anyone a data byte."""
+"""Find the addresses that answer on a bus, without sending any part a data byte."""
 
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ..errors import BusError, Cause
-from .batch import Batch
-from .transport import Transport
+from .transport import PacedTransport, Transport
 
-# EEPROMs live here, and even an empty write can damage what some of them hold.
+# EEPROMs use these addresses, and even an empty write can corrupt some EEPROMs.
 NEVER_PROBED = range(0x50, 0x60)
 
-# What each part is, and where it can be.
+# Common parts that are not ours: a translation key for the kind, and the addresses.
 _NEIGHBOURS: dict[str, tuple[str, Container[int]]] = {
     "PCF8574": ("relays", range(0x20, 0x28)),
     "MCP23017": ("relays", range(0x20, 0x28)),
@@ -43,13 +42,14 @@ class Scan(NamedTuple):
 
     answering: list[int]
     busy: list[int]
-    # Not every adapter can probe without sending data.
+    # This is false if the adapter cannot probe without sending a data byte.
     is_possible: bool = True
 
 
 def scan(transport: Transport, addresses: Iterable[int]) -> Scan:
     """Probe each address once."""
-    if isinstance(transport, Batch):
+    if isinstance(transport, PacedTransport):
+        # Probing all addresses in one request saves a round trip for each.
         return Scan(transport.probe_all(sorted(addresses)), [])
     result = Scan([], [])
     for address in sorted(addresses):
@@ -66,5 +66,5 @@ def scan(transport: Transport, addresses: Iterable[int]) -> Scan:
 
 
 def neighbours(address: int) -> list[str]:
-    """Return the other parts that commonly live at an address."""
+    """Return the names of the common parts, other than ours, that use an address."""
     return [name for name, (_, places) in _NEIGHBOURS.items() if address in places]

@@ -1,4 +1,4 @@
-"""The one thread that touches a bus."""
+"""The thread that makes every transfer on one bus."""
 
 import asyncio
 from bisect import insort
@@ -14,35 +14,38 @@ from typing import Any, NamedTuple, Protocol
 
 from ..clock import FRAME, Clock
 from ..errors import BusError, Cause, NoWorkerError
-from .batch import Batch
-from .pacer import Pacer
 from .port import Port
-from .transport import Transport
+from .transport import Pacer, Transport, as_paced
 
 _LOGGER = logging.getLogger(__name__)
 
 THREAD_NAME = "i2c_led bus"
-# Beyond the 5 s for which an FT260 can hang in a read and then carry on.
+# An FT260 adapter can hang in a read for 5 s and then carry on, so callers wait longer.
 JOB_TIMEOUT = 6.0
 _EXIT_TIMEOUT = 1.0
-# A command goes before any other job that has waited for less than this.
-_HEAD_START = 0.1
+# A command overtakes the other jobs that have waited for fewer seconds than this.
+_COMMAND_HEAD_START = 0.1
 
 
 class FrameSource(Protocol):
-    """Something that wants frames."""
+    """An object that draws frames when the worker calls it: a chip's controller."""
 
+    # When `animate` should next be called. It is infinite while nothing changes.
     due: float
 
     def animate(self) -> None:
-        """Draw a frame, and say when the next is due."""
+        """Draw a frame, and set `due` for the next frame."""
 
     def work_ahead(self, until: float) -> None:
-        """Draw the frames up to a time, on a bus that queues them."""
+        """Draw the frames up to a time, for a transport that queues frames."""
 
 
-class _Turn(IntEnum):
-    """A job goes before a frame if it is more urgent than the last turn was."""
+class _Urgency(IntEnum):
+    """Decides between a job and a frame when both are ready.
+
+    The job runs only if it is more urgent than what ran last. So frames alternate
+    with jobs, and neither can starve the other.
+    """
 
     FRAME = auto()
     JOB = auto()
@@ -50,53 +53,58 @@ class _Turn(IntEnum):
 
 
 class _Job(NamedTuple):
+    # When the job was submitted, less a command's head start. The lowest runs first.
     rank: float
-    turn: _Turn
+    urgency: _Urgency
     run: Callable[[], Any]
     future: Future[Any]
 
 
 class BusWorker:
-    """Runs jobs and frames in turn. Its thread lives while it has users."""
+    """Runs the frames and the jobs of one bus, one at a time, on its own thread.
 
-    def __init__(self, transport: Transport, clock: Clock) -> None:
-        """Initialize the worker without starting it."""
+    A job is a function that a caller waits for, such as a command, a poll or a scan.
+    The thread runs from the first `acquire` to the last `release`.
+    """
+
+    def __init__(self, transport: Transport, clock: Clock, name: str = "") -> None:
+        """Initialize the worker without starting it. The name is for the log."""
         self.transport = transport
         self.clock = clock
-        self._batch = transport if isinstance(transport, Batch) else None
-        self._pacer = self._batch.pacer if self._batch else Pacer(clock)
+        self._name = name
+        self._bus = as_paced(transport, Pacer(clock))
         self._jobs: list[_Job] = []
-        self._animations: list[FrameSource] = []
+        self._sources: list[FrameSource] = []
         self._users = 0
         self._thread: Thread | None = None
-        self._last_turn = _Turn.FRAME
+        self._last_urgency = _Urgency.FRAME
         self._wake = Event()
-        self._lock = Lock()  # Never held during I/O: the event loop takes it too.
-        self._is_working_ahead = False
-        if self._batch:
-            self._batch.wake = self._wake.set
-            self._batch.before_wait = self._work_ahead
+        # The event loop takes this lock too, so the lock is never held during I/O.
+        self._lock = Lock()
+        self._is_drawing_ahead = False
+        self._bus.wake = self._wake.set
+        self._bus.before_wait = self._draw_ahead
 
     @property
     def is_running(self) -> bool:
-        """Return whether it has users. Without any, it runs no job."""
+        """Return whether the worker has users. Without users it runs no job."""
         return self._users > 0
 
     def port(self, address: int) -> Port:
-        """Return the port for jobs and frames to reach an address."""
-        return Port(self.transport, self._pacer, address)
+        """Return a port through which jobs and frames can reach an address."""
+        return Port(self._bus, self._bus.pacer, address)
 
     def acquire(self) -> None:
-        """Become a user."""
+        """Count one more user, and start the thread if it is not running."""
         with self._lock:
             self._users += 1
             if self._thread is None:
-                # A daemon, so that a hung transfer cannot hold up the process's exit.
+                # The thread is a daemon, so a hung transfer cannot block the exit.
                 self._thread = Thread(target=self._run, name=THREAD_NAME, daemon=True)
                 self._thread.start()
 
     async def release(self) -> None:
-        """Stop being a user. The last one waits, briefly, for the bus to close."""
+        """Count one user fewer. The last user waits briefly for the bus to close."""
         with self._lock:
             self._users -= 1
             thread = None if self._users else self._thread
@@ -105,27 +113,30 @@ class BusWorker:
             await asyncio.to_thread(thread.join, _EXIT_TIMEOUT)
 
     def add(self, animation: FrameSource) -> None:
-        """Give frames to an animation whenever it is due."""
+        """Call a frame source whenever it is due, until it is removed."""
         with self._lock:
-            self._animations.append(animation)
+            self._sources.append(animation)
 
     def remove(self, animation: FrameSource) -> None:
-        """Stop giving frames to an animation."""
+        """Stop calling a frame source."""
         with self._lock:
-            self._animations.remove(animation)
+            self._sources.remove(animation)
 
     def submit[T](self, job: Callable[[], T], *, is_command: bool = False) -> Future[T]:
-        """Queue a job."""
+        """Queue a job, and return a future for its result."""
         future: Future[T] = Future()
-        rank = self.clock.now() - _HEAD_START * is_command
-        turn = _Turn.COMMAND if is_command else _Turn.JOB
+        rank = self.clock.now() - _COMMAND_HEAD_START * is_command
+        urgency = _Urgency.COMMAND if is_command else _Urgency.JOB
         with self._lock:
-            insort(self._jobs, _Job(rank, turn, job, future), key=attrgetter("rank"))
+            insort(self._jobs, _Job(rank, urgency, job, future), key=attrgetter("rank"))
         self._wake.set()
         return future
 
     async def call[T](self, job: Callable[[], T], *, is_command: bool = False) -> T:
-        """Run a job and return its result. A job that waited too long never runs."""
+        """Run a job and return its result, or raise NoWorkerError after `JOB_TIMEOUT`.
+
+        A job that has not started when its caller gives up is never run.
+        """
         if not self.is_running:
             raise NoWorkerError(Cause.BUS_GONE)
         future = self.submit(job, is_command=is_command)
@@ -133,21 +144,28 @@ class BusWorker:
             async with asyncio.timeout(JOB_TIMEOUT):
                 return await asyncio.wrap_future(future)
         except TimeoutError as error:
+            _LOGGER.debug(
+                "Bus %r is hung: a job took over %g s", self._name, JOB_TIMEOUT
+            )
             raise NoWorkerError(Cause.BUS_STUCK) from error
         finally:
             if future.cancel():
-                # On a hung bus, abandoned jobs would pile up with all that they hold.
+                # On a hung bus, cancelled jobs would pile up and keep objects alive.
                 with self._lock:
                     self._jobs[:] = [j for j in self._jobs if j.future is not future]
 
     def _run(self) -> None:
+        """Take turns while there are users. Then close the bus and fail queued jobs."""
+        _LOGGER.debug("Bus %r has its first user", self._name)
         while True:
             self._wake.clear()
             if self._users:
                 self._take_turn()
                 continue
-            self.transport.close()
+            _LOGGER.debug("Bus %r has no users left, and is closed", self._name)
+            self._bus.close()
             with self._lock:
+                # A new user may have arrived while the bus was being closed.
                 if not self._users:
                     while self._jobs:
                         future = self._jobs.pop().future
@@ -157,98 +175,107 @@ class BusWorker:
                     return
 
     def _take_turn(self) -> None:
-        now, batch = self.clock.now(), self._batch
-        if batch and batch.due <= now:
-            self._finish(batch)
-        elif (start := self._run_next(now)) > now:
-            self.clock.wait(self._wake, min(start, batch.due) if batch else start)
-        elif batch:
-            # All else that was ready shares the round trip.
-            while batch.is_open and self._run_next(now, is_rested=True) <= now:
+        """Run one turn as `PacedTransport` describes it, or sleep until work is due."""
+        now, bus = self.clock.now(), self._bus
+        if bus.due > now:
+            if (start := self._run_next(now)) > now:
+                self.clock.wait(self._wake, min(start, bus.due))
+                return
+            # Whatever else is ready is sent together with the first frame or job.
+            while bus.is_open and self._run_next(now, skip_rest=True) <= now:
                 pass
-            self._finish(batch)
+        self._end_turn()
 
-    def _run_next(self, now: float, *, is_rested: bool = False) -> float:
-        """Run a frame or a job if its time has come, and return that time."""
+    def _run_next(self, now: float, *, skip_rest: bool = False) -> float:
+        """Return when the next frame or job may start, and run it if that is by now."""
         with self._lock:
-            animation = min(self._animations, key=attrgetter("due"), default=None)
+            source = min(self._sources, key=attrgetter("due"), default=None)
             job = self._jobs[0] if self._jobs else None
-        due = animation.due if animation else math.inf
-        # Someone is waiting for a job, so it may borrow a frame's worth of rest.
-        rested_at = now if is_rested else self._pacer.rested_at
+        due = source.due if source else math.inf
+        rested_at = now if skip_rest else self._bus.pacer.rested_at
+        # A caller is waiting for a job, so a job may cut the rest short by one frame.
         start = rested_at - FRAME if job else max(rested_at, due)
         if now < start:
             return start
-        if animation and due <= now and not (job and job.turn > self._last_turn):
-            self._run_frame(animation)
+        if source and due <= now and not (job and job.urgency > self._last_urgency):
+            self._run_frame(source)
         else:
             self._run_job()
         return start
 
-    def _finish(self, batch: Batch) -> None:
-        batch.flush()
-        if breakdown := batch.breakdown:
-            # The chips at rest must hear of it too.
-            for animation in list(self._animations):
-                self._run_frame(animation)
-        failures = batch.end_turn()
-        receipts, batch.receipts = batch.receipts, []
+    def _end_turn(self) -> None:
+        """Send the turn's writes, and report every outcome that is known by now."""
+        bus = self._bus
+        bus.flush()
+        if breakdown := bus.breakdown:
+            _LOGGER.debug(
+                "Bus %r broke down (%s), so every chip on it will be written again",
+                self._name,
+                breakdown,
+            )
+            # An idle chip may have lost power too. Drawing a frame now gives its
+            # controller the error, and the controller then schedules a full rewrite.
+            for source in list(self._sources):
+                self._run_frame(source)
+        failures = bus.end_turn()
+        receipts, bus.receipts = bus.receipts, []
         for address, receipt in receipts:
             receipt(breakdown or failures.get(address))
 
-    def _work_ahead(self) -> None:
-        """Keep the bus's queue from running dry while this thread waits for a read."""
-        batch = self._batch
-        if not batch or not batch.reserve or self._is_working_ahead:
+    def _draw_ahead(self) -> None:
+        """Queue enough frames to keep the LEDs moving while this thread is blocked."""
+        bus = self._bus
+        if not bus.reserve or self._is_drawing_ahead:
             return
-        until, watched = self.clock.now() + batch.reserve, batch.watched
-        self._is_working_ahead = True
+        # These frames change `watched`, which must still name the running job's chip.
+        until, watched = self.clock.now() + bus.reserve, bus.watched
+        self._is_drawing_ahead = True
         try:
-            for animation in list(self._animations):
-                animation.work_ahead(until)
+            for source in list(self._sources):
+                source.work_ahead(until)
         finally:
-            self._is_working_ahead, batch.watched = False, watched
+            self._is_drawing_ahead, bus.watched = False, watched
 
-    def _run_frame(self, animation: FrameSource) -> None:
-        self._last_turn = _Turn.FRAME
+    def _run_frame(self, source: FrameSource) -> None:
+        self._last_urgency = _Urgency.FRAME
         with self._lock:
-            if animation not in self._animations:
+            if source not in self._sources:
                 return
-            # To the back of the line, so that a full bus drops frames evenly.
-            self._animations.remove(animation)
-            self._animations.append(animation)
+            # The source goes last, so that a saturated bus drops frames evenly.
+            self._sources.remove(source)
+            self._sources.append(source)
         try:
-            animation.animate()
+            source.animate()
         except Exception:
-            # The other chips on this bus still need the thread.
+            # The thread must survive, because the other chips on this bus need it.
             _LOGGER.exception("Unexpected error while drawing a frame")
-            animation.due = math.inf
+            source.due = math.inf
 
     def _run_job(self) -> None:
         with self._lock:
-            if not self._jobs:  # Its caller has just given up.
+            if not self._jobs:  # The only job's caller has just given up.
                 return
-            _, self._last_turn, job, future = self._jobs.pop(0)
+            _, self._last_urgency, job, future = self._jobs.pop(0)
         if not future.set_running_or_notify_cancel():
             return
+        bus = self._bus
         try:
-            if batch := self._batch:
-                if self._last_turn is _Turn.JOB:
-                    self._work_ahead()
-                batch.watched = None
+            if self._last_urgency is _Urgency.JOB:
+                self._draw_ahead()
+            bus.watched = None
             result = job()
         except Exception as error:  # noqa: BLE001
             future.set_exception(error)
             return
-        if batch and batch.watched is not None:
-            # Its writes are still to go, so it ends as they do.
-            receipt = partial(_settle, future, result)
-            batch.when_sent(batch.watched, receipt, is_awaited=True)
-        else:
+        if bus.watched is None:
             future.set_result(result)
+        else:
+            # The job has succeeded only once its writes have reached the chip.
+            receipt = partial(_resolve, future, result)
+            bus.when_sent(bus.watched, receipt, is_awaited=True)
 
 
-def _settle(future: Future[Any], result: object, error: BusError | None) -> None:
+def _resolve(future: Future[Any], result: object, error: BusError | None) -> None:
     if error:
         future.set_exception(error)
     else:

@@ -1,4 +1,5 @@
 """Emulated chips, written from the datasheets.
 
-Nothing here comes from the drivers: tests could not see an error common to both.
+The emulators share no code with the drivers, because tests could not find an error
+that both had in common.
 """

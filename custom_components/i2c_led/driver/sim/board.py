@@ -1,4 +1,4 @@
-"""The simulated board: emulators behind the transport protocol."""
+"""The simulated bus: a `Transport` whose chips are emulators."""
 
 from collections.abc import Callable
 
@@ -11,7 +11,7 @@ from .ht16k33 import Ht16k33Emulator
 from .is31fl32xx import Aip33236Emulator, Is31fl3218Emulator, Is31fl3235Emulator
 from .pca9685 import Pca9685Emulator
 
-# Each model's emulator, and where the board has it at first.
+# Each model's emulator, and the addresses at which a new board has that model.
 EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
     "et6038": (Et6038Emulator, (0x3A, 0x3B)),
     "aip33236": (Aip33236Emulator, (0x3C,)),
@@ -25,9 +25,10 @@ EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
     "ht16k33": (Ht16k33Emulator, (0x70, 0x71, 0x72, 0x73, 0x74)),
 }
 
-# One more ET6038, for the wiring guide: the red, green and blue output of each LED.
+# The board has one more ET6038, with scrambled wiring, for trying the wiring guide.
 SCRAMBLED_ADDRESS = 0x39
-_SCRAMBLED = (
+# The red, green and blue output of each of that chip's LEDs.
+_SCRAMBLED_WIRING = (
     (9, 2, 17),
     (1, 20, 6),
     (14, 13, 3),
@@ -40,7 +41,11 @@ MISHAPS = (OPEN, SHORT, "power_cut", "unplug", "clear")
 
 
 def inflict(chip: Emulator, mishap: str, outputs: list[int]) -> None:
-    """Break or mend a chip. A power cut is brief; unplugging lasts until "clear"."""
+    """Simulate one of `MISHAPS` on a chip.
+
+    A power cut only resets the chip. An open or shorted LED and an unplugged chip last
+    until "clear", which repairs the given outputs, or all if none are given.
+    """
     if mishap in (OPEN, SHORT):
         if not outputs:
             raise InputError("list_empty")
@@ -56,7 +61,7 @@ def inflict(chip: Emulator, mishap: str, outputs: list[int]) -> None:
 
 
 class SimulatedBoard:
-    """A bus with one of each chip."""
+    """A bus with at least one emulated chip of each model."""
 
     def __init__(self, now: Callable[[], float]) -> None:
         """Initialize the board."""
@@ -69,14 +74,17 @@ class SimulatedBoard:
         self.chips[SCRAMBLED_ADDRESS] = scrambled = Et6038Emulator(now)
         scrambled.leds = {
             output: (place, colour)
-            for place, outputs in enumerate(_SCRAMBLED, 1)
+            for place, outputs in enumerate(_SCRAMBLED_WIRING, 1)
             for output, colour in zip(outputs, ("red", "green", "blue"), strict=True)
         }
 
     def fit(
         self, address: int, model: str, reference: float, *, is_active_low: bool = False
     ) -> None:
-        """Make the chip at an address the one that the user has described."""
+        """Put a model at an address. An emulator of that model keeps its state.
+
+        A `reference` of 0 selects the emulator's default; see `Emulator.reference`.
+        """
         emulator = EMULATORS[model][0]
         if type(self.chips.get(address)) is not emulator:
             self.chips[address] = emulator(self._now)
@@ -84,23 +92,23 @@ class SimulatedBoard:
         self.chips[address].is_active_low = is_active_low
 
     def claim(self, address: int) -> None:
-        """Allow any address: no kernel driver lives here."""
+        """Allow any address, since no kernel driver can hold a simulated one."""
 
     def probe(self, address: int) -> bool:
         """Return whether a chip answers."""
         return address in self.chips and self.chips[address].is_plugged_in
 
     def write(self, address: int, register: int, data: bytes) -> None:
-        """Hand a chip one byte after another."""
-        chip = self._answering(address)
+        """Write consecutive registers of an emulator, one byte at a time."""
+        chip = self._require_chip(address)
         chip.begin(register)
         for offset, value in enumerate(data):
             chip.write(register + offset, value)
         chip.end()
 
     def read(self, address: int, register: int, count: int) -> bytes:
-        """Take one byte after another from a chip."""
-        chip = self._answering(address)
+        """Read consecutive registers of an emulator, one byte at a time."""
+        chip = self._require_chip(address)
         chip.begin(register)
         data = bytearray()
         for offset in range(count):
@@ -112,7 +120,7 @@ class SimulatedBoard:
     def close(self) -> None:
         """Do nothing: the chips keep their state, as real ones do."""
 
-    def _answering(self, address: int) -> Emulator:
+    def _require_chip(self, address: int) -> Emulator:
         if not self.probe(address):
             raise BusError(Cause.NO_ANSWER)
         return self.chips[address]

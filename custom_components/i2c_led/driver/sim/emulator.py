@@ -10,24 +10,25 @@ SHORT = "short"
 
 
 class Emulator(ABC):
-    """A chip, its resistor and its LEDs, one byte at a time."""
+    """An emulated chip with its resistor and its LEDs. It takes one byte at a time."""
 
     outputs: ClassVar[range]
-    # REXT, or the full-scale mA of a chip whose formula is not known.
+    # What sets the current: REXT in ohms, or the full-scale mA if no formula is known.
     reference: float = 0
-    # Without, the board decides the current, and only the duties mean anything.
+    # If false, the board decides the current, and only the duty cycles are meaningful.
     sets_current: ClassVar[bool] = True
-    # Whether the board's loads light while a pin is low, if the chip drives both ways.
+    # Whether LEDs light while their pin is low, on a chip that drives high and low.
     is_active_low = False
-    # The place and the colour of each output's LED, on a board whose wiring is fixed.
+    # The position and the colour of each output's LED, if the board's wiring is fixed.
     leds: Mapping[int, tuple[int, str]] | None = None
 
     def __init__(self, now: Callable[[], float]) -> None:
         """Initialize a healthy chip that has just got power."""
         self.now = now
         self.is_plugged_in = True
+        # The broken LEDs: OPEN or SHORT, by output.
         self.faults: dict[int, str] = {}
-        # What the datasheet forbids or leaves undefined, as far as it was done.
+        # The latest accesses that the datasheet forbids or leaves undefined.
         self.misuse: deque[str] = deque(maxlen=20)
         self.registers = bytearray()
         self.reset()
@@ -37,35 +38,35 @@ class Emulator(ABC):
         """Return to the power-on state."""
 
     def also_answers(self, address: int) -> bool:
-        """Return whether it acknowledges an address beside its own."""
+        """Return whether the chip acknowledges an address besides its own."""
         return False
 
     def begin(self, first: int) -> None:  # noqa: B027
-        """Take a transfer's first byte: a register's address, or a command."""
+        """Receive a transfer's first byte: a register's address, or a command."""
 
     def end(self) -> None:  # noqa: B027
-        """Take the STOP that ends a transfer."""
+        """Receive the STOP that ends a transfer."""
 
     @abstractmethod
     def write(self, register: int, value: int) -> None:
-        """Take one byte."""
+        """Receive one data byte for a register."""
 
     def read(self, register: int) -> int | None:
-        """Give one byte, or None from a chip that does not answer reads."""
+        """Return a register's byte, or None if the chip does not answer reads."""
         self.misuse.append("read from a write-only chip")
         return None
 
     @abstractmethod
     def drive(self) -> list[tuple[float, float]]:
-        """Return the peak mA and the duty of each output."""
+        """Return the peak mA and the duty cycle of each output."""
 
     def fault_at(self, output: int) -> str | None:
-        """Return what is wrong at an output. One without an LED is open."""
-        is_bare = self.leds is not None and output not in self.leds
-        return OPEN if is_bare else self.faults.get(output)
+        """Return an output's fault, if any. An output without an LED is open."""
+        has_no_led = self.leds is not None and output not in self.leds
+        return OPEN if has_no_led else self.faults.get(output)
 
     def milliamps(self) -> dict[int, float]:
-        """Return the average current through each LED; a broken one has none."""
+        """Return the average mA through each output's LED. A broken LED has 0."""
         return {
             output: 0 if self.fault_at(output) else peak * duty
             for output, (peak, duty) in zip(self.outputs, self.drive(), strict=True)
@@ -73,7 +74,10 @@ class Emulator(ABC):
 
 
 class DisplayEmulator(Emulator):
-    """A chip with an LED between each two pins, numbered grid by grid."""
+    """A chip with an LED for each pair of a grid pin and a segment pin.
+
+    The LEDs are numbered grid by grid.
+    """
 
     # The name and the numbers that the datasheet gives each kind of pin.
     grid_pins: ClassVar[tuple[str, range]]

@@ -6,7 +6,7 @@ from .emulator import OPEN, SHORT, Emulator
 
 
 class Et6038Emulator(Emulator):
-    """Every byte acts at once."""
+    """The ET6038, which has no update register: each byte takes effect at once."""
 
     outputs = range(1, 37)
     reference = 6000
@@ -38,7 +38,7 @@ class Et6038Emulator(Emulator):
     @override
     def read(self, register: int) -> int:
         if 0x41 <= register <= 0x45:
-            return self._status() >> 8 * (register - 0x41) & 0xFF
+            return self._fault_bits() >> 8 * (register - 0x41) & 0xFF
         if register <= 0x33 or register in (0x40, 0x46):
             return self.registers[register]
         self.misuse.append(f"read from {register:#04x}")
@@ -59,15 +59,17 @@ class Et6038Emulator(Emulator):
             drive.append((peak * is_enabled, registers[0x10 + index] / 255))
         return drive
 
-    def _status(self) -> int:
+    def _fault_bits(self) -> int:
+        """Return the open or short detector's result, with one bit for each output."""
         if not self.registers[0x40] & 0b10:
             return 0
-        sought = SHORT if self.registers[0x40] & 0b01 else OPEN
+        detected_fault = SHORT if self.registers[0x40] & 0b01 else OPEN
         is_settled = self.now() - self._detector_set_at >= 0.010
         status = 0
         for index, (peak, duty) in enumerate(self.drive()):
-            is_faulty = self.fault_at(index + 1) == sought
-            # Where we assume that a reading does not hold, it is wrong on purpose.
-            holds = is_settled and peak > 0 and duty >= 0.25
-            status |= (is_faulty == holds) << index
+            is_faulty = self.fault_at(index + 1) == detected_fault
+            # We assume that a reading needs a settled detector and a bright LED. Other
+            # readings are inverted on purpose, so a driver that trusts them fails.
+            is_reliable = is_settled and peak > 0 and duty >= 0.25
+            status |= (is_faulty == is_reliable) << index
         return status

@@ -6,11 +6,12 @@ from .emulator import Emulator
 
 
 class _CurrentCodeEmulator(Emulator):
-    """A steady current for each output, and an enable bit for each group."""
+    """A chip with a current code for each output, and an enable bit for each group."""
 
     reference = 1240
     multiplier: ClassVar[float]
     code_registers: ClassVar[tuple[int, ...]]
+    # For each output, the number of the bit in register 0x01 that enables it.
     enable_bits: ClassVar[str]
     # Neither datasheet says whether a shut-down chip keeps the codes that it is sent.
     listens_when_shut_down = False
@@ -46,7 +47,7 @@ class _CurrentCodeEmulator(Emulator):
 
 
 class Et6037yEmulator(_CurrentCodeEmulator):
-    """ET6037Y."""
+    """The ET6037Y, with 18 outputs."""
 
     outputs = range(18)
     multiplier = 12.625
@@ -55,7 +56,7 @@ class Et6037yEmulator(_CurrentCodeEmulator):
 
 
 class Et6034aEmulator(_CurrentCodeEmulator):
-    """ET6034A."""
+    """The ET6034A, with 16 outputs."""
 
     outputs = range(16)
     multiplier = 12.5

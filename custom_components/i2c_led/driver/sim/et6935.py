@@ -6,7 +6,7 @@ from .emulator import DisplayEmulator
 
 
 class Et6935Emulator(DisplayEmulator):
-    """Its LEDs are numbered from 1: SEG1 to SEG8 of GRID1, then of GRID2, and on."""
+    """The ET6935. LEDs 1 to 8 are SEG1 to SEG8 of GRID1, and GRID2's follow."""
 
     outputs = range(1, 129)
     grid_pins = ("GRID", range(1, 17))

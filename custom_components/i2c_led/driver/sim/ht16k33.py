@@ -5,29 +5,30 @@ from typing import override
 
 from .emulator import DisplayEmulator
 
-_noise = Random(0).randbytes  # noqa: S311
+# The display RAM is undefined at power-on, so the emulator fills it with random bytes.
+_random_bytes = Random(0).randbytes  # noqa: S311
 
 
 class Ht16k33Emulator(DisplayEmulator):
-    """Its LEDs are numbered from 1: ROW0 to ROW15 of COM0, then of COM1, and on."""
+    """The HT16K33. LEDs 1 to 16 are ROW0 to ROW15 of COM0, and COM1's follow."""
 
     outputs = range(1, 129)
     grid_pins = ("COM", range(8))
     segment_pins = ("ROW", range(16))
-    # What the board's LEDs happen to draw while they are scanned.
+    # The mA that an LED draws while it is scanned. The board sets this, not the chip.
     reference = 20
     sets_current = False
 
     @override
     def reset(self) -> None:
-        self.registers = bytearray(_noise(16))
+        self.registers = bytearray(_random_bytes(16))
         self.is_running = self.is_showing = self._row_15_interrupts = False
-        self._sixteenths = 16
-        self._first = 0
+        self._duty_sixteenths = 16
+        self._first_byte = 0
 
     @override
     def begin(self, first: int) -> None:
-        self._first = first
+        self._first_byte = first
         match first >> 4:
             case 0x0:
                 pass
@@ -38,14 +39,14 @@ class Ht16k33Emulator(DisplayEmulator):
             case 0xA:
                 self._row_15_interrupts = bool(first & 1)
             case 0xE:
-                self._sixteenths = (first & 0x0F) + 1
+                self._duty_sixteenths = (first & 0x0F) + 1
             case _:
                 self.misuse.append(f"command {first:#04x}")
 
     @override
     def write(self, register: int, value: int) -> None:
-        if self._first > 0x0F:
-            self.misuse.append(f"data after command {self._first:#04x}")
+        if self._first_byte > 0x0F:
+            self.misuse.append(f"data after command {self._first_byte:#04x}")
         elif self.is_running:
             self.registers[register % 16] = value
 
@@ -59,7 +60,7 @@ class Ht16k33Emulator(DisplayEmulator):
             int.from_bytes(self.registers, "little") * self.is_running * self.is_showing
         )
         lit, rows = (
-            (self.reference, self._sixteenths / 16 / 8),
+            (self.reference, self._duty_sixteenths / 16 / 8),
             16 - self._row_15_interrupts,
         )
         return [

@@ -6,10 +6,11 @@ from .emulator import Emulator
 
 
 class _LatchedEmulator(Emulator):
-    """PWM and control bytes wait for a write to the update register."""
+    """A chip whose PWM and control bytes wait for a write to its update register."""
 
     update_register: ClassVar[int]
     reset_register: ClassVar[int]
+    # The registers that the datasheet defines. A write to any other is misuse.
     defined: ClassVar[frozenset[int]]
 
     @override
@@ -56,7 +57,7 @@ class Aip33236Emulator(_LatchedEmulator):
 
 
 class Is31fl3235Emulator(Aip33236Emulator):
-    """IS31FL3235A: the same, less four outputs at each end."""
+    """The IS31FL3235A: an IS31FL3236A without the first and last four outputs."""
 
     outputs = range(1, 29)
     reference = 23

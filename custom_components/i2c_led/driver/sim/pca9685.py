@@ -7,7 +7,10 @@ from .emulator import Emulator
 
 
 class Pca9685Emulator(Emulator):
-    """Outputs change at STOP. Each has a 10 mA LED, to ground or from the supply."""
+    """The PCA9685, whose outputs change at the STOP that ends a transfer.
+
+    Each output has a 10 mA LED to ground, or from the supply if `is_active_low`.
+    """
 
     outputs = range(16)
     reference = 10
@@ -20,10 +23,11 @@ class Pca9685Emulator(Emulator):
         self.registers[0xFE] = 0x1E
         self._duties = [0.0] * 16
         self._pointer = 0
-        # Having lost power within a transfer, it waits for the next.
+        # A chip that is reset during a transfer ignores the rest of that transfer.
         self._is_addressed = False
         self._woken_at = -math.inf
-        self._completed: set[int] = set()
+        # The outputs whose last register was written in the current transfer.
+        self._written_outputs: set[int] = set()
 
     @property
     def hertz(self) -> float:
@@ -58,13 +62,13 @@ class Pca9685Emulator(Emulator):
             if not self.registers[0x00] & 0x10:
                 self.registers[0x00] &= 0x7F
             if register % 4 == 1:
-                self._completed.add((register - 0x06) // 4)
-        self._advance()
+                self._written_outputs.add((register - 0x06) // 4)
+        self._advance_pointer()
 
     @override
     def read(self, register: int) -> int:
         value = self.registers[self._pointer]
-        self._advance()
+        self._advance_pointer()
         return value
 
     @override
@@ -76,22 +80,22 @@ class Pca9685Emulator(Emulator):
             if (on | off) & 0x1000:
                 self._duties[output] = 0 if off & 0x1000 else 1
                 continue
-            if on == off and output in self._completed:
+            if on == off and output in self._written_outputs:
                 self.misuse.append(f"ON equals OFF on output {output}")
             self._duties[output] = (off - on) % 4096 / 4096
-        self._completed.clear()
+        self._written_outputs.clear()
 
     @override
     def drive(self) -> list[tuple[float, float]]:
         mode1, mode2 = self.registers[:2]
-        # Asleep, waiting for a restart, or for a clock that no board supplies.
+        # PWM stops with MODE1's SLEEP, RESTART or EXTCLK set. No board has that clock.
         is_stopped = mode1 & 0b1101_0000
         highs = [
             0 if is_stopped else 1 - d if mode2 & 0x10 else d for d in self._duties
         ]
         if self.is_active_low:
             return [(self.reference, 1 - high) for high in highs]
-        # An open drain cannot feed an LED.
+        # An open-drain output cannot supply current to an LED that goes to ground.
         return [(self.reference, high if mode2 & 0x04 else 0) for high in highs]
 
     def _set_mode(self, value: int) -> None:
@@ -105,6 +109,6 @@ class Pca9685Emulator(Emulator):
             self.misuse.append("external clock selected")
         self.registers[0x00] = restart | before & 0x40 | value & 0x7F
 
-    def _advance(self) -> None:
+    def _advance_pointer(self) -> None:
         if self.registers[0x00] & 0x20:
             self._pointer = 0 if self._pointer in (0x45, 0xFF) else self._pointer + 1

@@ -1,78 +1,79 @@
-"""A bus on an ESPHome node, in whichever protocol its firmware offers now."""
+"""A bus on an ESPHome node, in whichever protocol version its firmware offers."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple, override
+from operator import attrgetter
+from typing import Any, NamedTuple, override
 
 from ...errors import BusError
-from ..batch import Batch, Receipt
-from .calls import PendingCall
-from .v1_transport import NodeTransport
-from .v2_transport import MOST_CALLS, QueueTransport
+from ..transport import PacedTransport
+from .calls import LOGGER, PendingCall
+from .v1_transport import V1Transport
+from .v2_transport import MOST_CALLS, V2Transport
 
 
-class Offer(NamedTuple):
-    """What a node offers."""
+class NodeFeatures(NamedTuple):
+    """What a node's ESPHome actions tell about how to call the node."""
 
+    # Whether the node offers version 2 of the protocol.
     has_queue: bool
-    # Whether calls must be few, since the recorder stores each.
+    # Whether Home Assistant's recorder stores every call, so that calls must be few.
     is_recorded: bool
 
 
-class NodeBus(Batch):
-    """Passes all on to one of two transports, and chooses anew after each breakdown.
+def _delegate(name: str) -> Any:
+    """Return a class attribute that stands for the chosen transport's member `name`."""
+    return property(attrgetter(f"_chosen.{name}"))
 
-    New firmware restarts the node, which is a breakdown in either protocol.
+
+class NodeBus(PacedTransport):
+    """Delegates to the transport for version 1 or for version 2 of the protocol.
+
+    The version is chosen again after each breakdown. That follows a change of firmware,
+    because flashing restarts the node, and a restart is a breakdown.
     """
+
+    # These members never greet the node, so they need not choose a version first.
+    is_open = _delegate("is_open")
+    due = _delegate("due")
+    reserve = _delegate("reserve")
+    queued_until = _delegate("queued_until")
+    begin_frame = _delegate("begin_frame")
+    plan_frame = _delegate("plan_frame")
+    pause = _delegate("pause")
+    drain = _delegate("drain")
+    when_sent = _delegate("when_sent")
+    close = _delegate("close")
 
     def __init__(
         self,
-        plain: NodeTransport,
-        queue: QueueTransport,
-        offer: Callable[[], Awaitable[Offer]],
+        plain: V1Transport,
+        queue: V2Transport,
+        offer: Callable[[], Awaitable[NodeFeatures]],
         loop: asyncio.AbstractEventLoop,
     ) -> None:
-        """Initialize the bus without greeting the node."""
+        """Initialize the bus without calling the node. `offer` gets its features."""
         super().__init__(plain.pacer)
-        self._plain = plain
-        self._queue = queue
-        self._chosen: NodeTransport | QueueTransport = plain
-        self._offer = offer
+        self._v1 = plain
+        self._v2 = queue
+        self._chosen: V1Transport | V2Transport = plain
+        self._get_features = offer
         self._loop = loop
-        # The worker sets ours later.
+        # The worker sets our two callbacks later, so they are looked up at each use.
         queue.wake = lambda: self.wake()  # noqa: PLW0108
         queue.before_wait = lambda: self.before_wait()  # noqa: PLW0108
 
-    @property
     @override
-    def is_open(self) -> bool:
-        return self._chosen.is_open
-
-    @property
-    @override
-    def due(self) -> float:
-        return self._chosen.due
-
-    @property
-    @override
-    def reserve(self) -> float:
-        return self._chosen.reserve
-
     def claim(self, address: int) -> None:
-        """Refuse an address that the node's owner has not listed."""
         self._choose().claim(address)
-
-    def probe(self, address: int) -> bool:
-        """Return whether anything acknowledges an empty write."""
-        return self._choose().probe(address)
 
     @override
     def probe_all(self, addresses: Sequence[int]) -> list[int]:
         return self._choose().probe_all(addresses)
 
+    @override
     def write(self, address: int, register: int, data: bytes) -> None:
-        """Write consecutive registers, or a command without data."""
         self._choose().write(address, register, data)
 
     @override
@@ -82,34 +83,6 @@ class NodeBus(Batch):
     @override
     def foresee(self, address: int, register: int, count: int) -> bytes:
         return self._choose().foresee(address, register, count)
-
-    def close(self) -> None:
-        """Forget the node."""
-        self._chosen.close()
-
-    @override
-    def queued_until(self, address: int) -> float:
-        return self._chosen.queued_until(address)
-
-    @override
-    def begin_frame(self, address: int, wanted: float) -> float:
-        return self._chosen.begin_frame(address, wanted)
-
-    @override
-    def plan_frame(self, address: int, wanted: float) -> tuple[float, float]:
-        return self._chosen.plan_frame(address, wanted)
-
-    @override
-    def pause(self, address: int, seconds: float) -> None:
-        self._chosen.pause(address, seconds)
-
-    @override
-    def drain(self, address: int) -> None:
-        self._chosen.drain(address)
-
-    @override
-    def when_sent(self, address: int, receipt: Receipt, *, is_awaited: bool) -> None:
-        self._chosen.when_sent(address, receipt, is_awaited=is_awaited)
 
     @override
     def flush(self) -> None:
@@ -123,11 +96,18 @@ class NodeBus(Batch):
         self._chosen.receipts.clear()
         return failures
 
-    def _choose(self) -> NodeTransport | QueueTransport:
+    def _choose(self) -> V1Transport | V2Transport:
+        """Return the transport to use. The version changes only before a greeting."""
         if not (self._chosen.is_greeted or self._chosen.is_open):
-            # If the node is gone, the greeting says so.
+            # If the node is gone, the greeting that follows reports the error.
             with suppress(BusError):
-                offer = PendingCall(self._offer, self._loop, self.pacer.clock).result()
-                self._chosen = self._queue if offer.has_queue else self._plain
-                self._queue.most_calls = 1 if offer.is_recorded else MOST_CALLS
+                call = PendingCall(self._get_features, self._loop, self.pacer.clock)
+                features = call.result()
+                self._chosen = self._v2 if features.has_queue else self._v1
+                self._v2.most_calls = 1 if features.is_recorded else MOST_CALLS
+                LOGGER.debug(
+                    "Node %r: using protocol version %d",
+                    self._chosen.name,
+                    2 if features.has_queue else 1,
+                )
         return self._chosen

@@ -1,40 +1,160 @@
-"""A run of numbered calls to a node's queue, from a greeting to the first mishap."""
+"""What version 2 has sent to a node, from a greeting until the next breakdown.
+
+`Session` numbers the calls and processes their replies. `AddressQueue` is our copy of
+what the node still has queued for one I2C address.
+"""
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from itertools import groupby, islice
 import math
 from typing import NamedTuple
 
 from ...clock import FRAME, Clock
 from ...errors import BusError, Cause
 from ..bursts import BYTE_CLOCKS, TRANSFER_CLOCKS
-from . import v2_protocol as steps
-from .address_queue import AddressQueue
+from ..transport import Receipt
+from . import v2_protocol as protocol
 from .calls import REPLY_TIMEOUT, SCAN_TIMEOUT, PendingCall
 from .timing import NodeClock, QueueAhead, WireTime
 from .v2_protocol import Query, Report
 
-# Starts a call with a batch in hex, and a time-out.
+# Starts a call, given its batch in hex and its time-out.
 type Start = Callable[[str, float], PendingCall[object]]
 
-# For the serial number, and for a read or the probes of a scan.
-_SPARE = 4 + 2 * 128
-_AT_SIZE = len(steps.at(0))
-# Kept free in the queue, for entries that are due but still wait for the wire.
-_HEADROOM = 512
-# Longer than a full queue takes on a slow wire: such a node is not playing at all.
+# The bytes of a batch that are kept for the serial number, and for a read or a scan.
+_RESERVED_BATCH_BYTES = 4 + 2 * 128
+_AT_STEP_BYTES = len(protocol.at(0))
+# The bytes of the node's queue that are kept for entries that are due but not played.
+_QUEUE_HEADROOM = 512
+# Even a slow wire plays a full queue in fewer seconds than this. A node that is further
+# behind has stopped playing.
 _LONGEST_BACKLOG = 3
 
 
-class _Call(NamedTuple):
+class Entry(NamedTuple):
+    """A write or a pause in a node's queue. The node "plays" it when it is due."""
+
+    due: float
+    register: int
+    data: bytes
+    # The bytes that the entry takes in the node's queue.
+    room: int
+    # The I2C clock cycles that the entry takes on the wire.
+    clocks: int
+
+
+class AddressQueue:
+    """Keeps an address's entries until a reply says that the node has played them.
+
+    After a failure of the address or a breakdown, the transport starts a new queue.
+    """
+
+    def __init__(self) -> None:
+        """Initialize an empty queue."""
+        self.entries = deque[Entry]()
+        # The bytes that `entries` take in the node's queue if none has been played.
+        self.most_room = 0
+        # How many entries were ever added, sent, and known to have reached the node.
+        self.added = self.sent = self._arrived = 0
+        # The seconds by which the oldest unplayed entry was overdue at the last reply.
+        self.backlog = 0.0
+        # Whether the node has been told to forget the address's earlier failure.
+        self.is_resumed = False
+        # When the latest frame shows, and the sums of its entries' room and clocks.
+        self.frame_time = -math.inf
+        self.frame_room = self.frame_clocks = 0
+        # The time to which the next frame was postponed because the node is saturated.
+        self.put_off_until = -math.inf
+        # Each receipt, with the value that `played` must reach before it is called.
+        self._receipts = deque[tuple[int, Receipt]]()
+        # For each receipt that a caller waits for: the same value of `played`, and the
+        # due time of the last entry that the receipt covers.
+        self._awaited = deque[tuple[int, float]]()
+
+    @property
+    def played(self) -> int:
+        """Return how many entries the node is known to have played."""
+        return self.added - len(self.entries)
+
+    @property
+    def awaited_due(self) -> float:
+        """Return when the node should have played what the first caller waits for."""
+        return self._awaited[0][1] if self._awaited else math.inf
+
+    def begin_frame(self, wanted: float) -> float:
+        """Start a frame, and return its time. It never overtakes the last frame."""
+        self.frame_time = max(self.frame_time, wanted)
+        self.frame_room = self.frame_clocks = 0
+        return self.frame_time
+
+    def add(self, entry: Entry) -> None:
+        """Append an entry to the current frame."""
+        self.entries.append(entry)
+        self.added += 1
+        self.most_room += entry.room
+        self.frame_room += entry.room
+        self.frame_clocks += entry.clocks
+
+    def confirm(self, arrived: int, waiting: int, time: float) -> int:
+        """Drop the entries that a reply shows as played, and return their clock cycles.
+
+        At `time`, the node had received `arrived` entries in all, and still had
+        `waiting` of them in its queue.
+        """
+        if (count := arrived - waiting - self.played) < 0:
+            raise BusError(Cause.BAD_REPLY)
+        played = [self.entries.popleft() for _ in range(count)]
+        self.most_room -= sum(entry.room for entry in played)
+        while self._awaited and self._awaited[0][0] <= self.played:
+            self._awaited.popleft()
+        self._arrived = arrived
+        self.backlog = time - self.entries[0].due if waiting else 0
+        return sum(entry.clocks for entry in played)
+
+    def room(self, now: float) -> int:
+        """Estimate the bytes that the entries take on the node once all arrive."""
+        room = self.most_room
+        if self.backlog < FRAME:
+            # The node keeps up, so it has played the arrived entries that are due.
+            arrived = islice(self.entries, self._arrived - self.played)
+            room -= sum(entry.room for entry in arrived if entry.due <= now)
+        return room
+
+    def foresee(self, register: int, data: bytes) -> bytes:
+        """Return `data`, just read from `register`, with the queued writes applied."""
+        registers = dict(enumerate(data, register))
+        for entry in self.entries:
+            registers.update(enumerate(entry.data, entry.register))
+        return bytes(registers[register + offset] for offset in range(len(data)))
+
+    def add_receipt(self, receipt: Receipt, *, is_awaited: bool) -> None:
+        """Keep a receipt until the node has played all the entries added so far."""
+        self._receipts.append((self.added, receipt))
+        if is_awaited and self.entries:
+            self._awaited.append((self.added, self.entries[-1].due))
+
+    def take_receipts(self, *, has_failed: bool) -> list[Receipt]:
+        """Remove and return the receipts for played entries, or all after a failure."""
+        receipts, played = [], self.added if has_failed else self.played
+        while self._receipts and self._receipts[0][0] <= played:
+            receipts.append(self._receipts.popleft()[1])
+        return receipts
+
+
+class _CallInFlight(NamedTuple):
     pending: PendingCall[object]
     queries: Sequence[Query]
-    # How many entries each lane has sent, up to and with this call.
+    # Each address, its queue, and how many entries it had sent with this call included.
     sent: list[tuple[int, AddressQueue, int]]
 
 
 class Session:
-    """Gathers steps, sends them, and follows the replies. It raises BusError."""
+    """Gathers steps into batches, sends them, and processes the replies in order.
+
+    A method that raises BusError has ended the session. The node refuses every call
+    that follows a lost one, so only a new session, with a new greeting, can go on.
+    """
 
     def __init__(
         self,
@@ -44,174 +164,193 @@ class Session:
         wire: WireTime,
         most_calls: int,
     ) -> None:
-        """Greet the node, which empties its queue, and wait for the reply."""
-        self._start = start
-        self._clock = clock
-        self._lead = lead
-        self._wire = wire
-        self._most_calls = most_calls
-        self._calls = deque[_Call]()
-        self._gathered: list[tuple[float, bytes]] = []
-        self._size = 0
-        self._lanes: dict[int, AddressQueue] = {}
-        self.failures: dict[int, BusError] = {}
-        # Whether the node has answered more than the greeting.
-        self.has_worked = False
-        # From the time, so that no late call of an earlier session fits into this one.
-        self._serial = round(clock.now() * 1e6) % steps.WRAP
+        """Greet the node, which empties its queue, and wait for the reply.
 
-        # Calls run in order, so those that we gave up on are over once this one is.
-        greeting = self._call([steps.OPEN], REPLY_TIMEOUT)
-        report = _report_of(greeting, ())
+        The session feeds the estimates `lead` and `wire`, which outlive it. It keeps up
+        to `most_calls` calls in flight.
+        """
+        self._start_call = start
+        self._clock = clock
+        self._queue_ahead = lead
+        self._wire_time = wire
+        self._most_calls = most_calls
+        self._in_flight = deque[_CallInFlight]()
+        # The steps for the next batch, each with its due time.
+        self._unsent: list[tuple[float, bytes]] = []
+        self._unsent_bytes = 0
+        self._queues: dict[int, AddressQueue] = {}
+        # The addresses that the node has reported as failed during this turn.
+        self.failures: dict[int, BusError] = {}
+        # Whether the node has answered any call after the greeting.
+        self.has_worked = False
+        # The first serial number comes from the time, so that the node cannot take a
+        # late call of an earlier session for the next call of this session.
+        self._serial = round(clock.now() * 1e6) % protocol.WRAP
+
+        # The node runs calls in order, so abandoned calls are over once it replies.
+        greeting = self._call([protocol.OPEN], REPLY_TIMEOUT)
+        report = _wait_for_report(greeting, ())
+        # The addresses that the node's YAML lists.
         self.allowed = report.allowed
-        self.room = max(report.room, steps.SMALLEST_QUEUE) - _HEADROOM
-        self._boot = report.boot
+        # How many bytes of the node's queue we may fill.
+        self.room = max(report.room, protocol.SMALLEST_QUEUE) - _QUEUE_HEADROOM
+        self.boot = report.boot
         self._node_clock = NodeClock(report.milliseconds, greeting.ended)
         lead.stagger(report.boot)
         lead.observe(greeting.ended - greeting.started)
 
     @property
     def has_gathered(self) -> bool:
-        """Return whether any steps are still to be sent."""
-        return bool(self._gathered)
+        """Return whether any steps are waiting to be sent."""
+        return bool(self._unsent)
 
     @property
-    def has_news(self) -> bool:
-        """Return whether a reply is ready to be followed."""
-        return bool(self._calls) and self._calls[0].pending.is_over
+    def has_reply(self) -> bool:
+        """Return whether the oldest call in flight has its reply, or has failed."""
+        return bool(self._in_flight) and self._in_flight[0].pending.is_over
 
-    def next_question(self) -> float:
-        """Return when to call only to learn how the queued entries fared."""
-        lanes = [lane for lane in self._lanes.values() if lane.entries]
-        if not lanes or len(self._calls) >= self._most_calls:
-            return math.inf
-        last = max(lane.entries[-1].due for lane in lanes)
-        wanted = min(last, *(lane.ask_at for lane in lanes))
-        if self._calls and self._sent_at >= wanted:
-            return math.inf
-        return max(wanted, self._sent_at + FRAME / 2)
+    def next_status_call(self) -> float:
+        """Return when to send an empty batch, to learn whether entries were played.
 
-    def enter(self, address: int, lane: AddressQueue) -> Session:
-        """Follow a lane from now on. It takes the place of one that has failed."""
-        self.gather(-math.inf, steps.resume(address))
-        self._lanes[address], lane.is_resumed = lane, True
+        The node speaks only in replies. Without such a call, the last writes of a
+        command or a fade would never be confirmed.
+        """
+        queues = [queue for queue in self._queues.values() if queue.entries]
+        if not queues or len(self._in_flight) >= self._most_calls:
+            return math.inf
+        last_due = max(queue.entries[-1].due for queue in queues)
+        wanted = min(last_due, *(queue.awaited_due for queue in queues))
+        if self._in_flight and self._last_call_at >= wanted:
+            # The reply to a call that is in flight will bring the answer.
+            return math.inf
+        return max(wanted, self._last_call_at + FRAME / 2)
+
+    def resume_address(self, address: int, lane: AddressQueue) -> Session:
+        """Track an address's new queue, and tell the node to forget its failure."""
+        self.gather(-math.inf, protocol.resume(address))
+        self._queues[address], lane.is_resumed = lane, True
         return self
 
     def gather(self, due: float, step: bytes) -> None:
-        """Add a step to the next batch."""
-        size = _AT_SIZE + len(step)
-        if self._size + size > steps.LONGEST_BATCH - _SPARE:
+        """Add a step to the next batch. A full batch is sent first."""
+        size = _AT_STEP_BYTES + len(step)
+        if self._unsent_bytes + size > protocol.LONGEST_BATCH - _RESERVED_BATCH_BYTES:
             self.send()
         elif due > self._node_clock.stale_at and due > self._clock.now():
-            # The steps so far are for now, so they need not wait for the clock.
-            self.ask(())
-        self._gathered.append((due, step))
-        self._size += size
+            # A step for the future needs the node's clock, and our estimate is too old.
+            # The earlier steps are due now, so their reply can renew the estimate.
+            self.send_and_wait(())
+        self._unsent.append((due, step))
+        self._unsent_bytes += size
 
     def send(self, queries: Sequence[Query] = ()) -> None:
-        """Send what has been gathered, without waiting for its reply."""
+        """Send the gathered steps and any queries, without waiting for the reply."""
         self._wait_for_room()
-        now, latest = self._clock.now(), None
-        at_once, timed = [], []
-        for due, step in self._gathered:
-            if due <= now:
-                at_once.append(step)
-                continue
-            if due != latest:
-                timed.append(steps.at(self._node_clock.milliseconds(latest := due)))
-            timed.append(step)
-        self._gathered, self._size = [], 0
-        for lane in self._lanes.values():
-            lane.sent = lane.added
-        self._dispatch(at_once + timed, queries)
+        now = self._clock.now()
+        # Steps that are due go first. Later steps follow an At step with their time.
+        steps = [step for due, step in self._unsent if due <= now]
+        later = [(due, step) for due, step in self._unsent if due > now]
+        for due, group in groupby(later, key=lambda unsent: unsent[0]):
+            at = protocol.at(self._node_clock.milliseconds(due))
+            steps += [at, *(step for _, step in group)]
+        self._unsent, self._unsent_bytes = [], 0
+        for queue in self._queues.values():
+            queue.sent = queue.added
+        self._send_batch(steps, queries)
 
-    def ask(self, queries: Sequence[Query]) -> Report:
-        """Send what has been gathered with some queries, and wait for that reply."""
+    def send_and_wait(self, queries: Sequence[Query]) -> Report:
+        """Send the gathered steps and any queries, and return that call's reply."""
         self.send(queries)
-        while len(self._calls) > 1:
-            self._follow_oldest()
-        return self._follow_oldest()
+        while len(self._in_flight) > 1:
+            self._process_oldest_reply()
+        return self._process_oldest_reply()
 
-    def follow_news(self) -> None:
-        """Follow the replies that have arrived."""
-        while self.has_news:
-            self._follow_oldest()
+    def process_replies(self) -> None:
+        """Process the replies that have arrived, without waiting for others."""
+        while self.has_reply:
+            self._process_oldest_reply()
 
     def _wait_for_room(self) -> None:
-        """Wait until one more call may go, and the node's queue can take it."""
-        while len(self._calls) >= self._most_calls or self._is_full():
-            if self._calls:
-                self._follow_oldest()
+        """Wait until another call may be in flight and the node's queue has room."""
+        while len(self._in_flight) >= self._most_calls or self._is_node_full():
+            if self._in_flight:
+                self._process_oldest_reply()
                 continue
             self._clock.pause(FRAME)
-            if self._is_full():
-                self._dispatch([], ())
+            if self._is_node_full():
+                # The reply to an empty batch tells how much the node has played.
+                self._send_batch([], ())
 
-    def _is_full(self) -> bool:
-        now, lanes = self._clock.now(), self._lanes.values()
-        # Every call asks, and the first sum nearly always settles it.
+    def _is_node_full(self) -> bool:
+        now, queues = self._clock.now(), self._queues.values()
+        # This runs for every call. The first sum is a cheap upper bound of the second.
         return (
-            sum(lane.most_room for lane in lanes) > self.room
-            and sum(lane.room(now) for lane in lanes) > self.room
+            sum(queue.most_room for queue in queues) > self.room
+            and sum(queue.room(now) for queue in queues) > self.room
         )
 
-    def _dispatch(self, batch: list[bytes], queries: Sequence[Query]) -> None:
-        timeout = SCAN_TIMEOUT if _probes(queries) else REPLY_TIMEOUT
-        pending = self._call(batch + [query.pack() for query in queries], timeout)
-        sent = [(address, lane, lane.sent) for address, lane in self._lanes.items()]
-        self._calls.append(_Call(pending, queries, sent))
+    def _send_batch(self, steps: list[bytes], queries: Sequence[Query]) -> None:
+        timeout = SCAN_TIMEOUT if _has_probes(queries) else REPLY_TIMEOUT
+        pending = self._call(steps + [query.pack() for query in queries], timeout)
+        sent = [(address, queue, queue.sent) for address, queue in self._queues.items()]
+        self._in_flight.append(_CallInFlight(pending, queries, sent))
 
-    def _call(self, batch: list[bytes], timeout: float) -> PendingCall[object]:
-        self._serial = (self._serial + 1) % steps.WRAP
-        pending = self._start(
-            b"".join([self._serial.to_bytes(4), *batch]).hex(), timeout
-        )
-        self._sent_at = pending.started
+    def _call(self, steps: list[bytes], timeout: float) -> PendingCall[object]:
+        """Start a call with the next serial number."""
+        self._serial = (self._serial + 1) % protocol.WRAP
+        batch = b"".join([self._serial.to_bytes(4), *steps])
+        pending = self._start_call(batch.hex(), timeout)
+        self._last_call_at = pending.started
         return pending
 
-    def _follow_oldest(self) -> Report:
-        pending, queries, sent = self._calls.popleft()
-        report = _report_of(pending, queries)
-        if report.boot != self._boot:
+    def _process_oldest_reply(self) -> Report:
+        """Wait for the oldest call's reply, and update the queues and the estimates."""
+        pending, queries, sent = self._in_flight.popleft()
+        report = _wait_for_report(pending, queries)
+        if report.boot != self.boot:  # The node has restarted.
             raise BusError(Cause.NODE_OFFLINE)
         self.allowed, self.has_worked = report.allowed, True
         self._node_clock.observe(report.milliseconds, pending.started, pending.ended)
-        # Probes that nobody answers can be slow, which says nothing of the link.
-        if not _probes(queries):
-            self._lead.observe(pending.ended - pending.started)
+        # Unanswered probes can be slow, so a scan says nothing about the network.
+        if not _has_probes(queries):
+            self._queue_ahead.observe(pending.ended - pending.started)
 
-        clocks = sum(_read_clocks(query.length) for query in queries if query.length)
-        for address, lane, count in sent:
-            if self._lanes.get(address) is not lane:
+        # The clock cycles on the wire since the last reply. A read sends the address a
+        # second time, which costs one more byte.
+        clocks = sum(
+            TRANSFER_CLOCKS + BYTE_CLOCKS * (1 + query.length)
+            for query in queries
+            if query.length
+        )
+        for address, queue, count in sent:
+            if self._queues.get(address) is not queue:
+                # The address has failed since this call was sent.
                 continue
             if cause := report.failed.get(address):
                 self.failures[address] = error = BusError(cause)
                 error.started = pending.started
-                del self._lanes[address]
+                del self._queues[address]
                 continue
-            # It replied after we called, so the backlog is never overrated.
-            clocks += lane.confirm(
+            # The node replied after the call's start. Measuring the backlog from the
+            # start therefore never overestimates it.
+            clocks += queue.confirm(
                 count, report.waiting.get(address, 0), pending.started
             )
-            if lane.backlog > _LONGEST_BACKLOG:
+            if queue.backlog > _LONGEST_BACKLOG:
                 raise BusError(Cause.BAD_REPLY)
         if not report.failed:
-            self._wire.observe(report.wire_seconds, clocks)
+            self._wire_time.observe(report.wire_seconds, clocks)
         return report
 
 
-def _report_of(pending: PendingCall[object], queries: Sequence[Query]) -> Report:
+def _wait_for_report(pending: PendingCall[object], queries: Sequence[Query]) -> Report:
+    """Return a call's parsed reply. Raise BusError if it is lost, late or invalid."""
     try:
-        return steps.read_report(pending.result(), queries)
+        return protocol.read_report(pending.result(), queries)
     except BusError as error:
         error.started = pending.started
         raise
 
 
-def _probes(queries: Sequence[Query]) -> bool:
+def _has_probes(queries: Sequence[Query]) -> bool:
     return not all(query.length for query in queries)
-
-
-def _read_clocks(length: int) -> int:
-    # A read sends the address a second time.
-    return TRANSFER_CLOCKS + BYTE_CLOCKS * (1 + length)

@@ -1,4 +1,7 @@
-"""The steps and replies of version 2 of the node protocol, which has a queue."""
+"""The batches and replies of version 2 of the node protocol.
+
+A batch is a serial number and a sequence of steps, such as a write or a read.
+"""
 
 from collections.abc import Sequence
 import re
@@ -8,12 +11,16 @@ from typing import NamedTuple
 from ...errors import BusError, Cause
 
 LONGEST_BATCH = 2048
+# Every node's queue holds at least this many bytes.
 SMALLEST_QUEUE = 6144
-# What an entry takes of the queue, besides the bytes that it writes.
+# The bytes that an entry takes in the queue, besides the bytes that it writes.
 ENTRY_ROOM = 6
+# Serial numbers and the node's milliseconds wrap at this value.
 WRAP = 2**32
 
+# The step of a greeting. It empties the queue and starts a new run of serial numbers.
 OPEN = b"\x00"
+# The characters of a reply's status, which has one for each query.
 DONE = "0"
 STUCK = "s"
 NOT_STARTED = "."
@@ -41,30 +48,30 @@ def pause(address: int, milliseconds: int) -> bytes:
 
 
 def resume(address: int) -> bytes:
-    """Return the step that says that we have heard of an address's failure."""
+    """Return the step that makes the node accept a failed address's writes again."""
     return bytes([4, address])
 
 
 class Query(NamedTuple):
-    """A read, which overtakes the queue. Without a length, a probe."""
+    """A read, or a probe if `length` is 0. The node makes it before queued writes."""
 
     address: int
     register: int = 0
     length: int = 0
 
     def pack(self) -> bytes:
-        """Return its step."""
+        """Return the query's step."""
         return bytes([5, *self] if self.length else [6, self.address])
 
 
 class Report(NamedTuple):
-    """What a node has done so far, and what it found for a batch's queries."""
+    """A node's parsed reply. `docs/node-protocol.md` describes the fields."""
 
     boot: int
     allowed: bytes
     milliseconds: int
     room: int
-    # For each address: how many of its entries are still queued, or why it failed.
+    # By address: how many entries are still queued, and why the address has failed.
     waiting: dict[int, int]
     failed: dict[int, Cause]
     wire_seconds: float
@@ -73,10 +80,10 @@ class Report(NamedTuple):
 
 
 def read_report(reply: object, queries: Sequence[Query]) -> Report:
-    """Return a reply that fits its batch in every way, or raise BusError."""
+    """Parse a reply. Raise BusError unless every field is valid for the batch."""
     match reply:
         case {"error": "out_of_step"}:
-            # The node has restarted, or a call was lost.
+            # The node expected another serial number: it restarted, or missed a call.
             raise BusError(Cause.NODE_OFFLINE)
         case {
             "boot": int(boot),

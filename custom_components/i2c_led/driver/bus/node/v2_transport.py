@@ -1,4 +1,4 @@
-"""A bus on an ESPHome node that queues writes, and makes each at its time."""
+"""The transport for version 2, where the node queues each write until it is due."""
 
 import asyncio
 from collections import defaultdict
@@ -10,43 +10,54 @@ from typing import override
 
 from ...clock import FRAME, Clock
 from ...errors import BusError, Cause
-from ..batch import Batch, Receipt
 from ..bursts import BYTE_CLOCKS, TRANSFER_CLOCKS
-from ..pacer import OUR_SHARE, Pacer
-from . import v2_protocol as steps
-from .address_queue import AddressQueue, Entry
-from .calls import PendingCall, Stalls
-from .session import Session
+from ..transport import OUR_SHARE, PacedTransport, Pacer, Receipt
+from . import v2_protocol as protocol
+from .calls import (
+    LOGGER,
+    PIECE,
+    Call,
+    PendingCall,
+    StuckBusDetector,
+    listing_with,
+    log_failed_call,
+    log_greeting,
+)
+from .session import AddressQueue, Entry, Session
 from .timing import QueueAhead, WireTime
-from .v1_transport import PIECE, Call, listing_with
 from .v2_protocol import Query
 
-# An ESP8266 holds five unsent messages, and then drops the connection.
+# The most calls in flight. An ESP8266 drops the connection beyond five unsent messages.
 MOST_CALLS = 4
 _LONGEST_PAUSE_MS = 5
-# How often a query may find the node too busy to start on it.
-_PATIENCE = 3
+# The bus counts as stuck after this many calls in which the node starts no query.
+_MOST_CALLS_WITHOUT_PROGRESS = 3
 
 
-class QueueTransport(Batch):
-    """Sends writes without waiting for replies. Its calls run on the bus's worker."""
+class V2Transport(PacedTransport):
+    """Sends frames before they are due, without waiting for the node's replies.
+
+    Each address's writes stay in an `AddressQueue` until a reply confirms them.
+    """
 
     def __init__(
-        self, call: Call, loop: asyncio.AbstractEventLoop, clock: Clock
+        self, call: Call, loop: asyncio.AbstractEventLoop, clock: Clock, name: str = ""
     ) -> None:
-        """Initialize the transport without greeting the node."""
+        """Initialize the transport without calling the node. `name` is for the log."""
         super().__init__(Pacer(clock))
+        self.name = name
         self.most_calls = MOST_CALLS
         self._call = call
         self._loop = loop
         self._clock = clock
-        self._lead = QueueAhead()
-        self._wire = WireTime()
-        self._stalls = Stalls()
-        self._lanes = defaultdict[int, AddressQueue](AddressQueue)
-        # None until the node has been greeted, and again after a breakdown.
+        self._queue_ahead = QueueAhead()
+        self._wire_time = WireTime()
+        self._stuck_bus = StuckBusDetector()
+        self._queues = defaultdict[int, AddressQueue](AddressQueue)
+        # There is no session until the node is greeted, nor after a breakdown.
         self._session: Session | None = None
-        self._next_question = math.inf
+        self._last_boot: int | None = None
+        self._next_status_call = math.inf
 
     @property
     def is_greeted(self) -> bool:
@@ -61,212 +72,253 @@ class QueueTransport(Batch):
     @property
     @override
     def due(self) -> float:
-        has_news = self._session and self._session.has_news
-        return -math.inf if has_news else self._next_question
+        has_reply = self._session and self._session.has_reply
+        return -math.inf if has_reply else self._next_status_call
 
     @property
     @override
     def reserve(self) -> float:
-        return self._lead.reserve
+        return self._queue_ahead.reserve
 
+    @override
     def claim(self, address: int) -> None:
-        """Refuse an address that the node's owner has not listed."""
+        """Raise BusError unless the node's YAML lists the address."""
         if self._session and address not in self._session.allowed:
-            # They may have added it since, which restarts the node.
-            self._use(lambda session: session.ask(()))
-        if address not in (allowed := self._use(lambda session: session.allowed)):
+            # The user may have added the address since the last reply. That restarts
+            # the node, which only a call reveals.
+            self._with_session(lambda session: session.send_and_wait(()))
+        if address not in (allowed := self._with_session(lambda s: s.allowed)):
             line = f"addresses: [{listing_with(allowed, address)}]"
             raise BusError(Cause.ADDRESS_NOT_LISTED, line=line)
-
-    def probe(self, address: int) -> bool:
-        """Return whether anything acknowledges an empty write."""
-        return bool(self.probe_all([address]))
 
     @override
     def probe_all(self, addresses: Sequence[int]) -> list[int]:
         status = ""
         while probes := [Query(address) for address in addresses[len(status) :]]:
-            # A stuck probe behind sound ones goes again: the node may have stalled.
-            if not (sound := self._ask(probes)[0].partition(steps.STUCK)[0]):
+            # Only a call's first probe proves a stuck bus. A later one that seems
+            # stuck is repeated in the next call, as the node may only have stalled.
+            if not (valid := self._run_queries(probes)[0].partition(protocol.STUCK)[0]):
                 raise BusError(Cause.BUS_STUCK)
-            status += sound
-        return [a for a, s in zip(addresses, status, strict=True) if s == steps.DONE]
+            status += valid
+        return [a for a, s in zip(addresses, status, strict=True) if s == protocol.DONE]
 
+    @override
     def write(self, address: int, register: int, data: bytes) -> None:
-        """Queue a write of consecutive registers, or a command without data."""
+        """Queue a write for the time of the address's current frame."""
         while len(data) > PIECE:
             self.write(address, register, data[:PIECE])
             register, data = register + PIECE, data[PIECE:]
-        step = steps.write(address, register, data)
-        self._queue(address, step, register, data)
+        self._enqueue(address, protocol.write(address, register, data), register, data)
 
     @override
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read registers, and wait for any queued writes that will change them."""
-        held, foreseen = self._read(address, register, count)
-        if held != foreseen:
+        current, eventual = self._read_current_and_eventual(address, register, count)
+        if current != eventual:
             self.drain(address)
-            self._enter(address)
-        return foreseen
+            self._require_address(address)  # The queued writes may have failed.
+        return eventual
 
     @override
     def foresee(self, address: int, register: int, count: int) -> bytes:
-        return self._read(address, register, count)[1]
+        return self._read_current_and_eventual(address, register, count)[1]
 
+    @override
     def close(self) -> None:
-        """Forget the node, which plays what it has. The connection is ESPHome's."""
-        self._session, self._next_question = None, math.inf
-        self._lanes.clear()
+        """End the session. The node still plays what it has queued.
+
+        The network connection belongs to the ESPHome integration, and stays open.
+        """
+        self._session, self._next_status_call = None, math.inf
+        self._queues.clear()
 
     @override
     def queued_until(self, address: int) -> float:
-        lane = self._lanes.get(address)
-        return lane.frame_time if lane else -math.inf
+        queue = self._queues.get(address)
+        return queue.frame_time if queue else -math.inf
 
     @override
     def begin_frame(self, address: int, wanted: float) -> float:
-        return self._lanes[address].begin_frame(max(wanted, self._clock.now()))
+        return self._queues[address].begin_frame(max(wanted, self._clock.now()))
 
     @override
     def plan_frame(self, address: int, wanted: float) -> tuple[float, float]:
         if wanted == math.inf:
             return wanted, wanted
-        own, interval = self._lanes[address], self._frame_interval(address)
-        if interval > FRAME and wanted < own.frame_time + interval:
-            wanted = own.put_off_until = own.frame_time + interval
-        return wanted, self._lead.drawing_time(wanted)
+        queue, interval = self._queues[address], self._frame_interval(address)
+        if interval > FRAME and wanted < queue.frame_time + interval:
+            # The node cannot keep up with the full frame rate, so frames thin out.
+            wanted = queue.put_off_until = queue.frame_time + interval
+        return wanted, self._queue_ahead.drawing_time(wanted)
 
     @override
     def pause(self, address: int, seconds: float) -> None:
         milliseconds = math.ceil(seconds * 1000)
         for done in range(0, milliseconds, _LONGEST_PAUSE_MS):
-            step = steps.pause(address, min(milliseconds - done, _LONGEST_PAUSE_MS))
-            self._queue(address, step)
+            step = protocol.pause(address, min(milliseconds - done, _LONGEST_PAUSE_MS))
+            self._enqueue(address, step)
 
     @override
     def drain(self, address: int) -> None:
         with suppress(BusError):
-            # Only those so far: an effect adds more for as long as this waits.
-            added = (lane := self._enter(address)[1]).added
-            while lane.played < added:
-                self._ask([])
-                self._enter(address)
-                if lane.played < added:
+            # Wait only for the entries so far, because an effect keeps adding more.
+            added = (queue := self._require_address(address)[1]).added
+            while queue.played < added:
+                self._run_queries([])
+                self._require_address(address)
+                if queue.played < added:
                     self._clock.pause(FRAME)
 
     @override
     def when_sent(self, address: int, receipt: Receipt, *, is_awaited: bool) -> None:
-        self._lanes[address].watch(receipt, is_awaited=is_awaited)
+        self._queues[address].add_receipt(receipt, is_awaited=is_awaited)
 
     @override
     def flush(self) -> None:
         if session := self._session:
-            with suppress(BusError):
-                self._use(Session.follow_news)
-                if session.has_gathered or session.next_question() <= self._clock.now():
-                    self._use(Session.send)
+            with suppress(BusError):  # The error is kept in `breakdown`.
+                self._with_session(Session.process_replies)
+                if (
+                    session.has_gathered
+                    or session.next_status_call() <= self._clock.now()
+                ):
+                    self._with_session(Session.send)
 
     @override
     def end_turn(self) -> Mapping[int, BusError]:
         failures: dict[int, BusError] = {}
         if session := self._session:
             failures, session.failures = session.failures, {}
-        for address, lane in list(self._lanes.items()):
+        for address, queue in list(self._queues.items()):
             has_failed = bool(self.breakdown) or address in failures
-            receipts = lane.take_receipts(has_failed=has_failed)
+            receipts = queue.take_receipts(has_failed=has_failed)
             self.receipts += [(address, receipt) for receipt in receipts]
             if has_failed:
-                del self._lanes[address]
+                # Unconfirmed writes are dropped, as the controller rewrites the chip.
+                del self._queues[address]
         self.breakdown = None
-        self._next_question = session.next_question() if session else math.inf
+        self._next_status_call = session.next_status_call() if session else math.inf
         return failures
 
     def _frame_interval(self, address: int) -> float:
-        """Return the time between frames at which the node can take every chip's."""
-        now, own = self._clock.now(), self._lanes[address]
+        """Return the shortest time between frames that all animating chips can have."""
+        now, own = self._clock.now(), self._queues[address]
         room, clocks, backlog = 0, 0, 0.0
-        for lane in self._lanes.values():
-            if lane is own or lane.frame_time > now or lane.put_off_until > now:
-                room, clocks = room + lane.frame_room, clocks + lane.frame_clocks
-                backlog = max(backlog, lane.backlog)
-        capacity = self._session.room if self._session else steps.SMALLEST_QUEUE
+        for queue in self._queues.values():
+            if queue is own or queue.frame_time > now or queue.put_off_until > now:
+                room, clocks = room + queue.frame_room, clocks + queue.frame_clocks
+                backlog = max(backlog, queue.backlog)
+        capacity = self._session.room if self._session else protocol.SMALLEST_QUEUE
         return max(
-            clocks * self._wire.clock_seconds / OUR_SHARE,
-            self._lead.longest * room / capacity,
-            # Its other work can hold a node up. Commands must not wait behind that.
-            min(backlog / 2, self._lead.longest),
+            # One frame of every chip must fit into our share of the wire's time.
+            clocks * self._wire_time.clock_seconds / OUR_SHARE,
+            # The frames that are drawn ahead must fit into the node's queue.
+            self._queue_ahead.longest * room / capacity,
+            # A node that is busy with other work falls behind. Fewer frames let it
+            # catch up, so that commands do not wait behind the backlog.
+            min(backlog / 2, self._queue_ahead.longest),
         )
 
-    def _read(self, address: int, register: int, count: int) -> tuple[bytes, bytes]:
-        """Return what registers hold now, and what the queue will leave in them."""
-        held = foreseen = b""
+    def _read_current_and_eventual(
+        self, address: int, register: int, count: int
+    ) -> tuple[bytes, bytes]:
+        """Return what registers hold now, and what queued writes will leave in them."""
+        current = eventual = b""
         for first in range(register, register + count, PIECE):
-            _, lane = self._enter(address)
+            _, queue = self._require_address(address)
             query = Query(address, first, min(PIECE, register + count - first))
-            status, piece = self._ask([query])
-            self._enter(address)
-            if status != steps.DONE:
+            status, piece = self._run_queries([query])
+            self._require_address(address)  # This raises the error of a failed read.
+            if status != protocol.DONE:
                 raise BusError(Cause.BAD_REPLY)
-            held, foreseen = held + piece, foreseen + lane.foresee(first, piece)
-        return held, foreseen
+            current, eventual = current + piece, eventual + queue.foresee(first, piece)
+        return current, eventual
 
-    def _use[T](self, step: Callable[[Session], T]) -> T:
-        """Use the session, or begin one. Whatever goes wrong with it is a breakdown."""
+    def _with_session[T](self, use: Callable[[Session], T]) -> T:
+        """Call `use` with the session, begun if need be. Any error is a breakdown."""
         if self.breakdown:
             raise self.breakdown
         try:
-            if self._session is None:
-                self._session = Session(
-                    self._start, self._clock, self._lead, self._wire, self.most_calls
-                )
-            return step(self._session)
+            return use(self._session or self._begin_session())
         except BusError as error:
             raise self._break_down(error) from error.__cause__
 
+    def _begin_session(self) -> Session:
+        """Greet the node, and return the new session."""
+        self._session = session = Session(
+            self._start_call,
+            self._clock,
+            self._queue_ahead,
+            self._wire_time,
+            self.most_calls,
+        )
+        if self._last_boot not in (None, session.boot):
+            LOGGER.debug("Node %r has restarted", self.name)
+        self._last_boot = session.boot
+        log_greeting(self.name, session.boot, session.allowed)
+        return session
+
     def _break_down(self, error: BusError) -> BusError:
+        """Abandon the session with its calls in flight, and set `breakdown`."""
+        log_failed_call(self.name, error)
         session, self._session = self._session, None
         if session and session.has_worked:
-            self._stalls.clear()
-        self.breakdown = self._stalls.explain(error, was_greeted=bool(session))
+            self._stuck_bus.clear()
+        self.breakdown = self._stuck_bus.explain(error, was_greeted=bool(session))
         return self.breakdown
 
-    def _start(self, batch: str, timeout: float) -> PendingCall[object]:
+    def _start_call(self, batch: str, timeout: float) -> PendingCall[object]:
+        """Start a call that wakes the worker when its reply arrives or times out."""
         call = partial(self._call, batch)
         return PendingCall(call, self._loop, self._clock, timeout, self.wake)
 
-    def _enter(self, address: int) -> tuple[Session, AddressQueue]:
-        """Return where an address's steps go, unless it has failed in this turn."""
-        session, lane = self._session, self._lanes[address]
-        if not (session and lane.is_resumed):
+    def _require_address(self, address: int) -> tuple[Session, AddressQueue]:
+        """Return the session and an address's queue, ready to take steps.
+
+        Raise BusError if the address is not listed, or has failed during this turn.
+        """
+        session, queue = self._session, self._queues[address]
+        if not (session and queue.is_resumed):
             self.claim(address)
-            session = self._use(lambda session: session.enter(address, lane))
+            session = self._with_session(lambda s: s.resume_address(address, queue))
         if address in session.failures:
             raise session.failures[address]
-        return session, lane
+        return session, queue
 
-    def _queue(
+    def _enqueue(
         self, address: int, step: bytes, register: int = 0, data: bytes = b""
     ) -> None:
-        # Every write of every frame comes here, so it does without `_use`.
-        session, lane = self._enter(address)
-        due = max(lane.frame_time, self._clock.now())
+        """Add a write or a pause to the next batch, and to the address's queue."""
+        session, queue = self._require_address(address)
+        due = max(queue.frame_time, self._clock.now())
+        # Every write of every frame comes here, so this avoids `_with_session`'s cost.
         try:
             session.gather(due, step)
         except BusError as error:
             raise self._break_down(error) from error.__cause__
-        # A step's first three bytes are not kept, and a pause has no others.
+        # The node stores only what follows a step's three-byte header. A pause has
+        # nothing after its header, and takes no clock cycles on the wire.
         size = len(step) - 3
-        clocks = size and TRANSFER_CLOCKS + BYTE_CLOCKS * len(data)
-        lane.add(Entry(due, register, data, steps.ENTRY_ROOM + size, clocks))
+        clocks = TRANSFER_CLOCKS + BYTE_CLOCKS * len(data) if size else 0
+        queue.add(Entry(due, register, data, protocol.ENTRY_ROOM + size, clocks))
 
-    def _ask(self, queries: Sequence[Query]) -> tuple[str, bytes]:
-        """Return the queries' status and data, in as many calls as the node needs."""
+    def _run_queries(self, queries: Sequence[Query]) -> tuple[str, bytes]:
+        """Return the queries' status characters and the last reply's data.
+
+        Queries that the node had no time to start are sent again in another call.
+        """
         status, idle_calls = "", 0
-        while idle_calls < _PATIENCE:
+        while idle_calls < _MOST_CALLS_WITHOUT_PROGRESS:
             self.before_wait()
-            report = self._use(partial(Session.ask, queries=queries[len(status) :]))
-            status += (started := report.status.rstrip(steps.NOT_STARTED))
-            if len(status) == len(queries) or steps.STUCK in started:
+            send = partial(Session.send_and_wait, queries=queries[len(status) :])
+            report = self._with_session(send)
+            status += (started := report.status.rstrip(protocol.NOT_STARTED))
+            if len(status) == len(queries) or protocol.STUCK in started:
                 return status, report.data
+            LOGGER.debug(
+                "Node %r ran out of time: resending %d reads or probes",
+                self.name,
+                len(queries) - len(status),
+            )
             idle_calls = 0 if started else idle_calls + 1
         raise BusError(Cause.BUS_STUCK)
