@@ -1,45 +1,36 @@
-"""The I2C LED Drivers integration."""
+"""The I2C LED Drivers integration. Each config entry is one chip or one join."""
 
-from contextlib import suppress
-
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_MODEL, Platform
+from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .buses.node_events import async_watch_nodes
-from .buses.workers import SIMULATED, async_get_buses
-from .chip.setup import async_connect, async_poll_once, async_reload_on_change
-from .const import DOMAIN
+from .buses.workers import SIMULATED
+from .chip.setup import async_darken_deleted_chip, async_setup_chip
+from .const import DOMAIN, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .devices import async_follow_names
 from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import DisplayKind
-from .driver.errors import BusError, excerpt
-from .driver.owner import ChipOwner
-from .entity import async_register_devices, async_register_join
-from .issues import async_setup_issues, async_update_heat_issue
-from .joins.config import is_join
-from .joins.coordinator import async_open_join
-from .joins.picture import async_seat_guests
+from .issues import async_setup_issues
+from .joins.coordinator import async_setup_join
 from .joins.watch import async_watch_joins
 from .services import async_setup_services
-from .state import async_forget
-from .storage.config import ChipConfig, async_taken_addresses, is_chip, read_chip
-from .supply.sharing import async_follow_switch_renames
+from .state import async_delete_entry_state
+from .storage.config import ChipConfig, is_join
+from .supply.lease import async_end_lease, async_setup_supplies
 from .texts import async_load_translations
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Set up the actions and the notices."""
+    """Register the actions, and the listeners that serve all entries."""
     async_setup_services(hass)
     async_follow_renames(hass)
-    async_follow_switch_renames(hass)
+    async_setup_supplies(hass)
     async_follow_names(hass)
     async_setup_issues(hass)
     async_watch_nodes(hass)
@@ -49,73 +40,41 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
     """Set up a chip or a join."""
-    coordinator = await (_async_open_join if is_join(entry) else _async_open_chip)(
-        hass, entry
-    )
+    LOGGER.debug("%r: setting up with options %s", entry.title, entry.options)
+    await async_load_translations(hass)
+    setup = async_setup_join if is_join(entry) else async_setup_chip
+    entry.runtime_data = coordinator = await setup(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, _platforms(coordinator))
     if coordinator.has_content:
         Follower(coordinator).async_start()
+    LOGGER.debug("%r: set up", entry.title)
     return True
 
 
 async def async_migrate_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Bring an entry up to 1.3, which only adds keys that may be absent."""
+    """Bring an entry up to version 1.3, which only adds keys that may be absent."""
     if entry.version == 1 and entry.minor_version < 3:
         hass.config_entries.async_update_entry(entry, minor_version=3)
     return entry.version == 1
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Unload a chip or a join."""
-    await entry.runtime_data.async_finish_commands()
+    """Unload a chip or a join. The coordinator's `async_shutdown` runs afterwards."""
+    # A command can wait a minute for its supply, and needs its entity until then.
+    await entry.runtime_data.pipeline.drain()
     platforms = _platforms(entry.runtime_data)
     return await hass.config_entries.async_unload_platforms(entry, platforms)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:
-    """Forget an entry, and turn a chip's LEDs off if it can be reached."""
-    await async_forget(hass, entry)
-    # The part of a disabled entry may have been swapped since.
-    if entry.disabled_by or not (config := read_chip(entry)):
-        return
-    if config.address not in async_taken_addresses(hass, config.adapter, entry):
-        with suppress(BusError):
-            worker = await async_get_buses(hass).async_get_worker(config.adapter)
-            owner = ChipOwner(config.chip, worker, config.address, {})
-            await async_poll_once(hass, owner, config)
-
-
-async def _async_open_chip(
-    hass: HomeAssistant, entry: ConfigEntry
-) -> I2cLedCoordinator:
-    if not is_chip(entry):
-        raise ConfigEntryError(
-            translation_domain=DOMAIN,
-            translation_key="unknown_model",
-            translation_placeholders={"model": excerpt(entry.data.get(CONF_MODEL))},
-        )
-    if not read_chip(entry):
-        raise ConfigEntryError(
-            translation_domain=DOMAIN, translation_key="unknown_setting"
-        )
-    await async_seat_guests(hass, entry)
-    entry.runtime_data = coordinator = await async_connect(hass, entry)
-    async_update_heat_issue(hass, entry, coordinator.config)
-    async_register_devices(hass, entry)
-    return coordinator
-
-
-async def _async_open_join(
-    hass: HomeAssistant, entry: ConfigEntry
-) -> I2cLedCoordinator:
-    await async_load_translations(hass)
-    entry.runtime_data = coordinator = await async_open_join(hass, entry)
-    async_reload_on_change(entry)
-    async_register_join(hass, entry)
-    return coordinator
+    """Turn off a deleted chip's LEDs and supply, and delete the entry's saved state."""
+    await async_darken_deleted_chip(hass, entry)
+    async_end_lease(hass, entry)
+    await async_delete_entry_state(hass, entry)
 
 
 def _platforms(coordinator: I2cLedCoordinator) -> set[Platform]:
+    """Return the platforms on which an entry has entities."""
     config, platforms = coordinator.config, {Platform.LIGHT, Platform.NUMBER}
     if isinstance(config, ChipConfig):
         platforms |= {Platform.BINARY_SENSOR, Platform.SENSOR}

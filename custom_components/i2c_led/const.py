@@ -12,9 +12,9 @@ SCAN_INTERVAL = timedelta(seconds=10)
 CONF_ADAPTER: Final = "adapter"
 CONF_BUS: Final = "bus"
 CONF_LAYOUT: Final = "layout"
-# A join has these and a kind, in place of all the above.
+# A join's data has only its members and CONF_KIND.
 CONF_MEMBERS: Final = "members"
-# Never stored: they lead to the join form, and start the wiring guide.
+# Choices in forms that are never stored. They open the join form and the wiring guide.
 BUS_JOIN: Final = "join"
 LAYOUT_GUIDED: Final = "guided"
 
@@ -62,12 +62,15 @@ DEFAULT_COLD_KELVIN: Final = 6500
 DEFAULT_WARM_KELVIN: Final = 2700
 ON_START_RESTORE: Final = "restore"
 
-# The keys of layers; a subentry's light has the subentry's id
+# The keys of layers. The layer of a chip's light has its subentry ID as its key.
+# A display has three layers: its brightness, its content, and a message above that.
 LAYER_DISPLAY: Final = "display"
 LAYER_CONTENT: Final = "content"
 LAYER_MESSAGE: Final = "message"
-# The one light of a join of lights.
+# The light of a join of lights.
 LAYER_STRIP: Final = "strip"
+# The top layer of every entry, for `identify` and for the previews of dialogs.
 LAYER_TEST: Final = "test"
 
+# The longest transition, in seconds, that Home Assistant's light actions accept.
 MAX_TRANSITION: Final = 6553

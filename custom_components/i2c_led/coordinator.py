@@ -1,61 +1,67 @@
-"""What lights and displays draw on: one chip, or a join of several."""
+"""The base of the coordinators of a chip and of a join, as entities see them."""
 
-from abc import abstractmethod
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
-from typing import Any, Protocol
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util.signal_type import SignalType
 
 from .buses.workers import async_get_buses
-from .const import DOMAIN, LAYER_CONTENT, LAYER_DISPLAY, LAYER_STRIP, LOGGER
+from .const import DOMAIN, LAYER_CONTENT, LAYER_DISPLAY, LAYER_STRIP, LAYER_TEST, LOGGER
 from .driver.display.frames import Content
+from .driver.errors import BusError, excerpt
 from .driver.faults import LedStatuses
-from .driver.pipeline import Change
+from .driver.pipeline import Change, Pipeline
 from .driver.render.layer import Layer
 from .driver.render.light import Light
+from .state import EntryState
 from .storage.config import EntryConfig
+from .texts import translate_bus_error
 
 type I2cLedConfigEntry = ConfigEntry[I2cLedCoordinator]
 
 
-class Stack(Protocol):
-    """The layers of a chip or a join, from the bottom up."""
-
-    layers: Mapping[str, Layer]
-    # Held while a change has yet to reach them.
-    lock: asyncio.Lock
-
-
 class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
-    """A stack of layers that commands change, and whether it can be reached."""
+    """Takes the entities' commands to a pipeline, and says whether it is available."""
 
     config_entry: ConfigEntry
     config: EntryConfig
-    pipeline: Stack
+    pipeline: Pipeline
 
     def __init__(
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        name: str,
+        state: EntryState,
         poll_interval: timedelta | None,
     ) -> None:
-        """Initialize the canvas."""
+        """Initialize the coordinator. A subclass sets `config` and `pipeline`."""
         super().__init__(
-            hass, LOGGER, config_entry=entry, name=name, update_interval=poll_interval
+            hass,
+            LOGGER,
+            config_entry=entry,
+            name=excerpt(entry.title),
+            update_interval=poll_interval,
         )
+        self.entry_state = state
         self.clock = async_get_buses(hass).clock
-        # Sent when the picture may have changed, but not for each frame.
+        # Sent when what the LEDs show may have changed, but not for each frame.
         self.picture_signal = SignalType[()](f"{DOMAIN}_picture_{entry.entry_id}")
 
     @property
     def own_lights(self) -> list[str | None]:
-        """Return each light that no join has taken: its subentry, or else None."""
+        """Return the subentry ID of each light that is not part of a join.
+
+        The light of a display or of a join has no subentry, and is listed as None.
+        """
         return [
             None if key in (LAYER_DISPLAY, LAYER_STRIP) else key
             for key, layer in self.pipeline.layers.items()
@@ -66,27 +72,101 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
 
     @property
     def has_content(self) -> bool:
-        """Return whether it is a display that no join has taken."""
+        """Return whether this entry is a display that is not part of a join."""
         return isinstance(self.pipeline.layers.get(LAYER_CONTENT), Content)
 
     @property
     def shown_layers(self) -> list[Layer]:
-        """Return the layers that a preview draws."""
+        """Return the layers from which a preview image is drawn."""
         return list(self.pipeline.layers.values())
 
     def layer_of(self, subentry_id: str | None) -> str:
-        """Return the key of one of those lights' layers."""
+        """Return the key of the layer of a light from `own_lights`."""
         return subentry_id or (LAYER_DISPLAY if self.config.panel else LAYER_STRIP)
 
-    @abstractmethod
     async def async_change_layer(
         self, key: str, change: Change[Any], *, is_command: bool = True
     ) -> None:
-        """Change a layer, and return once the LEDs have the data.
+        """Change a layer, and return once the chips have the change.
 
-        A command also ends what a dialog shows. A display's own redraw is none.
+        A command also ends any preview that a dialog is showing. A display that only
+        redraws its clock or its sensor passes `is_command=False`.
         """
+        try:
+            with self._translating_errors():
+                await self.pipeline.change(key, change, is_command=is_command)
+        except asyncio.CancelledError:
+            # A stopped script cancels its entity's call, but the change goes on.
+            job = self._async_update_entities_later()
+            self.config_entry.async_create_task(self.hass, job, eager_start=False)
+            raise
 
-    @abstractmethod
-    async def async_finish_commands(self) -> None:
-        """Wait for commands that wait for a supply, which an unload would not."""
+    @callback
+    def async_layers_changed(self) -> None:
+        """Save the layers, and tell the entities that follow what the LEDs show."""
+        self.entry_state.async_remember(self.pipeline.layers)
+        self._async_announce_picture()
+
+    @callback
+    def _async_announce_picture(self) -> None:
+        async_dispatcher_send(self.hass, self.picture_signal)
+
+    @callback
+    def _async_switch_lights_off(self) -> None:
+        """Make every light read off, because its supply has been cut.
+
+        The chips are made dark too, so that nothing lights when the supply returns.
+        """
+        changes: dict[str, Change[Any]] = {LAYER_TEST: lambda *_: Layer()}
+        for key, layer in self.pipeline.layers.items():
+            if isinstance(layer, Light):
+                changes[key] = _switch_off
+        LOGGER.debug("%s: the supply was cut, so all lights read off", self.name)
+        self.pipeline.cut(changes)
+        self.async_update_listeners()
+
+    async def _async_update_entities_later(self) -> None:
+        await self.pipeline.drain()
+        self.async_update_listeners()
+
+    @contextmanager
+    def _translating_errors(self) -> Iterator[None]:
+        """Turn a BusError in the `with` block into an error that a user can read."""
+        try:
+            yield
+        except BusError as error:
+            LOGGER.debug("%s: a command failed with %s", self.name, error.cause)
+            raise self._async_command_failed(error) from error
+
+    @callback
+    def _async_command_failed(self, error: BusError) -> HomeAssistantError:
+        """Update the entities after a failed command, and return the user's error."""
+        return translate_bus_error(HomeAssistantError, self.config_entry, error)
+
+
+def _switch_off(light: Light, now: float) -> Light:
+    """Return a light that goes off without a fade, and keeps its other settings."""
+    return light.changed(replace(light.state, is_on=False), 0, now)
+
+
+@callback
+def async_reload_on_change(entry: ConfigEntry) -> None:
+    """Reload an entry when its settings change. A new title needs no reload."""
+    is_scheduled, settings = False, settings_of(entry)
+
+    async def reload(hass: HomeAssistant, _: ConfigEntry) -> None:
+        nonlocal is_scheduled
+        if not is_scheduled and settings != settings_of(entry):
+            is_scheduled = True
+            # One form can change several subentries, and they share this reload.
+            await asyncio.sleep(0)
+            if hass.config_entries.async_get_entry(entry.entry_id):
+                hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    entry.async_on_unload(entry.add_update_listener(reload))
+
+
+def settings_of(entry: ConfigEntry) -> object:
+    """Return a value that differs whenever an entry's stored settings differ."""
+    lights = [subentry.as_dict() for subentry in entry.subentries.values()]
+    return entry.data, entry.options, lights

@@ -1,4 +1,8 @@
-"""Keep one name for a chip: its entry's title, which pickers and our texts show."""
+"""The devices of chips, lights and joins, and the names that users give them.
+
+A user can rename either an entry or its device. Pickers and our texts show the
+entry's title, so each rename is passed on to the other side.
+"""
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
@@ -9,68 +13,97 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from .const import DOMAIN
-from .storage.config import async_chip_entries, chip_label, is_chip
+from .const import CONF_GRID, CONF_KIND, CONF_OUTPUTS, CONF_SEGMENT, DOMAIN
+from .driver.parse import format_address, format_numbers
+from .storage.config import ChipConfig, async_chip_entries, chip_label, is_chip
+
+
+@callback
+def async_register_chip(
+    hass: HomeAssistant, entry: ConfigEntry, config: ChipConfig
+) -> None:
+    """Register a device for a chip, and one for each of its lights."""
+    registry = dr.async_get(hass)
+    chip = registry.async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        manufacturer=config.chip.manufacturer,
+        model=config.chip.name,
+        model_id=f"{config.adapter.path} {format_address(config.address)}",
+        name=entry.title,
+    )
+    for subentry_id, subentry in config.subentries.items():
+        data = subentry.data
+        if CONF_KIND in data:
+            pins = f"OUT{format_numbers(data[CONF_OUTPUTS])}"
+        else:
+            pins = config.chip.led_name(data[CONF_GRID], data[CONF_SEGMENT])
+        light = registry.async_get_or_create(
+            config_entry_id=entry.entry_id,
+            config_subentry_id=subentry_id,
+            identifiers={(DOMAIN, subentry_id)},
+            model=pins,
+            name=subentry.title,
+        )
+        # DeviceInfo has no field for this that all supported releases accept.
+        registry.async_update_device(light.id, via_device_id=chip.id)
+
+
+@callback
+def async_device(
+    hass: HomeAssistant, entry_id: str, identifier: str
+) -> dr.DeviceEntry | None:
+    """Return the device of an entry or of a light, by its entry ID or subentry ID."""
+    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry_id)
+    return next((d for d in devices if (DOMAIN, identifier) in d.identifiers), None)
+
+
+@callback
+def async_name(hass: HomeAssistant, entry: ConfigEntry, key: str = "") -> str:
+    """Return the name in use for an entry, or for its light with subentry ID `key`."""
+    light = entry.subentries.get(key)
+    device = async_device(hass, entry.entry_id, key if light else entry.entry_id)
+    name = (device and device.name_by_user) or (light or entry).title
+    return " ".join(name.split())
 
 
 @callback
 def async_follow_names(hass: HomeAssistant) -> None:
-    """Pass a name that the user gives a chip's device to its entry, and back."""
+    """Pass a rename of a chip's or a join's device to its entry, and the other way."""
 
     @callback
     def device_changed(event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
         data = event.data
         if data["action"] == "update" and "name_by_user" in data["changes"]:
-            for entry in async_chip_entries(hass):
-                device = _device_of(hass, entry)
+            for entry in hass.config_entries.async_entries(DOMAIN):
+                device = async_device(hass, entry.entry_id, entry.entry_id)
                 if device and device.id == data["device_id"]:
-                    _async_name_entry(hass, entry, data["changes"]["name_by_user"])
+                    _async_rename_entry(hass, entry, data["changes"]["name_by_user"])
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
-        if entry.domain == DOMAIN and is_chip(entry):
-            device = _device_of(hass, entry)
-            # The device's own name stays behind, for when the user's is cleared.
-            if device and entry.title not in (device.name, device.name_by_user):
-                dr.async_get(hass).async_update_device(device.id, name=entry.title)
+        if entry.domain != DOMAIN:
+            return
+        device = async_device(hass, entry.entry_id, entry.entry_id)
+        # Only the device's default name changes. A name that the user gave it stays.
+        if device and entry.title not in (device.name, device.name_by_user):
+            dr.async_get(hass).async_update_device(device.id, name=entry.title)
 
     hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, device_changed)
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
+    # A chip's device may have been renamed under a release that did not follow that.
     for entry in async_chip_entries(hass):
-        _async_name_entry(hass, entry, None)
+        _async_rename_entry(hass, entry, None)
 
 
 @callback
-def _async_name_entry(
-    hass: HomeAssistant, entry: ConfigEntry, earlier_name: str | None
+def _async_rename_entry(
+    hass: HomeAssistant, entry: ConfigEntry, earlier_device_name: str | None
 ) -> None:
-    """Give an entry its device's name, unless the user has given it another."""
-    label, device = chip_label(entry.data), _device_of(hass, entry)
-    if device and entry.title in (label, earlier_name):
-        hass.config_entries.async_update_entry(
-            entry, title=device.name_by_user or label
-        )
-
-
-def _device_of(hass: HomeAssistant, entry: ConfigEntry) -> dr.DeviceEntry | None:
-    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
-    return next((d for d in devices if (DOMAIN, entry.entry_id) in d.identifiers), None)
-
-
-@callback
-def async_device(
-    hass: HomeAssistant, entry_id: str, owner: str
-) -> dr.DeviceEntry | None:
-    """Return the device of an entry, or of one of its lights."""
-    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry_id)
-    return next((d for d in devices if (DOMAIN, owner) in d.identifiers), None)
-
-
-@callback
-def async_name(hass: HomeAssistant, entry: ConfigEntry, key: str = "") -> str:
-    """Return the name of an entry or of its light, as its user last set it."""
-    light = entry.subentries.get(key)
-    device = async_device(hass, entry.entry_id, key if light else entry.entry_id)
-    return " ".join(
-        ((device and device.name_by_user) or (light or entry).title).split()
-    )
+    """Give an entry its device's name, unless the user has titled the entry too."""
+    if not (device := async_device(hass, entry.entry_id, entry.entry_id)):
+        return
+    default = chip_label(entry.data) if is_chip(entry) else device.name or entry.title
+    if entry.title in (default, earlier_device_name):
+        title = device.name_by_user or default
+        hass.config_entries.async_update_entry(entry, title=title)

@@ -1,4 +1,4 @@
-"""Diagnostics, with a register dump."""
+"""Diagnostics: an entry's settings and state, and a dump of the chip's registers."""
 
 from dataclasses import asdict
 from functools import partial
@@ -63,8 +63,8 @@ async def _async_describe(coordinator: ChipCoordinator) -> dict[str, Any]:
             )
         },
         "verdicts": {
-            f"OUT{output} {fault}": verdict
-            for (fault, output), verdict in coordinator.data.items()
+            f"OUT{output} {fault}": is_faulty
+            for (fault, output), is_faulty in coordinator.data.items()
         },
     }
 

@@ -1,4 +1,4 @@
-"""The repair notices of an entry."""
+"""Raise and clear the repair issues of an entry. `repairs.py` has their fix flows."""
 
 from enum import StrEnum
 
@@ -14,6 +14,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .const import CONF_BUS, DOMAIN, LOGGER
+from .driver.chips import MODELS
 from .driver.errors import Cause, excerpt
 from .driver.health import Health
 from .storage.config import (
@@ -24,57 +25,73 @@ from .storage.config import (
 )
 from .texts import async_translate, chip_names, escape_markdown
 
-# These may pass by themselves, so their notice waits. The rest need the user.
-_PASSING = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
-_LASTING_SECONDS = 30
+# An outage with one of these causes may end by itself, so its issue is raised late.
+_PASSING_CAUSES = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
+_PASSING_SECONDS = 30
+# The translation keys of the issues that have a fix flow.
 _FIXABLE = ("can_overheat", "join_lacks", Cause.BUS_GONE)
+# The addresses at which some model listens after power-on, besides its own.
+_GROUP_ADDRESSES = {model.group_address for model in MODELS.values()}
 
 
 class IssueKind(StrEnum):
-    """What follows the entry's id in a notice's id."""
+    """The kinds of issue that an entry can have. An issue's ID ends with the value."""
 
     OUTAGE = ""
     HEAT = "_heat"
     BROKEN = "_broken"
     JOIN_MEMBERS = "_lacks"
     SHARED_ADDRESS = "_shared_address"
+    MISSING_SWITCH = "_missing_switch"
 
 
 @callback
 def async_setup_issues(hass: HomeAssistant) -> None:
-    """Keep notices in step with their entries, loaded or not."""
+    """Update issues when their entries are renamed, moved, disabled or deleted."""
+
+    def summary(entry: ConfigEntry) -> object:
+        return entry.title, entry.data, entry.disabled_by
+
+    known = {e.entry_id: summary(e) for e in hass.config_entries.async_entries(DOMAIN)}
 
     @callback
     def update(change: ConfigEntryChange, entry: ConfigEntry) -> None:
-        if entry.domain != DOMAIN:
+        is_removed = change is ConfigEntryChange.REMOVED
+        # The signal also comes at each step of loading, which changes no issue.
+        is_same = not is_removed and known.get(entry.entry_id) == summary(entry)
+        if entry.domain != DOMAIN or is_same:
             return
-        if entry.disabled_by or change is ConfigEntryChange.REMOVED:
-            for notice in IssueKind:
-                async_clear_issue(hass, entry, notice)
-        else:
-            _async_rename(hass, entry)
-        _async_notice_shared_addresses(hass)
+        known[entry.entry_id] = summary(entry)
+        for kind in IssueKind:
+            issue = ir.async_get(hass).async_get_issue(DOMAIN, entry.entry_id + kind)
+            if entry.disabled_by or is_removed:
+                async_clear_issue(hass, entry, kind)
+            elif issue and issue.translation_key and issue.translation_placeholders:
+                # Raising the issue again gives it the entry's present name.
+                texts = issue.translation_placeholders
+                async_raise_issue(hass, entry, kind, issue.translation_key, texts)
+        _async_update_shared_address_issues(hass)
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, update)
+    _async_update_shared_address_issues(hass)
 
 
 @callback
 def async_update_outage_issue(
     hass: HomeAssistant, entry: ConfigEntry, health: Health, now: float
 ) -> None:
-    """Say why a chip stays out, or take that back."""
+    """Raise an issue that says why a chip does not answer, or clear that issue."""
     error = health.outage
     if not error or (
-        error.cause in _PASSING and health.silence(now) < _LASTING_SECONDS
+        error.cause in _PASSING_CAUSES and health.silence(now) < _PASSING_SECONDS
     ):
         async_clear_issue(hass, entry, IssueKind.OUTAGE)
         return
     earlier = ir.async_get(hass).async_get_issue(
         DOMAIN, entry.entry_id + IssueKind.OUTAGE
     )
-    if error.cause is Cause.UNEXPECTED and not (
-        earlier and earlier.translation_key == error.cause
-    ):
+    is_new = not earlier or earlier.translation_key != error.cause
+    if error.cause is Cause.UNEXPECTED and is_new:
         LOGGER.warning("Unexpected error from %r", entry.title, exc_info=error)
     bus = escape_markdown(excerpt(entry.data[CONF_BUS]))
     async_raise_issue(
@@ -86,20 +103,33 @@ def async_update_outage_issue(
 def async_update_heat_issue(
     hass: HomeAssistant, entry: ConfigEntry, config: ChipConfig
 ) -> None:
-    """Ask for the voltages of a chip that could overheat without them."""
-    if not (rating := config.chip.power_rating) or not config.can_overheat:
+    """Ask for the voltages of a chip that could overheat while we do not know them."""
+    if (rating := config.chip.power_rating) and config.can_overheat:
+        texts = {"rating": f"{rating.milliwatts:g}"}
+        async_raise_issue(hass, entry, IssueKind.HEAT, "can_overheat", texts)
+    else:
         async_clear_issue(hass, entry, IssueKind.HEAT)
-        return
-    texts = {"rating": f"{rating.milliwatts:g}"}
-    async_raise_issue(hass, entry, IssueKind.HEAT, "can_overheat", texts)
 
 
 @callback
-def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
-    """Warn of each chip at an address where another one listens after power-on."""
+def async_update_missing_switch_issue(
+    hass: HomeAssistant, entry: ConfigEntry, missing_entity_id: str | None
+) -> None:
+    """Raise an issue while a chip's supply switch does not exist, or clear it."""
+    if missing_entity_id:
+        texts = {"switch": escape_markdown(missing_entity_id)}
+        async_raise_issue(hass, entry, IssueKind.MISSING_SWITCH, "supply_missing", texts)
+    else:
+        async_clear_issue(hass, entry, IssueKind.MISSING_SWITCH)
+
+
+@callback
+def _async_update_shared_address_issues(hass: HomeAssistant) -> None:
+    """Warn of each chip at an address where another chip listens after power-on."""
     for entry in async_chip_entries(hass):
-        if others := async_listeners_at(
-            hass, adapter_of(entry), entry.data[CONF_ADDRESS]
+        address = entry.data[CONF_ADDRESS]
+        if address in _GROUP_ADDRESSES and (
+            others := async_listeners_at(hass, adapter_of(entry), address)
         ):
             texts = {"other": chip_names(others[0])["chip"]}
             async_raise_issue(
@@ -113,7 +143,10 @@ def _async_notice_shared_addresses(hass: HomeAssistant) -> None:
 def async_notify_current_shortfall(
     hass: HomeAssistant, entry: ConfigEntry, figures: dict[str, str] | None
 ) -> None:
-    """Say what LEDs will really get. The options' last dialog takes no text of ours."""
+    """Tell the user that the LEDs get less current than asked, or withdraw that.
+
+    This is a notification because the last page of an options flow shows no text.
+    """
     notification_id = f"{DOMAIN}_{entry.entry_id}_current"
     if figures:
         message = async_translate(hass, "short_of_current", **figures)
@@ -125,40 +158,30 @@ def async_notify_current_shortfall(
 
 
 @callback
-def _async_rename(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    for notice in IssueKind:
-        issue = ir.async_get(hass).async_get_issue(DOMAIN, entry.entry_id + notice)
-        if issue and issue.translation_key and issue.translation_placeholders:
-            texts = issue.translation_placeholders
-            async_raise_issue(hass, entry, notice, issue.translation_key, texts)
-
-
-@callback
 def async_raise_issue(
     hass: HomeAssistant,
     entry: ConfigEntry,
-    notice: IssueKind,
-    key: str,
+    kind: IssueKind,
+    translation_key: str,
     placeholders: dict[str, str],
 ) -> None:
+    """Create or update an entry's issue of one kind, unless the entry is disabled."""
     if entry.disabled_by:
         return
+    is_error = kind in (IssueKind.OUTAGE, IssueKind.MISSING_SWITCH)
     ir.async_create_issue(
         hass,
         DOMAIN,
-        entry.entry_id + notice,
+        entry.entry_id + kind,
         data={ATTR_CONFIG_ENTRY_ID: entry.entry_id},
-        is_fixable=key in _FIXABLE,
-        severity=ir.IssueSeverity.ERROR
-        if notice is IssueKind.OUTAGE
-        else ir.IssueSeverity.WARNING,
-        translation_key=key,
+        is_fixable=translation_key in _FIXABLE,
+        severity=ir.IssueSeverity.ERROR if is_error else ir.IssueSeverity.WARNING,
+        translation_key=translation_key,
         translation_placeholders=placeholders | chip_names(entry),
     )
 
 
 @callback
-def async_clear_issue(
-    hass: HomeAssistant, entry: ConfigEntry, notice: IssueKind
-) -> None:
-    ir.async_delete_issue(hass, DOMAIN, entry.entry_id + notice)
+def async_clear_issue(hass: HomeAssistant, entry: ConfigEntry, kind: IssueKind) -> None:
+    """Delete an entry's issue of one kind, if it has one."""
+    ir.async_delete_issue(hass, DOMAIN, entry.entry_id + kind)

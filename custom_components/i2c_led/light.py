@@ -1,8 +1,9 @@
-"""Lights, strips, a display's brightness and its indicators."""
+"""The light entities: lights, strips, a display's brightness and its indicator LEDs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import reduce
 from typing import Any, cast, override
 
 from homeassistant.components.light import (
@@ -16,10 +17,11 @@ from homeassistant.components.light import (
     LightEntity,
     LightEntityFeature,
 )
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import CONF_TRANSITION, LAYER_DISPLAY
+from .compat import LIGHT_ENTITY_HANDLES_TOGGLE, EntityWithWriteContext
+from .const import CONF_TRANSITION, LAYER_DISPLAY, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
@@ -29,7 +31,7 @@ from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read
 from .lights.timing import async_shared_start
 from .texts import translate_input_errors
 
-# Commands must arrive together to share a frame; the bus's worker orders them.
+# Commands must arrive together to share a frame. The pipeline keeps them in order.
 PARALLEL_UPDATES = 0
 
 _COLOR_MODES = {
@@ -40,10 +42,9 @@ _COLOR_MODES = {
     Kind.RGBWW: ColorMode.RGBWW,
 }
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 10}
-# In a longer fade, a step starts from what is shown. In a shorter one, steps add up.
+# During a fade of more seconds than this, `brightness_step` starts from the brightness
+# that the LEDs show. During a shorter fade it starts from the target, so steps add up.
 _LONG_FADE = 2
-# Only where the entity does the toggling can a toggle be told from a step.
-_TOGGLES_ITSELF = "async_toggle" in vars(LightEntity)
 
 ATTR_PIXEL_COUNT = "pixel_count"
 
@@ -63,8 +64,8 @@ async def async_setup_entry(
         async_add_entities([light], config_subentry_id=subentry_id)
 
 
-class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
-    """Its state is the target; fades and effects happen on the bus's worker."""
+class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, LightEntity):
+    """A light whose state is the target of its fade, and not each frame of the fade."""
 
     _attr_name = None
     _attr_supported_features = (
@@ -73,8 +74,9 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
         | LightEntityFeature.TRANSITION
     )
     _unrecorded_attributes = frozenset({ATTR_PIXEL_COUNT})
-    # Set while Home Assistant reads the state, rather than where a step starts.
-    _tells_target = False
+    # Home Assistant reads `brightness` both to publish the state and to add a step to
+    # it. This is True while it does the former, or decides on a toggle.
+    _reports_target = False
 
     def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the light of a subentry, or else that of a display or a join."""
@@ -90,13 +92,17 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
         self._attr_min_color_temp_kelvin = warmest
         self._attr_max_color_temp_kelvin = coldest
         self._attr_effect_list = self._effects = [EFFECT_OFF, *effects_for(fixture)]
-        # Lights have no device classes, but a blueprint's picker filters by no more.
+        # Home Assistant has no device classes for lights. These two are ours, because
+        # a blueprint's entity picker can filter by nothing else.
         if self.layer_key == LAYER_DISPLAY:
             self._attr_device_class = "display"
         elif fixture.pixel_count > 1:
             self._attr_device_class = "strip"
-        # The commands that are on their way to the chip.
+        # The commands that the pipeline has not committed yet.
         self._pending: list[Command] = []
+        # A committed layer, and its state after all pending commands. Without this
+        # cache, each command of a burst would replay all the commands before it.
+        self._cached_target: tuple[Light, LightState] | None = None
 
     @property
     def _layer(self) -> Light:
@@ -104,41 +110,54 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
 
     @property
     def _target(self) -> LightState:
-        """Return the state. A step or a toggle must build on pending commands too."""
-        state = self._layer.state
-        for command in self._pending:
-            state = self.fixture.adopt(carry_out(command, state, self.fixture)[0])
-        return state
+        """Return the state after the pending commands, which steps and toggles need."""
+        layer = self._layer
+        if not self._pending:
+            return layer.state
+        if not self._cached_target or self._cached_target[0] is not layer:
+            self._cached_target = layer, reduce(self._after, self._pending, layer.state)
+        return self._cached_target[1]
+
+    def _after(self, state: LightState, command: Command) -> LightState:
+        """Return the state that a command leads to."""
+        return self.fixture.adopt(carry_out(command, state, self.fixture)[0])
 
     @property
     def _step_origin(self) -> int | None:
-        """Return the brightness of a long fade, which Home Assistant adds a step to."""
-        if self._tells_target or self._pending:
+        """Return the brightness that a long fade shows now, for a step to start from."""
+        if self._reports_target or self._pending:
             return None
         return self._layer.brightness_in_fade(self.coordinator.clock.now(), _LONG_FADE)
 
     @contextmanager
-    def _telling_target(self) -> Iterator[None]:
-        self._tells_target = True
+    def _reporting_target(self) -> Iterator[None]:
+        self._reports_target = True
         try:
             yield
         finally:
-            self._tells_target = False
+            self._reports_target = False
 
-    @callback
+    @contextmanager
     @override
-    def _async_write_ha_state(self) -> None:
-        """Write the state that the chip has, without the pending commands."""
+    def writing_state(self) -> Iterator[None]:
+        """Hide the pending commands, so that only the committed state is published."""
         pending, self._pending = self._pending, []
-        with self._telling_target():
-            super()._async_write_ha_state()
-        # An automation that the state has started may have added to them.
-        self._pending[:0] = pending
+        try:
+            with self._reporting_target():
+                yield
+        finally:
+            # An automation that the new state triggers may have sent a command already.
+            if self._pending:
+                self._cached_target = None
+            pending += self._pending
+            self._pending = pending
 
     @property
     @override
     def is_on(self) -> bool:
-        return self._target.is_on or (_TOGGLES_ITSELF and bool(self._step_origin))
+        # A light that is fading to off takes a step from the brightness that it shows.
+        is_fading = LIGHT_ENTITY_HANDLES_TOGGLE and bool(self._step_origin)
+        return self._target.is_on or is_fading
 
     @property
     @override
@@ -181,8 +200,8 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
         attributes: dict[str, Any] = {}
         if (count := self.fixture.pixel_count) > 1:
             attributes[ATTR_PIXEL_COUNT] = count
-        # The dialog shows only an effect that is listed. As a capability, the list
-        # would be written to the entity registry for each pattern.
+        # The frontend shows only an effect that is in the list, so a pattern is added.
+        # Changing `effect_list` itself would write the entity registry each time.
         if self.is_on and self.effect not in self._effects:
             attributes[ATTR_EFFECT_LIST] = [*self._effects, self.effect]
         return attributes
@@ -205,7 +224,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
 
     @override
     async def async_toggle(self, **kwargs: Any) -> None:
-        with self._telling_target():
+        with self._reporting_target():
             await super().async_toggle(**kwargs)
 
     async def async_stop_fade(self) -> None:
@@ -221,28 +240,34 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
         await self._async_change(transition, {"is_on": True, **NO_SHAPE, **pattern})
 
     async def _async_change(self, transition: float | None, command: Command) -> None:
+        """Fade to the state that a command asks for, and publish the new state."""
+        LOGGER.debug("%s: %s with transition %s", self.entity_id, command, transition)
         seconds = self._transition if transition is None else transition
         before = self._target
-        resumes = command["is_on"] and not before.is_on
+        is_turning_on = command["is_on"] and not before.is_on
         effect_start = None
-        if effect := command.get("effect", resumes and before.effect):
+        if effect := command.get("effect", is_turning_on and before.effect):
             target = replace(before, effect=effect)
             effect_start = async_shared_start(self.hass, self._layer, target)
 
         def change(light: Light, now: float) -> Light:
             state, named = carry_out(command, light.state, self.fixture)
             if not named and transition is not None:
-                named = Part.ALL  # The transition is all that it speaks of.
+                # A command with only a transition retimes every fade that is running.
+                named = Part.ALL
             start = effect_start
-            if effect and state.speed != before.speed:  # A scene has just set both.
+            if effect and state.speed != before.speed:
+                # A scene has set the speed in the same batch as the effect.
                 start = async_shared_start(self.hass, light, state)
             return light.changed(state, seconds, now, named, start)
 
         self._pending.append(command)
+        self._cached_target = self._layer, self._after(before, command)
         try:
             await self.coordinator.async_change_layer(self.layer_key, change)
         finally:
             self._pending.remove(command)
+            self._cached_target = None
         self.async_write_ha_state()
 
     async def _async_flash(self, length: str, command: Command) -> None:
@@ -254,7 +279,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], LightEntity):
 
 
 class IndicatorLight(I2cLedLight):
-    """One LED of a display. It has no brightness of its own."""
+    """A single LED that is wired to a display chip. It has no brightness of its own."""
 
     _attr_supported_features = LightEntityFeature.FLASH
 

@@ -1,7 +1,8 @@
-"""Carry an entry's picture through reloads and restarts."""
+"""What an entry keeps while it reloads, and saves for the next start."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_ON
@@ -24,49 +25,53 @@ from .driver.display.frames import Content, ContentState, FrameSequence
 from .driver.faults import FaultLog
 from .driver.health import Health
 from .driver.join.picture import JoinSlice
+from .driver.pipeline import Layers
 from .driver.render.fixture import LightState
 from .driver.render.layer import Layer
 from .driver.render.light import Light
 from .lights.commands import carry_out
 from .storage.config import EntryConfig
-from .storage.states import FINDINGS, Record, SavedLedStatuses, States, StateStore
+from .storage.states import LED_STATUSES, Record, Records, SavedLedStatuses, StateStore
 
-_MEMORIES: HassKey[dict[str, EntryState]] = HassKey(DOMAIN)
+# The state of each entry that has been set up since the start, by its entry ID.
+ENTRY_STATES: HassKey[dict[str, EntryState]] = HassKey(DOMAIN)
 
 
 class EntryState:
-    """What outlives a reload. The states in it also outlive Home Assistant."""
+    """An entry's layers and health, which outlast the coordinator that a reload ends.
+
+    The layers keep fades and effects running through a reload. The records, which
+    hold what each light and display was told to show, are also saved to disk.
+    """
 
     def __init__(
-        self, hass: HomeAssistant, store: StateStore, states: States, epoch: float
+        self, hass: HomeAssistant, store: StateStore, records: Records, epoch: float
     ) -> None:
-        """Initialize the memory with the states to start from."""
+        """Initialize the state from the records that were saved."""
         self.store = store
-        # When restored effects count as begun: the same for all chips, so in step.
+        # When restored effects count as begun. All entries share it, to stay in step.
         self.epoch = epoch
-        findings = states.get(FINDINGS)
+        saved = records.get(LED_STATUSES)
         self.faults = FaultLog(
-            findings.verdicts if isinstance(findings, SavedLedStatuses) else {}
+            saved.statuses if isinstance(saved, SavedLedStatuses) else {}
         )
         self.health = Health()
-        # Calls off the next try of a set-up that failed.
+        # Cancels the next try of a chip whose set-up has failed.
         self.cancel_retry: CALLBACK_TYPE = lambda: None
-        # What joins show in place of a chip's own layers, by the keys of those.
-        self.guests: dict[str, JoinSlice] = {}
         self._hass = hass
-        self._states = states
-        self._layers: Mapping[str, Layer] = {}
+        self._records = dict(records)
+        self._layers: Layers = {}
 
     @property
     def is_blank(self) -> bool:
-        """Return whether nothing is known of an earlier picture."""
-        return not self._states
+        """Return whether the entry has no saved state, as when it is new."""
+        return not self._records
 
     @callback
-    def async_remember(self, layers: Mapping[str, Layer]) -> None:
-        """Keep the layers for a reload, and their states for a restart."""
+    def async_remember(self, layers: Layers) -> None:
+        """Keep the layers for a reload, and save their records for a restart."""
         self._layers = layers
-        self._states = self._states_aside(layers) | {
+        self._records = self._records_of_members(layers) | {
             key: layer.state
             for key, layer in layers.items()
             if isinstance(layer, Light | Content)
@@ -74,105 +79,106 @@ class EntryState:
         self._async_save()
 
     @callback
-    def async_inherit(self, other: EntryState, keys: Mapping[str, str]) -> None:
-        """Start from some of another entry's states, each under a new key."""
-        states = other._states
-        self._states = {new: states[old] for old, new in keys.items() if old in states}
+    def async_inherit(self, other: EntryState, new_keys: Mapping[str, str]) -> None:
+        """Start from some of another entry's records, each under a new key."""
+        self._records = {
+            new_keys[key]: record
+            for key, record in other._records.items()
+            if key in new_keys
+        }
+
+    @callback
+    def async_apply_on_start(self, key: str, settings: Mapping[str, Any]) -> None:
+        """Turn a light's record on or off, if its `on_start` setting says so."""
+        record = self._records.get(key, LightState())
+        on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
+        if on_start != ON_START_RESTORE and isinstance(record, LightState):
+            self._records[key], _ = carry_out({"is_on": on_start == STATE_ON}, record)
 
     @callback
     def async_switch_off(self) -> None:
-        """Remember every light as off."""
+        """Record every light as off, because the supply has been cut."""
         self._layers = {}
-        self._states = {
-            key: replace(state, is_on=False) if isinstance(state, LightState) else state
-            for key, state in self._states.items()
-        }
+        for key, record in self._records.items():
+            if isinstance(record, LightState):
+                self._records[key] = replace(record, is_on=False)
         self._async_save()
 
-    def recall(self, config: EntryConfig, now: float) -> dict[str, Layer]:
-        """Return the layers for a configuration, from the bottom up."""
+    def recall(self, config: EntryConfig, now: float, slices: Layers) -> Layers:
+        """Return an entry's layers, with `slices` in place of those that are joined."""
         layers: dict[str, Layer] = {}
         if config.panel:
             layers[LAYER_DISPLAY] = self._recall_light(config, LAYER_DISPLAY)
-            state = self._states.get(LAYER_CONTENT)
+            layers[LAYER_CONTENT] = layers[LAYER_MESSAGE] = Layer()
+        if config.panel and LAYER_DISPLAY not in slices:
+            record = self._records.get(LAYER_CONTENT)
             layers[LAYER_CONTENT] = make_content(
                 self._hass,
                 config,
-                state if isinstance(state, ContentState) else None,
+                record if isinstance(record, ContentState) else None,
                 self._layers.get(LAYER_CONTENT),
                 now,
             )
-            message = self._layers.get(LAYER_MESSAGE)
-            fits = (
-                isinstance(message, FrameSequence)
-                and message.wiring == config.panel.wiring
-            )
-            layers[LAYER_MESSAGE] = message if message and fits else Layer()
+            # A message was typeset for one wiring, and is dropped if that has changed.
+            message, wiring = self._layers.get(LAYER_MESSAGE), config.panel.wiring
+            if isinstance(message, FrameSequence) and message.wiring == wiring:
+                layers[LAYER_MESSAGE] = message
         for key in config.fixtures:
-            if key not in layers:
-                layers[key] = self._recall_light(config, key)
-        if LAYER_DISPLAY in self.guests:
-            layers[LAYER_CONTENT] = layers[LAYER_MESSAGE] = Layer()
-        guests = {key: guest for key, guest in self.guests.items() if key in layers}
-        return layers | guests | {LAYER_TEST: Layer()}
+            layers[key] = slices.get(key) or self._recall_light(config, key)
+        return layers | {LAYER_TEST: Layer()}
 
-    def _states_aside(self, layers: Mapping[str, Layer]) -> dict[str, Record]:
-        """Return what joined members come back with. Lights come back off."""
-        aside: dict[str, Record] = {}
+    def _records_of_members(self, layers: Layers) -> dict[str, Record]:
+        """Return the records that joined members get back when their join is gone.
+
+        A light comes back off, and a display comes back on with its earlier content.
+        """
+        records: dict[str, Record] = {}
         for key in (key for key in layers if isinstance(layers[key], JoinSlice)):
-            state = self._states.get(key)
-            state = state if isinstance(state, LightState) else LightState()
-            aside[key] = replace(state, is_on=key == LAYER_DISPLAY)
-        if LAYER_DISPLAY in aside and LAYER_CONTENT in self._states:
-            aside[LAYER_CONTENT] = self._states[LAYER_CONTENT]
-        return aside
+            record = self._records.get(key)
+            record = record if isinstance(record, LightState) else LightState()
+            records[key] = replace(record, is_on=key == LAYER_DISPLAY)
+        if LAYER_DISPLAY in records and LAYER_CONTENT in self._records:
+            records[LAYER_CONTENT] = self._records[LAYER_CONTENT]
+        return records
 
     @callback
     def _async_save(self) -> None:
-        verdicts = self.faults.verdicts
-        findings = {FINDINGS: SavedLedStatuses.of(verdicts)} if verdicts else {}
-        self.store.async_save({**self._states, **findings})
+        records = dict(self._records)
+        if statuses := self.faults.verdicts:
+            records[LED_STATUSES] = SavedLedStatuses.of(statuses)
+        self.store.async_save(records)
 
     def _recall_light(self, config: EntryConfig, key: str) -> Light:
         fixture, light = config.fixtures[key], self._layers.get(key)
         if isinstance(light, Light) and light.fixture == fixture:
-            return light  # Its fade or effect runs on.
-        if not isinstance(state := self._states.get(key), LightState):
+            return light  # The same layer goes on with its fade or its effect.
+        if not isinstance(record := self._records.get(key), LightState):
             # A new display is on, so that its first text is seen.
-            state = LightState(is_on=key == LAYER_DISPLAY)
-        if isinstance(light, Light):
-            return Light(fixture, state, light.effect_start)
-        return Light(fixture, state, self.epoch)
+            record = LightState(is_on=key == LAYER_DISPLAY)
+        effect_start = light.effect_start if isinstance(light, Light) else self.epoch
+        return Light(fixture, record, effect_start)
 
 
 async def async_get_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> EntryState:
-    """Return an entry's memory. The first call of a run applies `on_start`."""
-    memories = hass.data.setdefault(_MEMORIES, {})
-    if entry.entry_id not in memories:
+    """Return an entry's state. The first call loads it and applies `on_start`."""
+    states = hass.data.setdefault(ENTRY_STATES, {})
+    if entry.entry_id not in states:
         store = StateStore(hass, entry.entry_id)
-        states = dict(await store.async_load())
-        lights = {key: light.data for key, light in entry.subentries.items()}
-        # A join's options say how it starts. One without a state is just being made.
-        strip = {LAYER_STRIP: entry.options} if LAYER_STRIP in states else {}
-        for key, settings in (lights | strip).items():
-            state = states.get(key, LightState())
-            on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
-            if on_start != ON_START_RESTORE and isinstance(state, LightState):
-                states[key], _ = carry_out({"is_on": on_start == STATE_ON}, state)
-        now = async_get_buses(hass).clock.now()
-        epoch = min([now, *(memory.epoch for memory in memories.values())])
-        # A join and its members may all be asking at once. The first one counts.
-        memories.setdefault(entry.entry_id, EntryState(hass, store, states, epoch))
-    return memories[entry.entry_id]
+        records = await store.async_load()
+        earliest = next(iter(states.values()), None)
+        epoch = earliest.epoch if earliest else async_get_buses(hass).clock.now()
+        state = EntryState(hass, store, records, epoch)
+        for key, light in entry.subentries.items():
+            state.async_apply_on_start(key, light.data)
+        # For a join without a record, see `joins/slices.py`.
+        if LAYER_STRIP in records:
+            state.async_apply_on_start(LAYER_STRIP, entry.options)
+        # A join and its members may all be loading this state. The first one counts.
+        states.setdefault(entry.entry_id, state)
+    return states[entry.entry_id]
 
 
-@callback
-def async_known_memory(hass: HomeAssistant, entry: ConfigEntry) -> EntryState | None:
-    """Return an entry's memory, if this run has read it."""
-    return hass.data.get(_MEMORIES, {}).get(entry.entry_id)
-
-
-async def async_forget(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete an entry's memory and its file."""
-    memory = hass.data.get(_MEMORIES, {}).pop(entry.entry_id, None)
-    await (memory.store if memory else StateStore(hass, entry.entry_id)).async_remove()
+async def async_delete_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete an entry's state and its file."""
+    state = hass.data.get(ENTRY_STATES, {}).pop(entry.entry_id, None)
+    await (state.store if state else StateStore(hass, entry.entry_id)).async_remove()

@@ -1,4 +1,4 @@
-"""Put errors, and the lists that we make ourselves, into the user's language."""
+"""Translate errors, and the texts that the integration puts together by itself."""
 
 from collections.abc import Awaitable, Callable, Coroutine
 from functools import wraps
@@ -20,7 +20,7 @@ from .driver.errors import BusError, InputError, excerpt
 def translate_input_errors[**P](
     action: Callable[P, Awaitable[None]],
 ) -> Callable[P, Coroutine[Any, Any, None]]:
-    """Decorate an action that may refuse its input."""
+    """Turn an action's InputError into a translated ServiceValidationError."""
 
     @wraps(action)
     async def handler(*args: P.args, **kwargs: P.kwargs) -> None:
@@ -45,14 +45,14 @@ def translate_bus_error[E: HomeAssistantError](
         translation_key=error.cause,
         translation_placeholders={
             "chip": excerpt(entry.title),
-            "bus": excerpt(entry.data[CONF_BUS]),
+            "bus": excerpt(entry.data.get(CONF_BUS)),
             **error.details,
         },
     )
 
 
 def chip_names(entry: ConfigEntry) -> dict[str, str]:
-    """Return a chip's name for a title, which is plain text, and for Markdown."""
+    """Return an entry's title as placeholders: `name` is plain, `chip` is Markdown."""
     name = excerpt(entry.title)
     return {"name": name, "chip": escape_markdown(name)}
 
@@ -64,7 +64,10 @@ def escape_markdown(text: str) -> str:
 
 @callback
 def async_translate(hass: HomeAssistant, key: str, **values: object) -> str:
-    """Return a text in Home Assistant's language, which may not be the viewer's."""
+    """Return a text from the translations' `common` section, with its values.
+
+    The language is Home Assistant's own, which may differ from that of the viewer.
+    """
     path = f"component.{DOMAIN}.common.{key}"
     for language in (hass.config.language, "en"):
         texts = async_get_cached_translations(hass, language, "common", DOMAIN)
@@ -74,5 +77,5 @@ def async_translate(hass: HomeAssistant, key: str, **values: object) -> str:
 
 
 async def async_load_translations(hass: HomeAssistant) -> None:
-    """Load the words of the present language."""
+    """Load the texts for `async_translate`, which cannot wait for them itself."""
     await async_get_translations(hass, hass.config.language, "common", [DOMAIN])

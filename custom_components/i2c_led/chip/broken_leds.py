@@ -11,13 +11,13 @@ from ..driver.chips.base import Fault
 from ..driver.faults import LedStatuses
 from ..driver.render.fixture import Fixture, Kind
 from ..issues import IssueKind, async_clear_issue, async_raise_issue
-from ..joins.config import JoinConfig, async_joins_on
+from ..joins.config import async_joins_on, read_join
 from ..storage.config import ChipConfig
 from ..texts import async_translate, escape_markdown
 
 
 class BrokenLed(TypedDict):
-    """As the sensors' attributes show it. A single-colour light's has no colour."""
+    """A broken LED, as the sensors' attributes list it. `colour` may be None."""
 
     light: str
     pixel: int
@@ -29,17 +29,17 @@ class BrokenLed(TypedDict):
 
 @callback
 def async_broken_leds(
-    hass: HomeAssistant, config: ChipConfig, verdicts: LedStatuses
+    hass: HomeAssistant, config: ChipConfig, statuses: LedStatuses
 ) -> list[BrokenLed]:
     """Return every LED that has a fault, light by light."""
-    if not any(verdicts.values()):
+    if not any(statuses.values()):
         return []
     broken = []
-    for output, (name, fixture, index) in _places(hass, config).items():
+    for output, (name, fixture, index) in _leds_by_output(hass, config).items():
         leds = fixture.kind.leds
         pixel, colour = index // len(leds) + 1, leds[index % len(leds)]
         has_colours = fixture.kind is not Kind.SINGLE
-        for fault in (fault for fault in Fault if verdicts.get((fault, output))):
+        for fault in (fault for fault in Fault if statuses.get((fault, output))):
             where = [name]
             if fixture.pixel_count > 1:
                 where.append(async_translate(hass, "pixel", number=pixel))
@@ -61,10 +61,10 @@ def async_broken_leds(
     return broken
 
 
-def _places(
+def _leds_by_output(
     hass: HomeAssistant, config: ChipConfig
 ) -> dict[int, tuple[str, Fixture, int]]:
-    """Return each output's light or join by name, and its place among those LEDs."""
+    """Return, for each output, its light's name and fixture, and its index in that."""
     entry, places = hass.config_entries.async_get_entry(config.entry_id), {}
     if entry is None:
         return {}
@@ -73,10 +73,12 @@ def _places(
         for index, channel in enumerate(fixture.channels):
             places[channel] = name, fixture, index
     for join in async_joins_on(hass, entry.entry_id):
-        name, whole = async_name(hass, join), JoinConfig(hass, join)
-        for member, routes in whole.routes.items():
+        if not (joined := read_join(hass, join)):
+            continue
+        name = async_name(hass, join)
+        for member, routes in joined.routes.items():
             for channel, index in routes if member.entry_id == entry.entry_id else ():
-                places[channel] = name, whole.fixtures[LAYER_STRIP], index
+                places[channel] = name, joined.fixtures[LAYER_STRIP], index
     return {config.chip.outputs[channel]: place for channel, place in places.items()}
 
 
@@ -84,7 +86,7 @@ def _places(
 def async_update_broken_leds_issue(
     hass: HomeAssistant, entry: ConfigEntry, leds: list[BrokenLed]
 ) -> None:
-    """Name a chip's broken LEDs in one notice, or take it back."""
+    """Name a chip's broken LEDs in one repair issue, or clear that issue."""
     if not leds:
         async_clear_issue(hass, entry, IssueKind.BROKEN)
         return

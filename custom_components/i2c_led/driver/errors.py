@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import wraps
 import unicodedata
 
-# Invisible, but part of emoji and of Persian words.
+# These characters are invisible, but they are part of emoji and of Persian words.
 _JOINERS = "\u200c\u200d"
 
 
@@ -28,12 +28,14 @@ class Cause(StrEnum):
     OLD_SMBUS2 = "old_smbus2"
     SUPPLY_FAILED = "supply_failed"
     SUPPLY_LOOP = "supply_loop"
+    SUPPLY_MISSING = "supply_missing"
     SUPPLY_UNAVAILABLE = "supply_unavailable"
     UNEXPECTED = "unexpected"
+    UNLOADED = "unloaded"
     WRONG_CHIP = "wrong_chip"
 
 
-SUPPLY_CAUSES = (Cause.SUPPLY_FAILED, Cause.SUPPLY_LOOP, Cause.SUPPLY_UNAVAILABLE)
+SUPPLY_CAUSES = (Cause.SUPPLY_FAILED, Cause.SUPPLY_LOOP, Cause.SUPPLY_MISSING, Cause.SUPPLY_UNAVAILABLE)
 
 
 class BusError(Exception):
@@ -50,12 +52,16 @@ class BusError(Exception):
 
 
 class NoWorkerError(BusError):
-    """No worker runs the bus: it is hung, closed or not to be found."""
+    """No worker thread runs the job, because the bus is hung, closed or missing."""
+
+
+class ClosedError(BusError):
+    """The chip's entry has been unloaded, so nothing may be written to the chip."""
 
 
 @contextmanager
 def as_bus_errors() -> Iterator[None]:
-    """Make any other error a BusError, so that it backs off as an outage does."""
+    """Turn any other error into a BusError, so that it is retried like an outage."""
     try:
         yield
     except BusError:
@@ -65,7 +71,7 @@ def as_bus_errors() -> Iterator[None]:
 
 
 def raises_bus_errors[**P, T](job: Callable[P, T]) -> Callable[P, T]:
-    """Wrap a function in `as_bus_errors`, at no cost to a frame that works."""
+    """Apply `as_bus_errors` to a function, at no cost to a call that does not fail."""
 
     @wraps(job)
     def run(*args: P.args, **kwargs: P.kwargs) -> T:

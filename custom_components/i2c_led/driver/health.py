@@ -1,43 +1,49 @@
-"""Tell a dropout from an outage, and say when to try again."""
+"""Decide when a silent chip counts as unavailable, and when to try it again."""
 
 import math
 
 from .clock import FRAME
 from .errors import BusError, Cause, NoWorkerError
 
-# A silence up to this long is a dropout: commands wait, and nothing is reported.
+# A silence of up to this many seconds is a dropout: commands wait for the chip, and
+# nothing is reported. A longer silence is an outage, which makes it unavailable.
 GRACE = 2.0
-# In an outage, a chip is tried after this share of its length, within one poll.
+# In an outage, the pause between tries is this share of the outage's length so far.
+# The longest pause is just under the interval of the poll.
 _BACKOFF = 0.25
 _LONGEST_PAUSE = 9.0
-# How a lack of power shows. A dead chip can clamp the bus, or its node be dead too.
-_SILENCES = (Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
+# The errors that a chip without power can cause. It can pull the bus low, and its
+# node may be on the same supply.
+_UNPOWERED_CAUSES = (Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
 
 
 class Health:
-    """How a chip has been answering."""
+    """The record of how one chip has been answering."""
 
     def __init__(self) -> None:
         """Initialize the record of a chip that has not failed yet."""
         self.retries = 0
         self.outages = 0
-        # Why nobody should wait for the chip: an outage, or a silence that is excused.
+        # Why commands need not wait for the chip: an outage, or an expected silence.
         self.error: BusError | None = None
-        self._is_excused = False
-        self._latest: BusError | None = None
+        self._is_silence_expected = False
+        self._last_counted: BusError | None = None
         self._silent_since: float | None = None
 
     @property
     def outage(self) -> BusError | None:
-        """Return why the chip is out, if it should be answering."""
+        """Return the error that makes the chip unavailable, if there is one."""
         error = self.error
-        return None if error and self._excuses(error) else error
+        return None if error and self._is_expected(error) else error
 
-    def excuse(self, *, is_excused: bool) -> None:
-        """Say whether the chip may be without power. Afterwards it has a new grace."""
-        if self._is_excused and not is_excused and not self.outage:
+    def expect_silence(self, *, is_expected: bool) -> None:
+        """Say whether the chip's supply is off, so that its silence is no outage.
+
+        When the supply returns, the chip gets the full GRACE to answer.
+        """
+        if self._is_silence_expected and not is_expected and not self.outage:
             self.error = self._silent_since = None
-        self._is_excused = is_excused
+        self._is_silence_expected = is_expected
 
     def silence(self, now: float) -> float:
         """Return how long the chip has not answered."""
@@ -52,16 +58,16 @@ class Health:
         *,
         is_final: bool = False,
     ) -> None:
-        """Take a failed attempt, and decide whether the chip is now out.
+        """Record a failed attempt, and decide whether the chip is now in an outage.
 
-        `is_final` skips the grace. It serves outside callers; ours never pass it.
+        `is_final` makes it an outage at once. Only outside users of `driver` pass it.
         """
-        if self._excuses(error):
+        if self._is_expected(error):
             self.error, self._silent_since = error, None
             return
-        # All that shared a batch report the same error.
-        self.retries += error is not self._latest
-        self._latest = error
+        # Jobs that shared one batch of writes report the same error, which counts once.
+        self.retries += error is not self._last_counted
+        self._last_counted = error
         if self._silent_since is None:
             self._silent_since = started
         if is_final or self.outage or self._proves_outage(error, started, ended):
@@ -71,9 +77,9 @@ class Health:
             self.error = None
 
     def succeed(self) -> bool:
-        """Take an attempt that worked, and return whether it ended an outage."""
-        was_out, self.error, self._silent_since = bool(self.error), None, None
-        return was_out
+        """Record an attempt that worked, and return whether it ended an outage."""
+        had_error, self.error, self._silent_since = bool(self.error), None, None
+        return had_error
 
     def pause(self, now: float) -> float:
         """Return how long after one attempt the next should start."""
@@ -83,16 +89,16 @@ class Health:
             return math.inf
         return min(max(self.silence(now), GRACE) * _BACKOFF, _LONGEST_PAUSE)
 
-    def _excuses(self, error: BusError) -> bool:
-        return self._is_excused and error.cause in _SILENCES
+    def _is_expected(self, error: BusError) -> bool:
+        return self._is_silence_expected and error.cause in _UNPOWERED_CAUSES
 
     def _proves_outage(
         self, error: BusError, started: float, ended: float | None
     ) -> bool:
         return (
-            # Nothing would try again during a grace.
+            # Without a worker, nothing would try the chip again during the GRACE.
             isinstance(error, NoWorkerError)
             or self.silence(started) > GRACE
-            # Attempts that hang must not stretch the grace.
+            # Attempts that hang must not make a dropout last much longer than that.
             or self.silence(ended or started) > 2 * GRACE
         )

@@ -1,4 +1,4 @@
-"""The one object that owns a chip, for an entry, a form and a removal alike."""
+"""Everything that is needed to drive one chip, from opening its bus to closing it."""
 
 import asyncio
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -11,18 +11,19 @@ from .controller import Controller, deliver
 from .errors import BusError
 from .faults import FaultFinder, FaultLog, find_open
 from .health import Health
-from .pipeline import ChipPipeline, Power
+from .pipeline import ChipPipeline, Lease
 from .render.layer import Layer
 
 # How long a hung bus may hold up a shutdown.
-_PARTING_TIMEOUT = 1
+_SETTLE_TIMEOUT = 1
 
 
 class ChipOwner:
-    """Holds a chip's worker, controller, stage and poll, from opening to closing.
+    """Holds a chip's worker, controller and pipeline. A chip has one owner at a time.
 
-    It lives on the event loop. Its coroutines raise BusError only in an outage, or
-    for lack of a switched supply.
+    A loaded entry, a form's preview and the deletion of an entry each use an owner,
+    on the event loop. Its coroutines raise BusError in an outage, for lack of a
+    switched supply, and once it is closed.
     """
 
     def __init__(  # noqa: PLR0913
@@ -35,9 +36,9 @@ class ChipOwner:
         is_new: bool = True,
         health: Health | None = None,
         on_commit: Callable[[], None] = lambda: None,
-        power: Power | None = None,
+        power: Lease | None = None,
     ) -> None:
-        """Take the chip without writing to it. Only a new one may blink at first."""
+        """Take the chip without writing to it. See `Controller` for `is_new`."""
         self.worker = worker
         self.address = address
         self.controller = Controller(
@@ -48,65 +49,68 @@ class ChipOwner:
         self._log = FaultLog()
         # The chip has one fault detector, which polls and tests take in turn.
         self._detector = asyncio.Lock()
-        self._power = power
+        self._lease = power
         worker.acquire()
         worker.add(self.controller)
 
     def watch_leds(self, log: FaultLog, outputs: Collection[int]) -> None:
-        """Judge some outputs at each poll, if the chip can."""
+        """Check some outputs for broken LEDs at each poll, if the chip can do that."""
         if isinstance(chip := self.controller.chip, FaultFindingChip):
             log.keep_only(outputs)
             self._log = log
             self._finder = FaultFinder(chip, self.controller, self.worker, log, outputs)
 
     async def poll(self) -> None:
-        """Mend the picture, as after a power cut, and judge the watched LEDs."""
+        """Rewrite the registers that may be wrong, and check the lit watched LEDs."""
         async with self._detector:
             await deliver(self.worker, self.controller, self.controller.refresh)
             if self._finder and self._steady_since() is not None:
-                with self._judging():
+                with self._requiring_steady_supply():
                     await self._finder.read()
 
     async def test_leds(self) -> None:
-        """Judge every watched output, lit or not."""
+        """Check every watched output for a broken LED, whether or not it is lit."""
         assert self._finder is not None
         async with self._detector, self.pipeline.lock, self.pipeline.powered():
-            with self._judging():
+            with self._requiring_steady_supply():
                 await self._finder.test_all()
 
     async def find_open(self) -> list[int]:
         """Return the outputs that seem to have no LED, if the chip can tell."""
         async with self._detector, self.pipeline.lock, self.pipeline.powered():
-            with self._judging():
+            with self._requiring_steady_supply():
                 return await find_open(self.controller, self.worker)
 
     async def settle(self, *, dark: bool = False) -> None:
-        """Leave the chip dark, or else with no fade, effect or test frozen halfway."""
+        """Make the chip dark, or end its fades and effects so that none freezes."""
         with suppress(BusError, TimeoutError):
-            async with asyncio.timeout(_PARTING_TIMEOUT), self.pipeline.lock:
+            async with asyncio.timeout(_SETTLE_TIMEOUT), self.pipeline.lock:
                 layers = () if dark else self.pipeline.layers.values()
                 self.controller.layers = [layer.settled() for layer in layers]
                 await deliver(self.worker, self.controller, self.controller.show)
 
     async def close(self) -> None:
-        """Let go of the chip and its bus. The LEDs stay as they are."""
-        # The next owner must see a change that is still on its way.
-        async with self.pipeline.lock:
-            self.worker.remove(self.controller)
+        """Finish the commands, and let go of the chip. The LEDs stay as they are."""
+        await self.pipeline.close()
+        self.controller.is_closed = True
+        self.worker.remove(self.controller)
         await self.worker.release()
 
     def _steady_since(self) -> float | None:
-        return self._power.steady_since if self._power else -math.inf
+        return self._lease.steady_since if self._lease else -math.inf
 
     @contextmanager
-    def _judging(self) -> Iterator[None]:
-        """Keep readings only if the supply held. Without it, every LED seems open."""
-        since, verdicts = self._steady_since(), dict(self._log.verdicts)
+    def _requiring_steady_supply(self) -> Iterator[None]:
+        """Discard the block's LED statuses and raise, unless the supply stayed on.
+
+        Without its supply, every LED seems to be open.
+        """
+        since, statuses = self._steady_since(), dict(self._log.verdicts)
         try:
             yield
         finally:
-            if is_void := since is None or since != self._steady_since():
+            if has_lost_supply := since is None or since != self._steady_since():
                 self._log.keep_only(())
-                self._log.verdicts = verdicts
-        if is_void and self._power:
-            raise self._power.failure()
+                self._log.verdicts = statuses
+        if has_lost_supply and self._lease:
+            raise self._lease.failure()

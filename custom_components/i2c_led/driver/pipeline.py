@@ -1,218 +1,434 @@
-"""Commit changes to a chip's layers: together, and only once the chip has them."""
+"""The command pipeline: from a change to a layer, to the chips that show it.
 
+One pipeline serves a list of targets. A chip's pipeline has one target, and a join's
+has one for each member. Each batch of changes takes the same steps:
+
+1. If a change needs light, switch on every target's supply and wait for it.
+2. Apply the changes, timed from that moment, so that no part of a fade is lost.
+3. Send the new layers to every target.
+4. Commit the layers as soon as one target has them, or roll back if none gets them.
+"""
+
+from abc import ABC, abstractmethod
 import asyncio
-from collections.abc import AsyncIterator, Callable, Mapping
-from contextlib import (
-    AbstractContextManager,
-    AsyncExitStack,
-    asynccontextmanager,
-    suppress,
-)
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, ExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol, override
 
 from .bus.worker import BusWorker
+from .clock import Clock
 from .controller import Controller, deliver
-from .errors import BusError
+from .errors import SUPPLY_CAUSES, BusError, Cause, ClosedError
 from .render.blinker import without_dialogs
 from .render.layer import Layer
 
+# Layers by their keys, from the bottom up.
+type Layers = Mapping[str, Layer]
+# A function from the present layer and a start time to the next layer. It must have
+# no side effects, because the pipeline also calls it to see whether it needs light.
+type Change[T] = Callable[[T, float], Layer]
 
-class Power(Protocol):
-    """A switched supply, as one chip sees it. It lives on the event loop."""
+
+class Lease(Protocol):
+    """One chip's use of a switched supply. `supply/lease.py` implements it."""
 
     @property
     def steady_since(self) -> float | None:
-        """Return since when the LEDs surely have their supply, if they do."""
+        """Return when the supply finished starting, or None if it is not surely on."""
 
     def failure(self) -> BusError:
         """Return the error that says why the LEDs have no supply."""
 
     def refuse_loop(self) -> None:
-        """Raise BusError if the switch, in turning on, is waiting for the caller."""
+        """Raise BusError if the caller is part of the switch's own turn-on action."""
 
     def hold(self) -> AbstractContextManager[None]:
-        """Return a block that counts as light, so the supply is not switched off."""
+        """Keep the supply on while the `with` block runs, even if every LED is dark."""
 
     async def async_switch_on(self) -> bool:
-        """Return once LEDs can light, and whether that took a wait.
+        """Switch the supply on, wait for it, and return whether there was a wait.
 
-        It raises BusError if the switch is unavailable or fails.
+        This raises BusError if the switch is unavailable, fails or is cut meanwhile.
         """
 
 
-# From the present layer and the time to the next layer. It must not fail, and it
-# may be tried out before the call that counts.
-type Change[T] = Callable[[T, float], Layer]
+class Target(Protocol):
+    """A chip to which a pipeline sends its layers."""
+
+    @property
+    def lease(self) -> Lease | None:
+        """Return the chip's lease on its switched supply, if it has such a supply."""
+
+    def next_start_time(self) -> float:
+        """Return the soonest time at which the chip can begin to show new layers."""
+
+    async def refresh(self) -> None:
+        """Rewrite the chip's registers, since the supply may have just started it."""
+
+    async def show(self, *, is_command: bool) -> None:
+        """Send the newest layers to the chip, and raise BusError if that fails."""
+
+    def catch_up(self) -> None:
+        """Send the newest layers without waiting. A silent chip gets them later."""
 
 
 def needs_light(old: Layer, new: Layer, now: float) -> bool:
-    """Return whether a change needs the supply. A fade-out can do without."""
-    return (new.settled() if old.is_active(now) else new).is_active(now)
+    """Return whether a change needs the supply. A fade to off does not."""
+    if old.is_active(now):
+        return new.settled().is_active(now)
+    return new.is_active(now)
 
 
 @dataclass
 class _Request:
+    """One caller's change to one layer, and the error to raise to that caller."""
+
     key: str
     change: Change[Any]
     is_command: bool
-    error: BusError | None = None
+    error: Exception | None = None
 
 
-class _Batch(NamedTuple):
-    """Requests that share one frame, and the task that commits them."""
+class Pipeline(ABC):
+    """Holds the layers of a chip or a join, and changes them on the event loop."""
 
-    requests: list[_Request]
-    commit: asyncio.Task[None]
+    def __init__(
+        self,
+        layers: Layers,
+        targets: Sequence[Target],
+        clock: Clock,
+        on_commit: Callable[[], None],
+    ) -> None:
+        """Initialize the pipeline. `on_commit` is called after `layers` has changed."""
+        # The committed layers, which the entities report.
+        self.layers = layers
+        # Held from the start of a batch until its layers are committed or rolled back.
+        self.lock = asyncio.Lock()
+        self._targets = targets
+        self._clock = clock
+        self._on_commit = on_commit
+        # The layers that the targets draw. They are ahead of `layers` during a send.
+        self._drawn = layers
+        # The batch that still takes requests, and the task that will run it.
+        self._open_batch: tuple[list[_Request], asyncio.Task[None]] | None = None
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._is_closed = False
+
+    async def change(
+        self, key: str, change: Change[Any], *, is_command: bool = True
+    ) -> None:
+        """Change one layer, and return once every chip that answers has the change.
+
+        If no chip takes the change, this raises BusError and the layers stay as they
+        were. If only some supplies fail, the other chips take the change, and this
+        raises afterwards. A command also ends any preview that a dialog is showing.
+        """
+        for target in self._targets:
+            if lease := target.lease:
+                lease.refuse_loop()
+        await self._submit(_Request(key, change, is_command))
+
+    async def force(self, key: str, change: Change[Any]) -> None:
+        """Change a layer even during an outage. The chip gets it when it returns."""
+        try:
+            await self._submit(_Request(key, change, is_command=False))
+        except BusError:
+            async with self.lock:
+                self._change_at_once({key: change})
+
+    def cut(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Apply changes at once, because a supply has been switched off.
+
+        The requests that were waiting for that supply now fail. So the open batch is
+        closed, and a later request starts a batch that switches the supply on again.
+        """
+        self._open_batch = None
+        self._change_at_once(changes)
+        for target in self._targets:
+            target.catch_up()
+
+    async def drain(self) -> None:
+        """Wait for the batches that have been started so far."""
+        if self._tasks:
+            await asyncio.wait(self._tasks)
+
+    async def close(self) -> None:
+        """Refuse new requests, and wait for all that are under way."""
+        self._is_closed = True
+        await self.drain()
+        # A test of the LEDs holds the lock without being a batch.
+        async with self.lock:
+            pass
+
+    @abstractmethod
+    def _draw(self, layers: Layers, start: float) -> None:
+        """Give the targets the layers to draw from `start` on, without any transfer."""
+
+    async def _submit(self, request: _Request) -> None:
+        """Add a request to the open batch, and wait for the outcome."""
+        if self._is_closed:
+            raise ClosedError(Cause.UNLOADED)
+        if self._open_batch is None:
+            # The new task starts after all tasks that are ready to run. So the
+            # commands of one scene land in one batch, and share one frame.
+            requests: list[_Request] = []
+            task = asyncio.create_task(self._run_batch(requests))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+            self._open_batch = requests, task
+        requests, task = self._open_batch
+        requests.append(request)
+        # A caller that is cancelled, such as a stopped script, does not stop the batch.
+        await asyncio.shield(task)
+        if request.error:
+            raise request.error
+
+    async def _run_batch(self, requests: list[_Request]) -> None:
+        """Take a batch through the four steps, and record each request's error."""
+        with ExitStack() as holds, ExitStack() as locked:
+            await self.lock.acquire()
+            locked.callback(self.lock.release)
+            try:
+                refusals = await self._switch_on_supplies(requests, holds)
+            finally:
+                # Requests that came during the wait share the batch's first frame.
+                if self._open_batch and self._open_batch[0] is requests:
+                    self._open_batch = None
+            if refusals and len(refusals) == len(self._targets):
+                # Without any supply, the changes that need no light still go ahead.
+                self._dry_run(requests, refusals.popitem()[1])
+                refusals.clear()
+            error = await self._send(requests, refusals, unlock=locked.close)
+        for request in requests:
+            request.error = request.error or error
+
+    async def _switch_on_supplies(
+        self, requests: list[_Request], holds: ExitStack
+    ) -> dict[Target, BusError]:
+        """Switch on the supplies if a request needs light. Return those that failed."""
+        leases = {target: lease for target in self._targets if (lease := target.lease)}
+        if not leases or not self._dry_run(requests):
+            return {}
+        steady_since: dict[Target, float | None] = {}
+
+        async def switch_on(target: Target) -> None:
+            # The hold outlasts this wait, so a quick supply waits for a slow one.
+            holds.enter_context(leases[target].hold())
+            has_waited = await leases[target].async_switch_on()
+            steady_since[target] = leases[target].steady_since
+            if has_waited:
+                await target.refresh()
+
+        refusals = await _run_for_each(list(leases), switch_on)
+        for target, since in steady_since.items():
+            # A quick supply can be cut while a slow one is still starting.
+            if since is not None and since != leases[target].steady_since:
+                refusals[target] = leases[target].failure()
+        # A chip that was deleted or disabled meanwhile no longer needs that supply.
+        return {t: error for t, error in refusals.items() if t.lease is leases[t]}
+
+    def _dry_run(
+        self, requests: list[_Request], refusal: BusError | None = None
+    ) -> bool:
+        """Return whether any request needs light, and give those the `refusal`."""
+        layers, now = dict(self.layers), self._clock.now()
+        is_needed = False
+        for request in requests:
+            new = _apply(request, layers, now)
+            if new and needs_light(layers[request.key], new, now):
+                is_needed = True
+                request.error = refusal
+            if new and not request.error:
+                layers[request.key] = new
+        return is_needed
+
+    async def _send(
+        self,
+        requests: list[_Request],
+        refusals: Mapping[Target, BusError],
+        unlock: Callable[[], None],
+    ) -> BusError | None:
+        """Apply the requests and send the result. Return the error for the callers."""
+        layers, start = dict(self.layers), self._next_start_time()
+        for request in requests:
+            if new := _apply(request, layers, start):
+                if request.is_command:
+                    layers = without_dialogs(layers)
+                layers[request.key] = new
+        applied = [request for request in requests if not request.error]
+        if not applied:
+            return None
+        self._drawn = layers
+        self._draw(layers, start)
+        is_command = any(request.is_command for request in applied)
+        is_committed = False
+
+        async def show(target: Target) -> None:
+            nonlocal is_committed
+            if target in refusals:
+                target.catch_up()
+                return
+            await target.show(is_command=is_command)
+            if not is_committed:
+                is_committed = True
+                self.layers = self._drawn
+                self._on_commit()
+                # A member that hangs must not hold up the join's next command.
+                unlock()
+
+        failures = await _run_for_each(self._targets, show)
+        if is_committed:
+            return next((e for e in refusals.values() if e.cause in SUPPLY_CAUSES), None)
+        self._drawn = self.layers
+        self._draw(self.layers, self._next_start_time())
+        for target in self._targets:
+            # A transfer that hung may still deliver the change that has just failed.
+            target.catch_up()
+        # The latest failure is the most telling: an absent chip fails without a try.
+        errors = [*refusals.values(), *reversed(failures.values())]
+        return errors[0] if errors else ClosedError(Cause.UNLOADED)
+
+    def _next_start_time(self) -> float:
+        """Return when new layers begin: after the frames that any target has queued."""
+        starts = [target.next_start_time() for target in self._targets]
+        return max([self._clock.now(), *starts])
+
+    def _change_at_once(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Commit changes without asking the targets."""
+        start = self._next_start_time()
+
+        def changed(layers: Layers) -> Layers:
+            new = {key: change(layers[key], start) for key, change in changes.items()}
+            return {**layers, **new}
+
+        self._edit_layers(changed, start)
+        self._on_commit()
+
+    def _edit_layers(self, edit: Callable[[Layers], Layers], start: float) -> None:
+        """Edit the committed layers, and also those of a send that is under way."""
+        is_sending = self._drawn is not self.layers
+        self.layers = edit(self.layers)
+        self._drawn = edit(self._drawn) if is_sending else self.layers
+        self._draw(self._drawn, start)
 
 
-class ChipPipeline:
-    """Holds the layers, from the bottom up. It lives on the event loop."""
+def _apply(request: _Request, layers: Layers, start: float) -> Layer | None:
+    """Return the layer that a request makes, or None if the request has failed."""
+    if request.error:
+        return None
+    try:
+        return request.change(layers[request.key], start)
+    except Exception as error:  # noqa: BLE001
+        # The error is raised to this request's caller. The rest of the batch goes on.
+        request.error = error
+        return None
+
+
+async def _run_for_each(
+    targets: Sequence[Target], job: Callable[[Target], Awaitable[None]]
+) -> dict[Target, BusError]:
+    """Run a job for all targets side by side. Return the errors, earliest first."""
+    errors: dict[Target, BusError] = {}
+
+    async def run(target: Target) -> None:
+        try:
+            await job(target)
+        except BusError as error:
+            errors[target] = error
+
+    if len(targets) == 1:
+        # `gather` would add a task, and its cost, to every command for a single chip.
+        await run(targets[0])
+    else:
+        await asyncio.gather(*map(run, targets))
+    return errors
+
+
+class ChipTarget:
+    """A chip as the target of a pipeline."""
+
+    def __init__(
+        self, controller: Controller, worker: BusWorker, lease: Lease | None
+    ) -> None:
+        """Initialize the target."""
+        self.lease = lease
+        self.controller = controller
+        self._worker = worker
+        self._catching_up: Future[None] | None = None
+
+    def next_start_time(self) -> float:
+        """Return the soonest time at which the chip can begin to show new layers."""
+        return self.controller.next_start_time()
+
+    async def refresh(self) -> None:
+        """Rewrite the chip's registers."""
+        await deliver(self._worker, self.controller, self.controller.refresh)
+
+    async def show(self, *, is_command: bool) -> None:
+        """Send the controller's layers to the chip. Raise BusError in an outage."""
+        controller = self.controller
+        try:
+            await deliver(self._worker, controller, controller.show, is_command=True)
+        except BusError:
+            # A chip that is silent because its supply is off has not failed. It gets
+            # the layers when the supply comes on.
+            if not self.lease or controller.health.outage or controller.is_closed:
+                raise
+
+    def catch_up(self) -> None:
+        """Queue a frame that nobody waits for, unless one is queued already."""
+        queued = self._catching_up
+        if queued is None or queued.running() or queued.done():
+            self._catching_up = self._worker.submit(self.controller.catch_up)
+
+
+class ChipPipeline(Pipeline):
+    """The pipeline of one chip."""
 
     def __init__(
         self,
         controller: Controller,
         worker: BusWorker,
-        layers: Mapping[str, Layer],
+        layers: Layers,
         on_commit: Callable[[], None],
-        power: Power | None = None,
+        power: Lease | None = None,
     ) -> None:
-        """Initialize the stage without drawing."""
-        self.layers = layers
-        # Held while a change is on its way to the chip.
-        self.lock = asyncio.Lock()
-        self._controller = controller
-        self._worker = worker
-        self._on_commit = on_commit
-        self._power = power
-        # The batch that a new request joins.
-        self._batch: _Batch | None = None
-        # What the controller draws: `layers`, or those that are on their way.
-        self._drawn = layers
-        self._draw(layers)
+        """Initialize the pipeline without writing to the chip."""
+        self.target = ChipTarget(controller, worker, power)
+        super().__init__(layers, [self.target], worker.clock, on_commit)
+        self._draw(layers, worker.clock.now())
 
-    async def change(
-        self, key: str, change: Change[Any], *, is_command: bool = True
-    ) -> None:
-        """Change one layer, or raise BusError and leave all as they were.
+    def put(self, key: str, layer: Layer, *, is_command: bool = False) -> None:
+        """Replace a layer for a join, whose own pipeline orders and sends the change."""
 
-        A command also ends what a dialog shows.
-        """
-        if self._power:
-            self._power.refuse_loop()
-        await self._request(_Request(key, change, is_command))
+        def edit(layers: Layers) -> Layers:
+            return {**(without_dialogs(layers) if is_command else layers), key: layer}
 
-    async def force(self, key: str, change: Change[Any]) -> None:
-        """Change a layer even if the chip is out. It catches up when it returns."""
-        try:
-            await self._request(_Request(key, change, is_command=False))
-        except BusError:
-            async with self.lock:
-                self._overrule({key: change})
+        self._edit_layers(edit, self._clock.now())
 
     async def clear(self, key: str) -> None:
-        """Empty a layer, even if the chip is out."""
+        """Empty a layer, even during an outage."""
         await self.force(key, lambda *_: Layer())
 
-    def cut(self, changes: Mapping[str, Change[Any]]) -> None:
-        """Take changes that the loss of the supply has already made.
-
-        Later requests get a batch of their own, as those that wait for it now fail.
-        """
-        self._batch = None
-        self._overrule(changes)
-
     async def redraw(self) -> None:
-        """Give the chip its layers if it answers, ahead of any change that waits."""
+        """Send the chip its layers if it answers, ahead of any change that waits."""
         with suppress(BusError):
-            await deliver(self._worker, self._controller, self._controller.show)
+            await self.target.show(is_command=False)
 
     @asynccontextmanager
     async def powered(self) -> AsyncIterator[None]:
-        """Keep a switched supply on for a block, or raise BusError."""
-        if self._power is None:
+        """Keep a switched supply on while the block runs, or raise BusError."""
+        if self._is_closed:
+            raise ClosedError(Cause.UNLOADED)
+        with ExitStack() as holds:
+            if lease := self.target.lease:
+                holds.enter_context(lease.hold())
+                if await lease.async_switch_on():
+                    await self.target.refresh()
             yield
-            return
-        with self._power.hold():
-            if await self._power.async_switch_on():
-                # The supply may feed the chip too, which then has just started.
-                await deliver(self._worker, self._controller, self._controller.refresh)
-            yield
 
-    async def _request(self, request: _Request) -> None:
-        if self._batch is None:
-            # It starts after the tasks that are ready, so a scene makes one frame.
-            requests: list[_Request] = []
-            self._batch = _Batch(requests, asyncio.create_task(self._commit(requests)))
-        self._batch.requests.append(request)
-        await asyncio.shield(self._batch.commit)
-        if error := request.error:
-            raise BusError(error.cause, **error.details) from error
-
-    async def _commit(self, requests: list[_Request]) -> None:
-        async with self.lock, AsyncExitStack() as stack:
-            refusal = None
-            if self._power and self._try_out(requests):
-                try:
-                    await stack.enter_async_context(self.powered())
-                except BusError as error:
-                    refusal = error
-            # Only now, so that those that came during the wait share the first frame.
-            if self._batch and self._batch.requests is requests:
-                self._batch = None
-            if refusal:
-                self._try_out(requests, refusal)
-            requests = [request for request in requests if not request.error]
-            if requests and (failure := await self._show(requests)):
-                for request in requests:
-                    request.error = failure
-
-    def _try_out(
-        self, requests: list[_Request], refusal: BusError | None = None
-    ) -> bool:
-        """Return whether any request needs light. Those that do get the refusal."""
-        layers, now, is_needed = dict(self.layers), self._worker.clock.now(), False
-        for request in requests:
-            old = layers[request.key]
-            new = request.change(old, now)
-            if needs_light(old, new, now):
-                is_needed, request.error = True, refusal
-            if not request.error:
-                layers[request.key] = new
-        return is_needed
-
-    async def _show(self, requests: list[_Request]) -> BusError | None:
-        layers, now = dict(self.layers), self._controller.next_start_time()
-        for request in requests:
-            if request.is_command:
-                layers = without_dialogs(layers)
-            layers[request.key] = request.change(layers[request.key], now)
-        controller = self._controller
-        self._draw(layers)
-        try:
-            await deliver(self._worker, controller, controller.show, is_command=True)
-        except BusError as error:
-            # A chip without its supply gets the layers when that comes on.
-            if not self._power or controller.health.outage:
-                self._draw(self.layers)
-                # A transfer that hung may yet get through, with the failed change.
-                self._worker.submit(controller.animate)
-                return error
-        self.layers = self._drawn
-        self._on_commit()
-        return None
-
-    def _overrule(self, changes: Mapping[str, Change[Any]]) -> None:
-        """Change the layers at once, and also those that are on their way."""
-        now, is_on_its_way = self._worker.clock.now(), self._drawn is not self.layers
-
-        def changed(layers: Mapping[str, Layer]) -> Mapping[str, Layer]:
-            return {**layers, **{k: to(layers[k], now) for k, to in changes.items()}}
-
-        self.layers = changed(self.layers)
-        self._draw(changed(self._drawn) if is_on_its_way else self.layers)
-        self._on_commit()
-
-    def _draw(self, layers: Mapping[str, Layer]) -> None:
-        self._drawn = layers
-        self._controller.layers = tuple(layers.values())
+    @override
+    def _draw(self, layers: Layers, start: float) -> None:
+        self.target.controller.layers = tuple(layers.values())

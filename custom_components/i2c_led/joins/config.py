@@ -1,4 +1,4 @@
-"""A join as its entry stores it, and as its members' entries now allow it."""
+"""Read a join's entry, and work out which of its LEDs belong to which member."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,11 +22,13 @@ from ..driver.display.panel import (
 from ..driver.join.panel import JoinedPanel
 from ..driver.join.strip import Routes, lay_strip
 from ..driver.render.fixture import Fixture, Kind
-from ..storage.config import ChipConfig, EntryConfig, read_chip
+from ..storage.config import ChipConfig, EntryConfig, is_join, read_chip
 from ..storage.lights import fixture_of
 
-_PLAIN_GAMMA = 2.2
-# The types of display that can stand side by side: face, 14 segments, points.
+# The gamma of the placeholder for a missing member, which never shows.
+_PLACEHOLDER_GAMMA = 2.2
+# Only displays of one shape can be joined. Each shape is the kind of display, whether
+# it has 14 segments, and whether it has decimal points.
 _DISPLAY_SHAPES = {
     "matrix": (DisplayKind.MATRIX, False, True),
     "7segment": (DisplayKind.DIGITS, False, True),
@@ -37,10 +39,10 @@ _DISPLAY_SHAPES = {
 
 
 class MemberRecord(NamedTuple):
-    """A light or a display as it was when it was joined, which is what is stored."""
+    """A member as a join's entry stores it, with the name and size that it had then."""
 
     entry_id: str
-    # Its layer on its chip: a light's subentry ID, or "display".
+    # The key of the member's layer on its chip: a light's subentry ID, or "display".
     key: str
     name: str
     # A light's kind and its pixels, or a display's type and its width.
@@ -50,35 +52,42 @@ class MemberRecord(NamedTuple):
 
     @property
     def owner(self) -> str:
-        """Return the ID of its device, with which its entities' unique IDs begin."""
+        """Return the identifier of the member's device. Its unique IDs begin with it."""
         return owner_id(self.entry_id, self.key)
 
 
 class JoinProblem(StrEnum):
-    """Why a member cannot take its place."""
+    """Why a member is missing from its join."""
 
     DELETED = "deleted"
     DISABLED = "disabled"
+    # The member no longer has the shape or the size that it was joined with.
     REWIRED = "rewired"
 
 
-def is_join(entry: ConfigEntry) -> bool:
-    """Return whether an entry is for a join."""
-    return CONF_MEMBERS in entry.data
-
-
 def members_of(entry: ConfigEntry) -> list[MemberRecord]:
-    """Return a join's members, in order."""
-    return [MemberRecord(**member) for member in entry.data[CONF_MEMBERS]]
+    """Return a join's members in order, or none if the stored list is damaged."""
+    try:
+        return [MemberRecord(**member) for member in entry.data[CONF_MEMBERS]]
+    except TypeError:
+        return []
+
+
+def read_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinConfig | None:
+    """Return a join's settings, or None if they are damaged or from a later release."""
+    try:
+        return JoinConfig(hass, entry)
+    except LookupError, TypeError, ValueError:
+        return None
 
 
 def join_data(members: Sequence[MemberRecord], kind: str) -> dict[str, Any]:
-    """Return what a join's entry stores. The kind is that of the whole."""
+    """Return what a join's entry stores. `kind` is that of the joined light."""
     return {CONF_KIND: kind, CONF_MEMBERS: [member._asdict() for member in members]}
 
 
 def owner_id(entry_id: str, key: str) -> str:
-    """Return the ID of the device that a chip's layer belongs to."""
+    """Return the identifier of the device that a chip's layer belongs to."""
     return entry_id if key == LAYER_DISPLAY else key
 
 
@@ -121,9 +130,9 @@ def async_light_of(
 
 
 class JoinConfig(EntryConfig):
-    """Read from stored entries alone, so it does not matter which have loaded.
+    """A join's settings. They come from stored entries, which need not be loaded.
 
-    A member that is lacking keeps its place, so that the others do not shift.
+    A missing member keeps its place, so that the other members' pixels do not shift.
     """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
@@ -140,13 +149,13 @@ class JoinConfig(EntryConfig):
 
         routes: Sequence[Routes]
         if members[0].key == LAYER_DISPLAY:
-            boards = [
-                (m in chips and chips[m].panel) or _dark_board(m) for m in members
-            ]
+            panels = {member: chip.panel for member, chip in chips.items()}
+            boards = [panels.get(m) or _placeholder_board(m) for m in members]
             self.panel = panel = JoinedPanel.of(boards)
-            # No board can go below its lowest step, so all start at the highest one.
+            # Each board has a lowest brightness. The join takes the highest of these,
+            # so that all boards look alike when it is dimmed.
             own = [chip.fixtures[LAYER_DISPLAY] for chip in chips.values()]
-            dark = replace(_dark_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,))
+            dark = replace(_placeholder_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,))
             fixture = max(own, key=lambda light: light.dimmest, default=dark)
             self.fixtures = {LAYER_DISPLAY: fixture}
             self.channels = panel.channels
@@ -155,24 +164,24 @@ class JoinConfig(EntryConfig):
             parts = [
                 chips[m].fixtures[m.key]
                 if m in chips
-                else _dark_light(Kind(m.shape), m.size)
+                else _placeholder_light(Kind(m.shape), m.size)
                 for m in members
             ]
             backwards = [member.is_reversed for member in members]
             fixture, routes = lay_strip(parts, backwards, Kind(entry.data[CONF_KIND]))
             self.fixtures = {LAYER_STRIP: fixture}
             self.channels = len(fixture.channels)
-        # Where each member that is present gets its levels from.
+        # For each member that is present, which of the join's channels its LEDs show.
         self.routes = {m: r for m, r in zip(members, routes, strict=True) if m in chips}
 
     def draws_as(self, other: JoinConfig) -> bool:
-        """Return whether two readings of a join give the same picture."""
+        """Return whether the join would draw the same with another configuration."""
         ours, theirs = ((c.fixtures, c.panel, c.routes) for c in (self, other))
         return ours == theirs
 
 
 def async_find(hass: HomeAssistant, member: MemberRecord) -> ChipConfig | JoinProblem:
-    """Return a member's chip, or why the member cannot take its place."""
+    """Return the settings of a member's chip, or why the member is missing."""
     entry = hass.config_entries.async_get_entry(member.entry_id)
     config = read_chip(entry) if entry else None
     if not (entry and config and member.key in config.fixtures):
@@ -189,15 +198,15 @@ def async_find(hass: HomeAssistant, member: MemberRecord) -> ChipConfig | JoinPr
     return config if fits else JoinProblem.REWIRED
 
 
-def _dark_light(kind: Kind, pixels: int) -> Fixture:
+def _placeholder_light(kind: Kind, pixels: int) -> Fixture:
     channels = tuple(range(pixels * len(kind.leds)))
-    return fixture_of({CONF_KIND: kind}, channels, 1 / 256, _PLAIN_GAMMA)
+    return fixture_of({CONF_KIND: kind}, channels, 1 / 256, _PLACEHOLDER_GAMMA)
 
 
-def _dark_board(member: MemberRecord) -> Panel:
-    face, fourteen_segments, has_points = _DISPLAY_SHAPES[member.shape]
+def _placeholder_board(member: MemberRecord) -> Panel:
+    kind, fourteen_segments, has_points = _DISPLAY_SHAPES[member.shape]
     return Panel(
-        face,
+        kind,
         member.size,
         leds_per_grid=GRIDS if fourteen_segments else SEGMENTS,
         fourteen_segments=fourteen_segments,

@@ -1,212 +1,204 @@
-"""One join in Home Assistant: its picture, and whether any member answers."""
+"""Set up a join, run its pipeline, and follow its members' availability."""
 
-import asyncio
-from collections.abc import Sequence
-from functools import partial
-from typing import Any, override
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.dispatcher import (
-    async_dispatcher_connect,
-    async_dispatcher_send,
-)
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryError, HomeAssistantError
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..chip.coordinator import ChipCoordinator, switched_off
 from ..const import DOMAIN
-from ..coordinator import I2cLedCoordinator
-from ..driver.errors import excerpt
+from ..coordinator import I2cLedCoordinator, async_reload_on_change
+from ..driver.clock import Clock
+from ..driver.errors import BusError, excerpt
 from ..driver.faults import LedStatuses
 from ..driver.join.panel import JoinedIndicator
-from ..driver.pipeline import Change
+from ..driver.join.picture import JoinPicture
+from ..driver.pipeline import Layers, Pipeline
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
-from ..state import EntryState, async_get_entry_state
-from ..supply.feed import supply_cut_signal
-from .config import JoinConfig, members_of
+from ..state import EntryState
+from ..supply.lease import SIGNAL_SUPPLY_CHANGED
+from ..texts import async_translate
+from .config import JoinConfig, members_of, read_join
 from .member import JoinMember
-from .picture import async_get_join_memory
-from .stage import JoinStage
+from .slices import async_get_join_state
 
 
-async def async_open_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordinator:
-    """Return a join's coordinator. It needs none of its members to be loaded."""
-    memory, chips = await async_get_join_memory(hass, entry), {}
-    for member in members_of(entry):
-        if chip := hass.config_entries.async_get_entry(member.entry_id):
-            chips[chip.entry_id] = chip, await async_get_entry_state(hass, chip)
-    config = JoinConfig(hass, entry)
-    seats = [
-        JoinMember(hass, *chips[member.entry_id], member.key, routes)
-        for member, routes in config.routes.items()
-    ]
-    return JoinCoordinator(hass, entry, config, memory, seats)
+async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordinator:
+    """Return a join's coordinator. None of the members needs to be loaded."""
+    if not read_join(hass, entry):
+        raise ConfigEntryError(translation_domain=DOMAIN, translation_key="damaged_join")
+    coordinator = JoinCoordinator(hass, entry, await async_get_join_state(hass, entry))
+    async_reload_on_change(entry)
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        model=async_translate(hass, "join"),
+        name=entry.title,
+    )
+    return coordinator
 
 
-class JoinCoordinator(I2cLedCoordinator):
-    """It polls nothing: its members' chips do, and it follows them."""
-
-    config: JoinConfig
-    pipeline: JoinStage
+class JoinPipeline(Pipeline):
+    """The pipeline of a join, whose targets are its members."""
 
     def __init__(
         self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        config: JoinConfig,
-        memory: EntryState,
-        seats: Sequence[JoinMember],
+        layers: Layers,
+        channels: int,
+        members: Sequence[JoinMember],
+        clock: Clock,
+        on_commit: Callable[[], None],
     ) -> None:
-        """Initialize the coordinator, and send the members the restored picture."""
-        super().__init__(hass, entry, excerpt(entry.title), None)
-        self.config = config
-        self.seats = seats
-        self._memory = memory
-        self._order = [member.entry_id for member in members_of(entry)]
-        # The chips that are followed, and how to stop following each.
-        self._followed: dict[ChipCoordinator, CALLBACK_TYPE] = {}
-        self.pipeline = JoinStage(
-            seats,
-            memory.recall(config, self.clock.now()),
-            config.channels,
-            self.clock,
-            on_commit=self._async_committed,
-            absence=self._absence,
+        """Initialize the pipeline for layers that paint so many channels."""
+        super().__init__(layers, members, clock, on_commit)
+        self._members = members
+        self._picture = JoinPicture(layers.values(), channels, clock.now())
+        self._draw(layers, self._picture.since)
+
+    @override
+    def _next_start_time(self) -> float:
+        # The member whose queued frames delayed the last change may have gone since.
+        return max(super()._next_start_time(), self._picture.since)
+
+    @override
+    def _draw(self, layers: Layers, start: float) -> None:
+        now = self._clock.now()
+        self._picture = self._picture.followed_by(layers.values(), start, now)
+        for member in self._members:
+            member.set_picture(self._picture)
+
+
+class JoinCoordinator(I2cLedCoordinator):
+    """Is available while any member is. It never polls, since the members' chips do."""
+
+    config: JoinConfig
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, state: EntryState) -> None:
+        """Initialize the coordinator, and send the restored layers to the members."""
+        super().__init__(hass, entry, state, poll_interval=None)
+        self.config = config = JoinConfig(hass, entry)
+        chip_entry = hass.config_entries.async_get_known_entry
+        self.members = [
+            JoinMember(hass, chip_entry(record.entry_id), record.key, routes)
+            for record, routes in config.routes.items()
+        ]
+        # The chip of each place in the join, including the places of missing members.
+        self._chip_ids = [record.entry_id for record in members_of(entry)]
+        # The loaded chips that are being followed, with the subscriptions to each.
+        self._followed: dict[I2cLedCoordinator, ExitStack] = {}
+        layers = state.recall(config, self.clock.now(), slices={})
+        self.pipeline = JoinPipeline(
+            layers, config.channels, self.members, self.clock, self.async_layers_changed
         )
-        memory.async_remember(self.pipeline.layers)
-        for signal in map(supply_cut_signal, {seat.entry.entry_id for seat in seats}):
-            stop = async_dispatcher_connect(hass, signal, self._async_follow_cuts)
-            entry.async_on_unload(stop)
-        self._async_follow_cuts()
+        state.async_remember(layers)
+        for chip_id in set(self._chip_ids):
+            signal = SIGNAL_SUPPLY_CHANGED.format(chip_id)
+            entry.async_on_unload(
+                async_dispatcher_connect(hass, signal, self._async_follow_supply)
+            )
         self.async_follow_members()
 
     @property
     @override
     def shown_layers(self) -> list[Layer]:
-        """Return the join's layers, and the indicators that stay with its members."""
+        """Return the join's layers, and the indicator LEDs of its displays."""
         return super().shown_layers + [
-            JoinedIndicator(layer, self._order.index(seat.entry.entry_id))
-            for seat in self.seats
-            if (chip := seat.chip)
+            JoinedIndicator(layer, self._chip_ids.index(member.entry.entry_id))
+            for member in self.members
+            if (chip := member.coordinator)
             for layer in chip.shown_layers
             if isinstance(layer, Light)
         ]
 
-    @override
-    async def async_change_layer(
-        self, key: str, change: Change[Any], *, is_command: bool = True
-    ) -> None:
-        async def carry_out() -> HomeAssistantError | None:
-            try:
-                await self.pipeline.change(key, change, is_command=is_command)
-            except HomeAssistantError as error:
-                # Some members may have taken the change all the same.
-                self.async_update_listeners()
-                return error
-            return None
-
-        # A script that is stopped must not leave its action done on only some members.
-        task = self.config_entry.async_create_task(self.hass, carry_out())
-        try:
-            error = await asyncio.shield(task)
-        except asyncio.CancelledError:
-            task.add_done_callback(lambda _: self.async_update_listeners())
-            raise
-        if error:
-            raise error
-
-    @override
-    async def async_finish_commands(self) -> None:
-        async with self.pipeline.lock:
-            pass
-
     @callback
     def async_follow_members(self) -> None:
-        """Follow the chips that are loaded now. A reload replaces a chip."""
-        chips = {seat: chip for seat in self.seats if (chip := seat.chip)}
-        for gone in self._followed.keys() - chips.values():
-            self._followed.pop(gone)()
-        new = set(chips.values()) - self._followed.keys()
-        for chip in new:
-            self._followed[chip] = self._async_follow(chip)
-        for seat, chip in chips.items():
-            if chip in new:
-                self.pipeline.welcome(seat)
+        """Follow the members' present coordinators, which each reload replaces."""
+        chips = {chip for member in self.members if (chip := member.coordinator)}
+        for chip in self._followed.keys() - chips:
+            self._followed.pop(chip).close()
+        if new_chips := chips - self._followed.keys():
+            self._followed |= {chip: self._async_subscribe(chip) for chip in new_chips}
+            for member in self.members:
+                if member.coordinator in new_chips:
+                    member.catch_up()
+            # A supply may have been cut, or have failed, while nothing was loaded.
+            if self._are_all_supplies_cut:
+                self._async_switch_lights_off()
         self._async_follow_availability()
 
     @override
     async def async_shutdown(self) -> None:
-        """Stop following. The members go on with the picture that they have."""
+        """Finish the commands and stop following. The members keep their slices."""
         await super().async_shutdown()
+        await self.pipeline.close()
         while self._followed:
-            self._followed.popitem()[1]()
+            self._followed.popitem()[1].close()
 
     @override
     async def _async_update_data(self) -> LedStatuses:
-        """Pass a request for an update on to the members."""
+        """Pass the action `homeassistant.update_entity` on to the members' chips."""
         for chip in list(self._followed):
             await chip.async_request_refresh()
-        if not self._is_reachable:
-            raise self._absence(UpdateFailed)
+        if not self._has_available_member:
+            raise self._no_member_error(UpdateFailed)
         return {}
 
     @property
-    def _is_reachable(self) -> bool:
-        return any(seat.answering_chip for seat in self.seats)
+    def _has_available_member(self) -> bool:
+        return any(member.is_available for member in self.members)
+
+    @property
+    def _are_all_supplies_cut(self) -> bool:
+        return all(member.lease and member.lease.is_cut for member in self.members)
 
     @callback
-    def _async_follow(self, chip: ChipCoordinator) -> CALLBACK_TYPE:
-        seats = [seat for seat in self.seats if seat.chip is chip]
-
-        @callback
-        def follow() -> None:
-            for seat in seats:
-                seat.async_follow_supply()
-            self._async_follow_availability()
-            if self.config.panel:
-                # As on one chip, each poll checks a clock against the time of day.
-                self.async_update_listeners()
-
-        # A listener also keeps a chip polling that has no entity of its own left.
-        stops = [chip.async_add_listener(follow)]
+    def _async_subscribe(self, chip: I2cLedCoordinator) -> ExitStack:
+        """Listen to a member's chip, until the returned stack is closed."""
+        subscriptions = ExitStack()
+        # The listener also keeps a chip polling that has no entity of its own left.
+        subscriptions.callback(chip.async_add_listener(self._async_follow_availability))
         if self.config.panel:
-            # The preview changes when a message ends, which the chips notice.
-            pass_on = partial(async_dispatcher_send, self.hass, self.picture_signal)
-            stops.append(
-                async_dispatcher_connect(self.hass, chip.picture_signal, pass_on)
+            # As on a single display, each poll checks a clock against the time of day.
+            subscriptions.callback(chip.async_add_listener(self.async_update_listeners))
+            # Only the chips notice that a message has ended, which changes the preview.
+            subscriptions.callback(
+                async_dispatcher_connect(
+                    self.hass, chip.picture_signal, self._async_announce_picture
+                )
             )
-
-        def stop() -> None:
-            for each in stops:
-                each()
-
-        return stop
+        return subscriptions
 
     @callback
     def _async_follow_availability(self) -> None:
-        """Be available while any member is. The chips log their own outages."""
-        if (is_reachable := self._is_reachable) != self.last_update_success:
-            self.last_update_success = is_reachable
+        """Update the entities' availability. The chips log their own outages."""
+        if self.last_update_success != self._has_available_member:
+            self.last_update_success = self._has_available_member
             self.async_update_listeners()
 
     @callback
-    def _async_follow_cuts(self) -> None:
-        """Read off if no member is left whose supply has not been switched off."""
-        if self.seats and all(seat.is_cut_off for seat in self.seats):
-            [key] = self.config.fixtures
-            self.pipeline.force(key, switched_off)
-            self.async_update_listeners()
+    def _async_follow_supply(self, is_cut: bool) -> None:  # noqa: FBT001
+        """Read off after a cut, unless another member still has its supply."""
+        if is_cut and self._are_all_supplies_cut:
+            self._async_switch_lights_off()
+        elif is_cut:
+            self.pipeline.cut({})
 
     @callback
-    def _async_committed(self) -> None:
-        self._memory.async_remember(self.pipeline.layers)
-        async_dispatcher_send(self.hass, self.picture_signal)
+    @override
+    def _async_command_failed(self, error: BusError) -> HomeAssistantError:
+        # If only one member's supply has failed, the others have taken the change.
+        self.async_update_listeners()
+        if "chip" in error.details:
+            return super()._async_command_failed(error)
+        return self._no_member_error(HomeAssistantError)
 
-    def _absence(
-        self, kind: type[HomeAssistantError] = HomeAssistantError
-    ) -> HomeAssistantError:
+    def _no_member_error(self, kind: type[HomeAssistantError]) -> HomeAssistantError:
         return kind(
             translation_domain=DOMAIN,
             translation_key="members_out",

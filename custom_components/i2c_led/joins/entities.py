@@ -1,4 +1,4 @@
-"""Find what can be joined, and let a member's own entities step aside."""
+"""List what can be joined, and hide a member's own entities while it is joined."""
 
 from collections.abc import Collection
 
@@ -14,7 +14,7 @@ from .config import MemberRecord, async_light_of, owner_id, shape_of
 
 # The entities that hold or show a member's state, by the end of their unique IDs.
 _OWN_ENTITIES = ("light", "effect_speed", "content", "message", "preview", "text")
-# Marks an entity that a join has disabled, as opposed to its default or a user.
+# This registry option marks the entities that a join, and nobody else, has disabled.
 _JOINED = "joined"
 
 
@@ -32,14 +32,14 @@ def async_candidates(hass: HomeAssistant) -> dict[str, MemberRecord]:
             )
             if shape := shape_of(config, key):
                 name = async_name(hass, entry, key)
-                # An entity that stands aside can be deleted, but its light remains.
+                # A user can delete a hidden entity, but the light remains a member.
                 light = light or f"{Platform.LIGHT}.{owner.lower()}"
                 candidates[light] = MemberRecord(entry.entry_id, key, name, *shape)
     return candidates
 
 
 @callback
-def async_step_aside(
+def async_hide_joined_entities(
     hass: HomeAssistant, chip: ConfigEntry, joined: Collection[str]
 ) -> None:
     """Disable the entities of a chip's joined layers, and bring the others back.
@@ -48,19 +48,19 @@ def async_step_aside(
     """
     registry = er.async_get(hass)
     owners = [owner_id(chip.entry_id, key) for key in joined]
-    aside = {f"{owner}_{end}" for owner in owners for end in _OWN_ENTITIES}
-    by_us = er.RegistryEntryDisabler.INTEGRATION
+    hidden = {f"{owner}_{end}" for owner in owners for end in _OWN_ENTITIES}
+    by_integration = er.RegistryEntryDisabler.INTEGRATION
     for entity in er.async_entries_for_config_entry(registry, chip.entry_id):
-        if entity.unique_id in aside and not entity.disabled:
+        if entity.unique_id in hidden and not entity.disabled:
             registry.async_update_entity_options(
                 entity.entity_id, DOMAIN, {_JOINED: True}
             )
-            registry.async_update_entity(entity.entity_id, disabled_by=by_us)
-            # The chip's unload has left it behind as unavailable.
+            registry.async_update_entity(entity.entity_id, disabled_by=by_integration)
+            # The chip's unload has left an unavailable state behind for the entity.
             hass.states.async_remove(entity.entity_id)
-        elif entity.unique_id not in aside and DOMAIN in entity.options:
+        elif entity.unique_id not in hidden and DOMAIN in entity.options:
             registry.async_update_entity_options(entity.entity_id, DOMAIN, None)
-            if entity.disabled_by is by_us:
+            if entity.disabled_by is by_integration:
                 registry.async_update_entity(entity.entity_id, disabled_by=None)
 
 

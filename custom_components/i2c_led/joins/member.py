@@ -1,117 +1,112 @@
-"""A member's place in a running join."""
+"""A member of a running join, as a target of the join's pipeline."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.core import HomeAssistant
 
-from ..buses.workers import async_get_buses
-from ..chip.coordinator import ChipCoordinator, ChipEntry
+from ..const import CONF_BUS
+from ..coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from ..driver.errors import BusError, Cause, ClosedError, excerpt
 from ..driver.join.picture import JoinPicture, JoinSlice
 from ..driver.join.strip import Routes
-from ..driver.pipeline import needs_light
-from ..driver.render.layer import Layer
-from ..state import EntryState
-from ..storage.config import ChipConfig
-from ..supply.feed import Feed
-from ..supply.sharing import async_known_feed
+from ..driver.pipeline import ChipPipeline
+from ..supply.lease import SupplyLease, async_get_lease
 
 
-@dataclass(eq=False)
 class JoinMember:
-    """Gets a join's pictures to one member, now or whenever its chip is back."""
+    """Takes a join's layers to one member's chip, which may reload at any time."""
 
-    hass: HomeAssistant
-    entry: ChipEntry
-    memory: EntryState
-    key: str
-    routes: Routes
-    # Whether a picture has been kept from the chip, for lack of its supply.
-    _is_behind: bool = False
+    # The member's part of the join's newest layers.
+    _slice: JoinSlice
+
+    def __init__(
+        self, hass: HomeAssistant, entry: I2cLedConfigEntry, key: str, routes: Routes
+    ) -> None:
+        """Initialize the member. `key` names its layer on the chip of `entry`."""
+        self.entry = entry
+        self._hass = hass
+        self._key = key
+        self._routes = routes
 
     @property
-    def chip(self) -> ChipCoordinator | None:
-        """Return the member's chip, once that is loaded and has made room."""
+    def coordinator(self) -> I2cLedCoordinator | None:
+        """Return the chip's coordinator, once it has loaded with this member's slice."""
         if self.entry.state is not ConfigEntryState.LOADED:
             return None
-        chip = self.entry.runtime_data
-        return (
-            chip if isinstance(chip.pipeline.layers.get(self.key), JoinSlice) else None
-        )
+        layer = self.entry.runtime_data.pipeline.layers.get(self._key)
+        return self.entry.runtime_data if isinstance(layer, JoinSlice) else None
 
     @property
-    def answering_chip(self) -> ChipCoordinator | None:
-        """Return that chip, unless it is out."""
-        chip = self.chip
-        return chip if chip and chip.last_update_success else None
+    def is_available(self) -> bool:
+        """Return whether the member's chip is loaded, and not in an outage."""
+        coordinator = self.coordinator
+        return coordinator is not None and coordinator.last_update_success
 
     @property
-    def feed(self) -> Feed | None:
-        """Return its chip's use of a supply switch, if it has one."""
-        return async_known_feed(self.hass, self.entry)
+    def lease(self) -> SupplyLease | None:
+        """Return the chip's lease on its switched supply, if it has such a supply."""
+        if self.entry.disabled_by:
+            return None
+        return async_get_lease(self._hass, self.entry)
+
+    def set_picture(self, picture: JoinPicture) -> None:
+        """Take the join's new layers. `show` or `catch_up` sends them to the chip."""
+        self._slice = JoinSlice(picture, self._routes)
+        if lease := self.lease:
+            lease.async_set_slice(self._key, self._slice)
+
+    def next_start_time(self) -> float:
+        """Return the soonest time at which the chip can begin to show new layers."""
+        return self._pipeline.target.next_start_time() if self.is_available else 0
+
+    async def refresh(self) -> None:
+        """Rewrite the chip's registers, since the supply may have just started it."""
+        # A chip that reloads meanwhile writes its registers during its set-up.
+        if self.is_available:
+            with self._naming_the_chip(), suppress(ClosedError):
+                await self._pipeline.target.refresh()
+
+    async def show(self, *, is_command: bool) -> None:
+        """Send the slice to the chip, and raise BusError if the chip is unavailable."""
+        while True:
+            # An entry that waits for a silent chip holds its lock during each try.
+            if self.entry.state is not ConfigEntryState.SETUP_RETRY:
+                async with self.entry.setup_lock:
+                    pass  # Any reload of the chip is now over.
+            coordinator = self.coordinator
+            if not coordinator or not coordinator.last_update_success:
+                self.catch_up()
+                raise BusError(Cause.NO_ANSWER)
+            self._pipeline.put(self._key, self._slice, is_command=is_command)
+            # If the chip unloads during the send, the loop waits for it to load again.
+            with self._naming_the_chip(), suppress(ClosedError):
+                await self._pipeline.target.show(is_command=is_command)
+                if coordinator is self.coordinator:
+                    coordinator.async_layers_changed()
+                return
+
+    def catch_up(self) -> None:
+        """Send the slice without waiting. A chip in an outage gets it on its return.
+
+        A chip that is not loaded gets its slice from `slices.py` instead.
+        """
+        if self.coordinator:
+            self._pipeline.put(self._key, self._slice)
+            self._pipeline.target.catch_up()
 
     @property
-    def is_cut_off(self) -> bool:
-        """Return whether its supply is off, and stays so until a command."""
-        feed = self.feed
-        return feed is not None and feed.is_cut_off
+    def _pipeline(self) -> ChipPipeline:
+        pipeline = self.entry.runtime_data.pipeline
+        assert isinstance(pipeline, ChipPipeline)
+        return pipeline
 
-    @callback
-    def async_offer(self, whole: JoinPicture) -> None:
-        """Make a picture the one that the chip draws next, loaded or not."""
-        if self.key in self.memory.guests:
-            self.memory.guests[self.key] = JoinSlice(whole, self.routes)
-
-    async def async_power_up(self, feed: Feed) -> HomeAssistantError | None:
-        """Wait for the supply on behalf of a command, and return why it failed."""
+    @contextmanager
+    def _naming_the_chip(self) -> Iterator[None]:
+        """Add the chip's name and bus to an error, which the join will report."""
         try:
-            if chip := self.answering_chip:
-                await chip.async_power_up()
-        except HomeAssistantError as error:
-            feed.is_cut_off = not feed.relay.is_on
-            return error
-        feed.is_cut_off = False
-        return None
-
-    async def async_show(
-        self, chip: ChipCoordinator, *, is_command: bool
-    ) -> HomeAssistantError | None:
-        """Draw the latest picture, and return what kept the chip from it."""
-        try:
-            if not self._holds_back(chip):
-                await chip.async_change_layer(
-                    self.key, self._latest, is_command=is_command
-                )
-        except HomeAssistantError as error:
-            self.async_catch_up()
-            return error
-        return None
-
-    @callback
-    def async_catch_up(self) -> None:
-        """Give the chip the latest picture without waiting, even if it is out."""
-        if (chip := self.chip) and not self._holds_back(chip):
-            job = chip.pipeline.force(self.key, self._latest)
-            self.entry.async_create_task(self.hass, job)
-        elif self.entry.state is ConfigEntryState.SETUP_RETRY and (feed := self.feed):
-            # Nothing else tells the supply when this chip's part goes dark.
-            now = async_get_buses(self.hass).clock.now()
-            layers = self.memory.recall(ChipConfig(self.entry), now)
-            feed.async_follow_layers(layers.values())
-
-    @callback
-    def async_follow_supply(self) -> None:
-        """Catch up if a supply that was cut off is back."""
-        if self._is_behind and not self.is_cut_off:
-            self.async_catch_up()
-
-    def _holds_back(self, chip: ChipCoordinator) -> bool:
-        """Keep the latest picture back if it would switch on a supply that was cut."""
-        shown, now = chip.pipeline.layers[self.key], chip.clock.now()
-        latest = self._latest(shown, now)
-        self._is_behind = self.is_cut_off and needs_light(shown, latest, now)
-        return self._is_behind
-
-    def _latest(self, shown: Layer, _: float) -> Layer:
-        return self.memory.guests.get(self.key, shown)
+            yield
+        except BusError as error:
+            chip, bus = excerpt(self.entry.title), excerpt(self.entry.data[CONF_BUS])
+            raise BusError(error.cause, chip=chip, bus=bus, **error.details) from error

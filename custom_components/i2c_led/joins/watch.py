@@ -1,9 +1,8 @@
-"""Keep joins and their members' chips in step with what is stored."""
+"""Reload a join when its members change, and a chip when its joins change."""
 
 import asyncio
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -12,114 +11,111 @@ from homeassistant.config_entries import (
     ConfigEntryChange,
     ConfigEntryState,
 )
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
 from ..devices import async_name
 from ..driver.errors import excerpt
+from ..driver.join.picture import JoinSlice
 from ..issues import IssueKind, async_clear_issue, async_raise_issue
-from ..state import async_known_memory
-from ..storage.config import async_chip_entries
 from ..texts import async_translate, escape_markdown
-from .config import JoinConfig, JoinProblem, MemberRecord, async_join_entries
-from .names import async_name_device, async_name_entry
-
-_RUNNING = (ConfigEntryState.LOADED, ConfigEntryState.SETUP_RETRY)
+from .config import JoinProblem, MemberRecord, async_join_entries, members_of, read_join
 
 
 @callback
 def async_watch_joins(hass: HomeAssistant) -> None:
-    """Look at all joins once after each burst of changes."""
-    is_due = False
+    """Check the joins and chips that a change affects, once for each burst of them."""
+    changed_entry_ids: set[str] = set()
+    # For each join, the members that were present when it was last checked.
+    present: dict[str, list[MemberRecord]] = {}
 
-    async def reconcile() -> None:
-        nonlocal is_due
+    async def check_soon() -> None:
         await asyncio.sleep(0)
-        is_due = False
+        entry_ids = set(changed_entry_ids)
+        changed_entry_ids.clear()
         if not hass.is_stopping:
-            _async_reconcile(hass)
-
-    @callback
-    def schedule(*_: object) -> None:
-        nonlocal is_due
-        if not is_due:
-            is_due = True
-            hass.async_create_task(reconcile())
+            _async_check(hass, entry_ids, present)
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
         if entry.domain == DOMAIN:
-            schedule()
+            is_scheduled = bool(changed_entry_ids)
+            changed_entry_ids.add(entry.entry_id)
+            if not is_scheduled:
+                hass.async_create_task(check_soon())
 
     @callback
-    def may_matter(event: Mapping[str, Any]) -> bool:
+    def registry_changed(_: Event[Any]) -> None:
+        for join in async_join_entries(hass):
+            entry_changed(ConfigEntryChange.UPDATED, join)
+
+    @callback
+    def may_affect_a_member(event: Mapping[str, Any]) -> bool:
         return not {"disabled_by", "name_by_user"}.isdisjoint(event.get("changes", ()))
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
-    hass.bus.async_listen(
-        dr.EVENT_DEVICE_REGISTRY_UPDATED, partial(async_name_entry, hass)
-    )
-    hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, schedule, may_matter)
-    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, schedule, may_matter)
+    for event in (dr.EVENT_DEVICE_REGISTRY_UPDATED, er.EVENT_ENTITY_REGISTRY_UPDATED):
+        hass.bus.async_listen(event, registry_changed, may_affect_a_member)
 
 
 @callback
-def _async_reconcile(hass: HomeAssistant) -> None:
-    joined, stale = defaultdict[str, set[str]](set), []
+def _async_check(
+    hass: HomeAssistant, entry_ids: set[str], present: dict[str, list[MemberRecord]]
+) -> None:
+    """Check the joins that some changed entries affect, and then those joins' chips."""
+    chip_ids = set(entry_ids)
+    for entry_id in entry_ids:
+        chip_ids.update(record.entry_id for record in present.pop(entry_id, ()))
     for join in async_join_entries(hass):
-        async_name_device(hass, join)
-        if join.disabled_by:
-            continue
-        config = JoinConfig(hass, join)
-        async_update_members_issue(hass, join, config.problems)
-        for member in config.routes:
-            joined[member.entry_id].add(member.key)
-        if join.state is not ConfigEntryState.LOADED:
-            continue
+        member_ids = {record.entry_id for record in members_of(join)}
+        if join.entry_id not in present or member_ids & entry_ids:
+            present[join.entry_id] = _async_check_join(hass, join)
+            chip_ids |= member_ids
+    joined_keys = defaultdict[str, set[str]](set)
+    for records in present.values():
+        for record in records:
+            joined_keys[record.entry_id].add(record.key)
+    for chip in filter(None, map(hass.config_entries.async_get_entry, chip_ids)):
+        if chip.state is ConfigEntryState.LOADED:
+            layers = chip.runtime_data.pipeline.layers
+            slice_keys = {key for key in layers if isinstance(layers[key], JoinSlice)}
+            if slice_keys != joined_keys[chip.entry_id]:
+                LOGGER.debug("%r: reloading, since its joins changed", chip.title)
+                hass.config_entries.async_schedule_reload(chip.entry_id)
+
+
+@callback
+def _async_check_join(hass: HomeAssistant, join: ConfigEntry) -> list[MemberRecord]:
+    """Bring a join up to date with its members, and return those that are present."""
+    if join.disabled_by or not (config := read_join(hass, join)):
+        return []
+    if config.problems:
+        texts = {"lacks": async_list_problems(hass, config.problems)}
+        async_raise_issue(hass, join, IssueKind.JOIN_MEMBERS, "join_lacks", texts)
+    else:
+        async_clear_issue(hass, join, IssueKind.JOIN_MEMBERS)
+    if join.state is ConfigEntryState.LOADED:
         if config.draws_as(join.runtime_data.config):
             join.runtime_data.async_follow_members()
         else:
-            stale.append(join)
-    for chip in async_chip_entries(hass):
-        memory = async_known_memory(hass, chip)
-        if (
-            memory
-            and chip.state in _RUNNING
-            and joined[chip.entry_id] != memory.guests.keys()
-        ):
-            stale.append(chip)
-    for entry in stale:
-        hass.config_entries.async_schedule_reload(entry.entry_id)
-
-
-@callback
-def async_update_members_issue(
-    hass: HomeAssistant,
-    entry: ConfigEntry,
-    problems: Mapping[MemberRecord, JoinProblem],
-) -> None:
-    """Say which members a join has to do without, or take that back."""
-    if not problems:
-        async_clear_issue(hass, entry, IssueKind.JOIN_MEMBERS)
-        return
-    texts = {"lacks": async_list_problems(hass, problems)}
-    async_raise_issue(hass, entry, IssueKind.JOIN_MEMBERS, "join_lacks", texts)
+            LOGGER.debug("%r: reloading, since its members changed", join.title)
+            hass.config_entries.async_schedule_reload(join.entry_id)
+    return list(config.routes)
 
 
 @callback
 def async_list_problems(
     hass: HomeAssistant, problems: Mapping[MemberRecord, JoinProblem]
 ) -> str:
-    """Return a Markdown list of members, each with what has become of it."""
+    """Return a Markdown list of missing members, each with the reason."""
     lines = []
-    for member, lack in problems.items():
-        chip = hass.config_entries.async_get_entry(member.entry_id)
-        is_there = lack is not JoinProblem.DELETED
-        name = async_name(hass, chip, member.key) if chip and is_there else member.name
-        line = async_translate(
-            hass, f"member_{lack}", name=escape_markdown(excerpt(name))
-        )
-        lines.append(f"- {line}")
+    for record, problem in problems.items():
+        name = record.name
+        chip = hass.config_entries.async_get_entry(record.entry_id)
+        if chip and problem is not JoinProblem.DELETED:
+            name = async_name(hass, chip, record.key)
+        name = escape_markdown(excerpt(name))
+        lines.append(f"- {async_translate(hass, f'member_{problem}', name=name)}")
     return "\n".join(lines)

@@ -1,1 +1,1 @@
-"""The formats of what an entry stores, and of what outlives a restart."""
+"""The stored formats of a chip's config entry and of the saved state."""

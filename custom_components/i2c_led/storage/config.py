@@ -1,4 +1,4 @@
-"""Read what an entry stores as the driver's objects."""
+"""Read a chip's config entry into the driver's objects, and find entries by bus."""
 
 from collections.abc import Mapping
 from itertools import chain
@@ -14,6 +14,7 @@ from ..const import (
     CONF_GAMMA,
     CONF_GRID,
     CONF_LAYOUT,
+    CONF_MEMBERS,
     CONF_OUTPUTS,
     CONF_SEGMENT,
     DOMAIN,
@@ -51,21 +52,34 @@ def is_chip(entry: ConfigEntry) -> bool:
     return entry.data.get(CONF_MODEL) in MODELS
 
 
+def is_join(entry: ConfigEntry) -> bool:
+    """Return whether an entry is for a join."""
+    return CONF_MEMBERS in entry.data
+
+
 @callback
 def async_chip_entries(hass: HomeAssistant) -> list[ConfigEntry]:
-    """Return the entries of known chips, loaded or not."""
+    """Return the entries of known chips, loaded or not, without damaged ones."""
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    return [entry for entry in entries if is_chip(entry)]
+    return [entry for entry in entries if is_chip(entry) and _has_bus_address(entry)]
+
+
+def _has_bus_address(entry: ConfigEntry) -> bool:
+    try:
+        adapter_of(entry)
+    except KeyError, TypeError:
+        return False
+    return CONF_ADDRESS in entry.data
 
 
 @callback
 def async_entries_on(hass: HomeAssistant, adapter: Adapter) -> list[ConfigEntry]:
-    """Return the entries of a bus."""
+    """Return the entries of the chips on a bus."""
     entries = async_chip_entries(hass)
-    return [entry for entry in entries if _is_one_bus(adapter_of(entry), adapter)]
+    return [entry for entry in entries if _is_same_bus(adapter_of(entry), adapter)]
 
 
-def _is_one_bus(first: Adapter, second: Adapter) -> bool:
+def _is_same_bus(first: Adapter, second: Adapter) -> bool:
     # An entry follows its adapter's serial number into another USB port.
     is_followed = first.shares_serial_with(second)
     return is_followed or first.matches(second) or second.matches(first)
@@ -75,7 +89,10 @@ def _is_one_bus(first: Adapter, second: Adapter) -> bool:
 def async_taken_addresses(
     hass: HomeAssistant, adapter: Adapter, but: ConfigEntry | None = None
 ) -> set[int]:
-    """Return the addresses that have entries. A chip has no identity but its place."""
+    """Return the addresses on a bus that have an entry, other than the entry `but`.
+
+    These chips have no serial number, so a bus and an address are all that names one.
+    """
     entries = async_entries_on(hass, adapter)
     return {entry.data[CONF_ADDRESS] for entry in entries if entry is not but}
 
@@ -84,7 +101,10 @@ def async_taken_addresses(
 def async_listeners_at(
     hass: HomeAssistant, adapter: Adapter, address: int
 ) -> list[ConfigEntry]:
-    """Return the entries whose chips also take an address's bytes after power-on."""
+    """Return the entries of chips that also answer at an address after power-on.
+
+    A PCA9685 does so at its all-call address, until it has been set up.
+    """
     return [
         entry
         for entry in async_entries_on(hass, adapter)
@@ -93,15 +113,15 @@ def async_listeners_at(
 
 
 def chip_label(data: Mapping[str, Any]) -> str:
-    """Return a chip's model and address, which is its name at first."""
+    """Return a chip's model and address, which are its default name."""
     return f"{MODELS[data[CONF_MODEL]].name} {format_address(data[CONF_ADDRESS])}"
 
 
 def read_chip(entry: ConfigEntry) -> ChipConfig | None:
-    """Return a chip's settings, unless a later release stored some that we lack."""
+    """Return a chip's settings, or None if they are damaged or from a later release."""
     try:
         return ChipConfig(entry) if is_chip(entry) else None
-    except LookupError, ValueError:
+    except LookupError, TypeError, ValueError:
         return None
 
 
@@ -117,7 +137,7 @@ class EntryConfig:
 
 
 class ChipConfig(EntryConfig):
-    """An entry as it was at set-up. Any change reloads it."""
+    """A chip's settings as they were at set-up. Any change to them reloads the entry."""
 
     def __init__(self, entry: ConfigEntry) -> None:
         """Read the entry."""
@@ -137,18 +157,18 @@ class ChipConfig(EntryConfig):
                 [self.panel.grids, *(led[CONF_GRID] for led in lights.values())]
             )
             self.chip = model({**self.options, SCANNED_GRIDS: grids})
-            self._add(LAYER_DISPLAY, (BRIGHTNESS_CHANNEL,), {})
+            self._add_fixture(LAYER_DISPLAY, (BRIGHTNESS_CHANNEL,), {})
             for key, led in lights.items():
                 pins = led[CONF_GRID], led[CONF_SEGMENT]
-                self._add(key, (led_channel(*pins, model.leds_per_grid),), {})
+                self._add_fixture(key, (led_channel(*pins, model.leds_per_grid),), {})
         else:
             self.chip = model(self.options)
             for key, light in lights.items():
-                self._add(key, self.chip.channels_of(outputs_of(light)), light)
+                self._add_fixture(key, self.chip.channels_of(outputs_of(light)), light)
 
     @property
     def subentries(self) -> Mapping[str, ConfigSubentry]:
-        """Return the lights, but for any that the user has deleted during set-up."""
+        """Return the lights' subentries, without any that were deleted during set-up."""
         present = self._entry.subentries
         return {key: sub for key, sub in self._subentries.items() if key in present}
 
@@ -163,7 +183,11 @@ class ChipConfig(EntryConfig):
 
     @property
     def can_overheat(self) -> bool:
-        """Return whether it lacks its voltages, and usual ones would be too much."""
+        """Return whether the user must enter the voltages to keep the chip safe.
+
+        That is so if none are entered, and all LEDs at full brightness would pass the
+        chip's power rating at typical voltages.
+        """
         chip = self.chip
         if not chip.power_rating or SUPPLY_VOLTS in self.options:
             return False
@@ -175,6 +199,6 @@ class ChipConfig(EntryConfig):
         budget = chip.power_rating.budget(**DEFAULT_VOLTS)
         return sum(chip.milliamps(brightest)) > budget.milliamps
 
-    def _add(self, key: str, channels: tuple[int, ...], light: Options) -> None:
+    def _add_fixture(self, key: str, channels: tuple[int, ...], light: Options) -> None:
         gamma = self.options[CONF_GAMMA]
         self.fixtures[key] = fixture_of(light, channels, self.chip.dimmest, gamma)

@@ -1,4 +1,4 @@
-"""A display's wiring, as options store it."""
+"""Convert between a display's options and a `Panel`, which describes its wiring."""
 
 from dataclasses import replace
 from typing import Any
@@ -22,16 +22,14 @@ from ..driver.display.panel import DisplayKind, Panel
 
 
 def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
-    """Return the display that options describe: a board that is sold, or any other."""
-    face, board = (
-        DisplayKind(layout),
-        model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM)),
-    )
-    if board is None or face is DisplayKind.NONE:
-        is_digits = face is DisplayKind.DIGITS
+    """Return the display that options describe: a known board, or a custom wiring."""
+    kind = DisplayKind(layout)
+    board = model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
+    if board is None or kind is DisplayKind.NONE:
+        is_digits = kind is DisplayKind.DIGITS
         has_colon = is_digits and CONF_COLON_GRID in options
         board = Panel(
-            face=face,
+            face=kind,
             width=options[CONF_GRIDS],
             digit_order=options[CONF_DIGIT_ORDER],
             segment_order=options[CONF_SEGMENT_ORDER],
@@ -43,16 +41,17 @@ def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
             if has_colon
             else None,
         )
-    # What an earlier layout left in the options has no field now, so it must not count.
+    # An option that an earlier layout left behind has no field in the present form. The
+    # user cannot turn it off, so it is ignored.
     return replace(
         board,
-        flip=options[CONF_FLIP] and face is DisplayKind.MATRIX,
-        half_turn=options[CONF_HALF_TURN] and face is not DisplayKind.NONE,
+        flip=options[CONF_FLIP] and kind is DisplayKind.MATRIX,
+        half_turn=options[CONF_HALF_TURN] and kind is not DisplayKind.NONE,
     )
 
 
 def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:
-    """Return options in which a panel, as it is seen, replaces the earlier wiring."""
+    """Return the earlier options with the wiring of a panel that the guide has found."""
     wiring = {
         CONF_BOARD: BOARD_CUSTOM,
         CONF_COMMON_ANODE: panel.common_anode,

@@ -1,6 +1,7 @@
-"""Keep what each light and display was told to show on disk."""
+"""The file that saves what each light and display of an entry was told to show."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,8 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.storage import Store
 
+from ..compat import StoreWithWriteReport
 from ..const import DOMAIN, LAYER_CONTENT, LOGGER
 from ..driver.chips.base import Fault
 from ..driver.display.frames import ContentState, Mode
@@ -23,44 +24,41 @@ from ..driver.render.fixture import LightState
 
 @dataclass(frozen=True)
 class SavedLedStatuses:
-    """The outputs that were last judged faulty, and sound, for each fault."""
+    """For each kind of fault, the outputs whose last test failed, and passed."""
 
     faulty: Mapping[str, list[int]]
     sound: Mapping[str, list[int]]
 
     @classmethod
-    def of(cls, verdicts: LedStatuses) -> SavedLedStatuses:
-        """Return verdicts in the form that is stored."""
-        faulty, sound = (
-            {
-                fault.value: sorted(
-                    o for (f, o), v in verdicts.items() if (f, v) == (fault, verdict)
-                )
-                for fault in Fault
-            }
-            for verdict in (True, False)
-        )
+    def of(cls, statuses: LedStatuses) -> SavedLedStatuses:
+        """Return statuses in the form that is saved."""
+        faulty: dict[str, list[int]] = {fault.value: [] for fault in Fault}
+        sound: dict[str, list[int]] = {fault.value: [] for fault in Fault}
+        for (fault, output), is_faulty in sorted(statuses.items()):
+            (faulty if is_faulty else sound)[fault].append(output)
         return cls(faulty, sound)
 
     @property
-    def verdicts(self) -> LedStatuses:
-        """Return them as the log holds them."""
+    def statuses(self) -> LedStatuses:
+        """Return the statuses in the form that `FaultLog` holds."""
         return {
-            (Fault(fault), output): verdict
-            for verdict, lists in ((True, self.faulty), (False, self.sound))
+            (Fault(fault), output): is_faulty
+            for is_faulty, lists in ((True, self.faulty), (False, self.sound))
             for fault, outputs in lists.items()
             for output in outputs
         }
 
 
 type Record = LightState | ContentState | SavedLedStatuses
-type States = Mapping[str, Record]
+type Records = Mapping[str, Record]
 
-FINDINGS = "findings"
+# The key of the record that holds `SavedLedStatuses`.
+LED_STATUSES = "findings"
 STORAGE_VERSION = 1
-# Store opens any minor version as it is. Each only adds keys that may be absent.
+# Store opens every minor version unchanged. Each one only adds optional keys.
 STORAGE_MINOR_VERSION = 3
-# A killed process loses no more than this, and an SD card is written no more often.
+# The seconds from the first unsaved change to the write. A killed process loses no
+# more than this, and an SD card is written no more often.
 _SAVE_DELAY = 13
 
 _BYTE = vol.All(int, vol.Range(0, 255))
@@ -94,73 +92,94 @@ _CONTENT = vol.Schema(
     extra=vol.REMOVE_EXTRA,
 )
 _OUTPUTS = {vol.In([fault.value for fault in Fault]): [_BYTE]}
-_FINDINGS = vol.Schema({"faulty": _OUTPUTS, "sound": _OUTPUTS}, required=True)
+_LED_STATUSES = vol.Schema({"faulty": _OUTPUTS, "sound": _OUTPUTS}, required=True)
 
 
 class StateStore:
-    """One file for each entry, with a record for each layer that has a state."""
+    """One entry's file, with a record for each layer that has a state."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         """Initialize the store."""
-        self._store = Store[dict[str, Any]](
+        self._store = StoreWithWriteReport(
             hass,
             STORAGE_VERSION,
             f"{DOMAIN}.{entry_id}",
             atomic_writes=True,
             minor_version=STORAGE_MINOR_VERSION,
         )
-        self._states: States = {}
-        self._is_save_due = False
+        self._store.on_written = self._async_written
+        self._records: Records = {}
+        self._is_write_scheduled = False
+        self._has_write_failed = False
 
-    async def async_load(self) -> States:
-        """Return the saved states, without those that are damaged."""
+    async def async_load(self) -> Records:
+        """Return the saved records, without those that are damaged."""
         try:
-            records = dict(await self._store.async_load() or {})
-        # Store lets these through for valid JSON that is not in its format.
+            stored = dict(await self._store.async_load() or {})
+        # Store lets these through for valid JSON that is not in its format. OSError
+        # comes when it cannot move a damaged file aside, as on a read-only disk.
         except (
             HomeAssistantError,
             AttributeError,
             KeyError,
             NotImplementedError,
+            OSError,
             TypeError,
             ValueError,
         ) as error:
-            self._warn(error)
+            self._warn_of_damage(error)
             return {}
-        states = {}
-        for key, record in records.items():
+        records = {}
+        for key, record in stored.items():
             try:
-                states[key] = _read(key, record)
+                records[key] = _read(key, record)
             except vol.Invalid as error:
-                self._warn(error)
-        self._states = states
-        return states
+                self._warn_of_damage(error)
+        self._records = records
+        return records
 
     @callback
-    def async_save(self, states: States) -> None:
-        """Save states soon, if they have changed."""
-        if states == self._states:
+    def async_save(self, records: Records) -> None:
+        """Save records soon, if they have changed."""
+        if records == self._records:
             return
-        self._states = states
-        # Each call to the store would put the write off again.
-        if not self._is_save_due:
-            self._is_save_due = True
-            self._store.async_delay_save(self._take_records, _SAVE_DELAY)
+        self._records = records
+        # Each call to Store would put the write off again.
+        if not self._is_write_scheduled:
+            self._async_schedule_write()
 
     async def async_remove(self) -> None:
         """Delete the file, and the copies that Home Assistant made of damaged ones."""
         store, hass = self._store, self._store.hass
-        await store.async_remove()
-        await hass.async_add_executor_job(_remove_copies, Path(store.path))
+        store.on_written = lambda _: None
+        # On a read-only disk the files stay behind, where they do no harm.
+        with suppress(OSError):
+            await store.async_remove()
+            await hass.async_add_executor_job(_remove_copies, Path(store.path))
         for domain, issue_id in list(ir.async_get(hass).issues):
             if issue_id.startswith(f"storage_corruption_{store.key}_"):
                 ir.async_delete_issue(hass, domain, issue_id)
 
-    def _take_records(self) -> dict[str, Any]:
-        self._is_save_due = False
-        return {key: asdict(state) for key, state in self._states.items()}
+    @callback
+    def _async_schedule_write(self) -> None:
+        """Have Store write after the delay, or when Home Assistant stops."""
+        self._is_write_scheduled = True
+        self._store.async_delay_save(self._data_to_write, _SAVE_DELAY)
 
-    def _warn(self, error: Exception) -> None:
+    def _data_to_write(self) -> dict[str, Any]:
+        self._is_write_scheduled = False
+        return {key: asdict(record) for key, record in self._records.items()}
+
+    @callback
+    def _async_written(self, error: Exception | None) -> None:
+        """Try a failed write again. Only the first failure in a row is logged."""
+        if error and not self._has_write_failed:
+            LOGGER.warning("Cannot save %s, and will retry: %s", self._store.key, error)
+        self._has_write_failed = error is not None
+        if error:
+            self._async_schedule_write()
+
+    def _warn_of_damage(self, error: Exception) -> None:
         LOGGER.warning(
             "Saved state in %s is damaged, so its LEDs start dark: %r",
             self._store.key,
@@ -174,8 +193,8 @@ def _remove_copies(file: Path) -> None:
 
 
 def _read(key: str, record: object) -> Record:
-    if key == FINDINGS:
-        return SavedLedStatuses(**_FINDINGS(record))
+    if key == LED_STATUSES:
+        return SavedLedStatuses(**_LED_STATUSES(record))
     if key == LAYER_CONTENT:
         return ContentState(**_CONTENT(record))
     return LightState(**_LIGHT(record))

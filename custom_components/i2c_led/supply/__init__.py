@@ -1,1 +1,5 @@
-"""A relay that feeds the LEDs of one or more chips only while they need it."""
+"""Switch the LEDs' power supply on and off through another integration's switch.
+
+`supply.py` has the state machine, of which there is one for each switch. `lease.py`
+has each chip's use of it, and `form.py` has the options.
+"""

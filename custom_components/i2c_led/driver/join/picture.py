@@ -1,4 +1,7 @@
-"""One stack of layers over many chips, and the slice of it that each chip shows."""
+"""A join's layers over all its members, and the slice that each member's chip draws.
+
+A tick is a whole multiple of FRAME. Every chip draws its frames on ticks.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,14 +13,15 @@ from ..clock import FRAME
 from ..render.layer import Layer, paint
 from .strip import Routes
 
-# More than the frames by which a node runs ahead of a local bus.
+# How many rendered frames are cached. A chip on a node draws ahead of a chip on a
+# local bus, by fewer frames than this.
 _KEPT_FRAMES = 32
 # Times that are meant to be on a tick can be a rounding error off it.
 _SLACK = 1e-3
 
 
 class Frame:
-    """One moment of a join's layers: all that each of its chips will ask about it."""
+    """A join's layers on one tick. The members' chips share it, and its rendering."""
 
     __slots__ = (
         "_channels",
@@ -32,7 +36,7 @@ class Frame:
     def __init__(
         self, layers: tuple[Layer, ...], channels: int, since: float, tick: int
     ) -> None:
-        """Look at the layers on a tick, or at their start if that is later."""
+        """Evaluate the layers on a tick, or at `since` if they begin after the tick."""
         self._layers, self._channels = layers, channels
         self._time = time = max(tick * FRAME, since)
         self._levels: list[float] | None = None
@@ -42,7 +46,7 @@ class Frame:
             self.is_active |= layer.is_active(time)
             self.is_fading |= layer.is_fading(time)
             due = min(due, layer.next_frame(time))
-        # When it next changes, other than by drifting. None is at every frame.
+        # When the layers next change other than by fading. None means on every tick.
         self.due = None if due <= time else _next_tick(due)
 
     def levels(self) -> list[float]:
@@ -53,10 +57,10 @@ class Frame:
 
 
 class JoinPicture:
-    """A join's layers, as they stand from some time on.
+    """A join's layers from the time `since` on. Each command makes a new picture.
 
-    Its time moves in whole frames. So chips that draw one after another show the
-    same picture, and it is rendered once for all of them.
+    Its time moves in whole ticks. So chips that draw one after another get the same
+    frame, which is rendered once for all of them.
     """
 
     def __init__(
@@ -66,7 +70,11 @@ class JoinPicture:
         since: float,
         before: JoinPicture | None = None,
     ) -> None:
-        """Initialize the picture. `before` shows until then, for queued frames."""
+        """Initialize the picture.
+
+        `since` is in the future if a member on a node has frames queued until then.
+        The other members show the picture `before` until that time, to stay in step.
+        """
         self.layers = tuple(layers)
         self.since = since
         self._frames = lru_cache(_KEPT_FRAMES)(
@@ -76,14 +84,19 @@ class JoinPicture:
         self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
         self._channels = channels
         self._before = before
-        # A chip asks about each moment several times. One tuple, as workers share it.
+        # The last time that was asked for, with its frame, as each chip asks several
+        # times. They are one tuple so that worker threads replace both at once.
         self._latest: tuple[float, Frame | None] = since, None
 
     def followed_by(
         self, layers: Iterable[Layer], since: float, now: float
     ) -> JoinPicture:
         """Return the next picture, which takes over now or a little later."""
-        before = self._without_past(now) if since > now else None
+        # A picture that is replaced at its own start never shows, so it is not kept.
+        previous = self._before if since == self.since else self
+        before = None
+        if previous and since > now:
+            before = previous._without_past(now)  # noqa: SLF001
         return JoinPicture(layers, self._channels, since, before)
 
     def frame_at(self, now: float) -> Frame:
@@ -98,7 +111,7 @@ class JoinPicture:
         return frame
 
     def next_takeover(self, now: float) -> float:
-        """Return when a later picture next takes over."""
+        """Return when the picture that shows at `now` is replaced by the next one."""
         if self._before and now < self.since:
             return min(self.since, self._before.next_takeover(now))
         return math.inf
@@ -109,6 +122,7 @@ class JoinPicture:
         return JoinPicture(layers, self._channels, self.since)
 
     def _without_past(self, now: float) -> JoinPicture:
+        """Return this picture without the earlier ones that are over by `now`."""
         if not self._before:
             return self
         before = self._before._without_past(now) if now < self.since else None  # noqa: SLF001
@@ -119,7 +133,9 @@ class JoinPicture:
 class JoinSlice(Layer):
     """Paints a member's slice of a join, in place of the member's own layer."""
 
+    # The picture of the whole join.
     whole: JoinPicture
+    # Pairs of a channel of this chip and the join's channel that it shows.
     routes: Routes
 
     @property
@@ -130,8 +146,8 @@ class JoinSlice(Layer):
     @override
     def paint(self, levels: list[float], now: float) -> None:
         frame = self.whole.frame_at(now).levels()
-        if slices := self._slices:
-            levels[slices[0]] = frame[slices[1]]
+        if ranges := self._ranges:
+            levels[ranges[0]] = frame[ranges[1]]
             return
         for channel, source in self.routes:
             levels[channel] = frame[source]
@@ -140,7 +156,7 @@ class JoinSlice(Layer):
     def is_active(self, now: float) -> bool:
         if self.whole.frame_at(now).is_active:
             return True
-        # A chip that sleeps would miss a picture that is still to take over.
+        # A dark chip draws no frames, so it would miss a lit picture that is to come.
         takeover = self.whole.next_takeover(now)
         return takeover < math.inf and self.is_active(takeover)
 
@@ -158,8 +174,8 @@ class JoinSlice(Layer):
         return JoinSlice(self.whole.settled(), self.routes)
 
     @cached_property
-    def _slices(self) -> tuple[slice, slice] | None:
-        """Return the routes as one copy, if they run in order, as most strips' do."""
+    def _ranges(self) -> tuple[slice, slice] | None:
+        """Return the routes as two ranges if they are in order, which copies faster."""
         (channel, source), count = self.routes[0], len(self.routes)
         if self.routes != tuple((channel + n, source + n) for n in range(count)):
             return None
