@@ -71,7 +71,6 @@ from .flows.options import (
 from .flows.preview import NewChipPreview
 from .flows.subentries import IndicatorFlow
 from .forms import BASE, Feedback, Form, Snapshot, choice, entry_or_abort
-from .joins.config import is_join
 from .joins.flow import JoinOptionsFlow, JoinSteps
 from .storage.config import (
     adapter_data,
@@ -81,8 +80,9 @@ from .storage.config import (
     async_taken_addresses,
     chip_label,
     is_chip,
+    is_join,
 )
-from .supply.sharing import async_powering
+from .supply.lease import async_hold_supplies
 from .texts import async_load_translations
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
@@ -272,7 +272,7 @@ class I2cLedConfigFlow(
                 with feedback.on(CONF_ADDRESS):
                     model = entry.data[CONF_MODEL]
                     address = read_address(user_input, model)
-                    async with async_powering(self.hass, [entry]):
+                    async with async_hold_supplies(self.hass, [entry]):
                         await self._async_choose_chip(model, address, entry)
             # The entry may have been deleted or moved while the chip was being checked.
             entry_or_abort(self.hass, entry.entry_id)

@@ -26,7 +26,12 @@ from .storage.config import (
 from .texts import async_translate, chip_names, escape_markdown
 
 # An outage with one of these causes may end by itself, so its issue is raised late.
-_PASSING_CAUSES = (Cause.BAD_REPLY, Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
+_PASSING_CAUSES = (
+    Cause.BAD_REPLY,
+    Cause.BUS_STUCK,
+    Cause.NODE_OFFLINE,
+    Cause.NO_ANSWER,
+)
 _PASSING_SECONDS = 30
 # The translation keys of the issues that have a fix flow.
 _FIXABLE = ("can_overheat", "join_lacks", Cause.BUS_GONE)
@@ -118,7 +123,9 @@ def async_update_missing_switch_issue(
     """Raise an issue while a chip's supply switch does not exist, or clear it."""
     if missing_entity_id:
         texts = {"switch": escape_markdown(missing_entity_id)}
-        async_raise_issue(hass, entry, IssueKind.MISSING_SWITCH, "supply_missing", texts)
+        async_raise_issue(
+            hass, entry, IssueKind.MISSING_SWITCH, "supply_missing", texts
+        )
     else:
         async_clear_issue(hass, entry, IssueKind.MISSING_SWITCH)
 

@@ -1,4 +1,4 @@
-"""The light entities: lights, strips, a display's brightness and its indicator LEDs."""
+"""Light entities: lights, strips, a display's brightness and its indicator LEDs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -30,7 +30,7 @@ from .joins.entities import async_enable
 from .joins.flow import JoinEditor
 from .joins.watch import async_list_problems
 from .storage.config import adapter_data, adapter_of, async_entries_on
-from .supply.sharing import async_powering
+from .supply.lease import async_hold_supplies
 from .texts import chip_names, escape_markdown
 
 if TYPE_CHECKING:  # Older releases of Home Assistant lack this type.
@@ -171,7 +171,7 @@ class MoveBusFlow(EntryFlow):
                 adapter = await async_get_buses(self.hass).async_describe(lost.path)
                 candidates[adapter] = lost.path
         self._buses = {}
-        async with async_powering(self.hass, self._enabled_entries()):
+        async with async_hold_supplies(self.hass, self._enabled_entries()):
             for adapter, label in candidates.items():
                 with suppress(BusError, InputError):
                     self._check_addresses_free(adapter)
@@ -231,7 +231,7 @@ class MoveBusFlow(EntryFlow):
         adapter = await buses.async_describe(path)
         self._check_addresses_free(adapter)
         async with (
-            async_powering(self.hass, self._enabled_entries()),
+            async_hold_supplies(self.hass, self._enabled_entries()),
             buses.borrow(adapter) as worker,
         ):
             for entry in self._enabled_entries():

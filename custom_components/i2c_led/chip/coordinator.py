@@ -89,7 +89,9 @@ class ChipCoordinator(I2cLedCoordinator):
         controller.on_return = partial(from_worker, self._async_follow_health)
         self._stop_guarding = async_guard_address(hass, owner, config.adapter)
         self._stop_following_supply = async_dispatcher_connect(
-            hass, SIGNAL_SUPPLY_CHANGED.format(entry.entry_id), self._async_follow_supply
+            hass,
+            SIGNAL_SUPPLY_CHANGED.format(entry.entry_id),
+            self._async_follow_supply,
         )
         entry.async_on_unload(
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle)

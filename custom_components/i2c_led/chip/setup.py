@@ -34,7 +34,7 @@ from ..texts import translate_bus_error
 from .coordinator import ChipCoordinator, ChipEntry
 
 
-async def async_setup_chip(hass: HomeAssistant, entry: ChipEntry) -> ChipCoordinator:
+async def async_setup_chip(hass: HomeAssistant, entry: ConfigEntry) -> ChipCoordinator:
     """Find the chip's bus and write its saved state to it, or raise why not."""
     if not is_chip(entry):
         raise ConfigEntryError(
@@ -76,7 +76,7 @@ async def async_darken_deleted_chip(hass: HomeAssistant, entry: ConfigEntry) -> 
 async def _async_connect(
     hass: HomeAssistant, entry: ChipEntry, state: EntryState
 ) -> ChipCoordinator:
-    """Return a coordinator whose first poll has worked, or raise ConfigEntryNotReady."""
+    """Return a coordinator after its first poll, or raise ConfigEntryNotReady."""
     buses, stored_adapter = async_get_buses(hass), adapter_of(entry)
     await async_load_join_states(hass, entry)
     try:

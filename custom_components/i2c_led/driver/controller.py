@@ -50,6 +50,8 @@ class Controller:
         Any other chip is taken over as it is running.
         """
         self.chip = chip
+        # What the debug log calls the chip.
+        self.name = chip.name
         self.health = health or Health()
         self.layers: Sequence[Layer] = ()
         # A register image to write in place of the layers, during a test of the LEDs.
@@ -141,7 +143,7 @@ class Controller:
         """Record a failed attempt, and plan the next. Any thread may call this."""
         # A dropout is retried at every frame, so only its first failure is logged.
         if self._chip_holds_image or self.health.error:
-            _LOGGER.debug("%s: transfer failed with %s", self._name, error.cause)
+            _LOGGER.debug("%s: transfer failed with %s", self.name, error.cause)
         # It is unknown how much of the burst arrived, and whether the power held.
         self._chip_holds_image, self._needs_start = False, True
         now, health, started = self._clock.now(), self.health, error.started or started
@@ -218,30 +220,28 @@ class Controller:
             self._write(self.chip.take_over(image))
         if must_recover:
             self._write(self.chip.recover(self._port, image, start=self._needs_start))
-            if not is_held:
-                _LOGGER.debug("%s: all registers written", self._name)
         self._chip_holds_image, self._needs_start = True, False
+        if not is_held:
+            _LOGGER.debug("%s: all registers written", self.name)
         wanted = math.inf
         if awake:
             wanted = self._next_due(layers, now, has_changed=image != previous)
         self._next_frame, self.due = self._port.plan_frame(wanted)
+        if self._next_end <= now or confirm or must_recover:
+            self._find_next_end(layers, now)
 
-        has_ended = self._next_end <= now
-        if has_ended or confirm or must_recover:
-            ends = [end for layer in layers if (end := layer.ends_at) > now]
-            self._next_end = min(ends, default=math.inf)
-        if has_ended:
+    def _find_next_end(self, layers: Sequence[Layer], now: float) -> None:
+        """Call `on_rest` if a fade, flash or message has ended, and find the next."""
+        if self._next_end <= now:
             self._port.when_sent(lambda _: self.on_rest())
+        ends = [end for layer in layers if (end := layer.ends_at) > now]
+        self._next_end = min(ends, default=math.inf)
 
     def _write(self, bursts: list[Burst]) -> None:
         if bursts:
             self.before_write()
         for register, data in bursts:
             self._port.write(register, data)
-
-    @property
-    def _name(self) -> str:
-        return f"{self.chip.name} at 0x{self._port.address:02X}"
 
     def _render(self, layers: Sequence[Layer], now: float) -> bytes:
         """Return the register image for a time, without writing it."""

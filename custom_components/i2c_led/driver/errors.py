@@ -35,7 +35,12 @@ class Cause(StrEnum):
     WRONG_CHIP = "wrong_chip"
 
 
-SUPPLY_CAUSES = (Cause.SUPPLY_FAILED, Cause.SUPPLY_LOOP, Cause.SUPPLY_MISSING, Cause.SUPPLY_UNAVAILABLE)
+SUPPLY_CAUSES = (
+    Cause.SUPPLY_FAILED,
+    Cause.SUPPLY_LOOP,
+    Cause.SUPPLY_MISSING,
+    Cause.SUPPLY_UNAVAILABLE,
+)
 
 
 class BusError(Exception):

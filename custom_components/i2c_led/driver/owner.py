@@ -44,6 +44,7 @@ class ChipOwner:
         self.controller = Controller(
             chip, worker.port(address), worker.clock, is_new=is_new, health=health
         )
+        self.controller.name = f"{chip.name} at 0x{address:02X}"
         self.pipeline = ChipPipeline(self.controller, worker, layers, on_commit, power)
         self._finder: FaultFinder | None = None
         self._log = FaultLog()

@@ -280,7 +280,9 @@ class Pipeline(ABC):
 
         failures = await _run_for_each(self._targets, show)
         if is_committed:
-            return next((e for e in refusals.values() if e.cause in SUPPLY_CAUSES), None)
+            return next(
+                (e for e in refusals.values() if e.cause in SUPPLY_CAUSES), None
+            )
         self._drawn = self.layers
         self._draw(self.layers, self._next_start_time())
         for target in self._targets:
@@ -401,7 +403,7 @@ class ChipPipeline(Pipeline):
         self._draw(layers, worker.clock.now())
 
     def put(self, key: str, layer: Layer, *, is_command: bool = False) -> None:
-        """Replace a layer for a join, whose own pipeline orders and sends the change."""
+        """Replace a layer at once, for a join. The join then sends it to the chip."""
 
         def edit(layers: Layers) -> Layers:
             return {**(without_dialogs(layers) if is_command else layers), key: layer}

@@ -52,7 +52,7 @@ class MemberRecord(NamedTuple):
 
     @property
     def owner(self) -> str:
-        """Return the identifier of the member's device. Its unique IDs begin with it."""
+        """Return the identifier of the member's device, which begins its unique IDs."""
         return owner_id(self.entry_id, self.key)
 
 
@@ -155,7 +155,9 @@ class JoinConfig(EntryConfig):
             # Each board has a lowest brightness. The join takes the highest of these,
             # so that all boards look alike when it is dimmed.
             own = [chip.fixtures[LAYER_DISPLAY] for chip in chips.values()]
-            dark = replace(_placeholder_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,))
+            dark = replace(
+                _placeholder_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,)
+            )
             fixture = max(own, key=lambda light: light.dimmest, default=dark)
             self.fixtures = {LAYER_DISPLAY: fixture}
             self.channels = panel.channels

@@ -32,7 +32,9 @@ from .slices import async_get_join_state
 async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordinator:
     """Return a join's coordinator. None of the members needs to be loaded."""
     if not read_join(hass, entry):
-        raise ConfigEntryError(translation_domain=DOMAIN, translation_key="damaged_join")
+        raise ConfigEntryError(
+            translation_domain=DOMAIN, translation_key="damaged_join"
+        )
     coordinator = JoinCoordinator(hass, entry, await async_get_join_state(hass, entry))
     async_reload_on_change(entry)
     dr.async_get(hass).async_get_or_create(
@@ -79,7 +81,9 @@ class JoinCoordinator(I2cLedCoordinator):
 
     config: JoinConfig
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, state: EntryState) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, state: EntryState
+    ) -> None:
         """Initialize the coordinator, and send the restored layers to the members."""
         super().__init__(hass, entry, state, poll_interval=None)
         self.config = config = JoinConfig(hass, entry)

@@ -32,7 +32,7 @@ class JoinMember:
 
     @property
     def coordinator(self) -> I2cLedCoordinator | None:
-        """Return the chip's coordinator, once it has loaded with this member's slice."""
+        """Return the chip's coordinator, or None until it has loaded with the slice."""
         if self.entry.state is not ConfigEntryState.LOADED:
             return None
         layer = self.entry.runtime_data.pipeline.layers.get(self._key)

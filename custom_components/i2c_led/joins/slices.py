@@ -24,7 +24,9 @@ async def async_get_join_state(hass: HomeAssistant, join: ConfigEntry) -> EntryS
     if state.is_blank:
         key = LAYER_DISPLAY if first.key == LAYER_DISPLAY else LAYER_STRIP
         if chip_state:
-            state.async_inherit(chip_state, {first.key: key, LAYER_CONTENT: LAYER_CONTENT})
+            state.async_inherit(
+                chip_state, {first.key: key, LAYER_CONTENT: LAYER_CONTENT}
+            )
         # A join that has a device already is not new, but has lost its saved state.
         if async_device(hass, join.entry_id, join.entry_id):
             state.async_apply_on_start(key, join.options)
@@ -46,7 +48,10 @@ def async_make_slices(hass: HomeAssistant, chip: ConfigEntry) -> dict[str, JoinS
     """
     slices, now = {}, async_get_buses(hass).clock.now()
     for join in async_joins_on(hass, chip.entry_id):
-        state, config = hass.data[ENTRY_STATES].get(join.entry_id), read_join(hass, join)
+        state, config = (
+            hass.data[ENTRY_STATES].get(join.entry_id),
+            read_join(hass, join),
+        )
         if not state or not config:
             continue
         layers = state.recall(config, now, slices={})

@@ -56,8 +56,9 @@ def async_watch_joins(hass: HomeAssistant) -> None:
         return not {"disabled_by", "name_by_user"}.isdisjoint(event.get("changes", ()))
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
-    for event in (dr.EVENT_DEVICE_REGISTRY_UPDATED, er.EVENT_ENTITY_REGISTRY_UPDATED):
-        hass.bus.async_listen(event, registry_changed, may_affect_a_member)
+    listen = hass.bus.async_listen
+    listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, registry_changed, may_affect_a_member)
+    listen(er.EVENT_ENTITY_REGISTRY_UPDATED, registry_changed, may_affect_a_member)
 
 
 @callback

@@ -118,7 +118,7 @@ def chip_label(data: Mapping[str, Any]) -> str:
 
 
 def read_chip(entry: ConfigEntry) -> ChipConfig | None:
-    """Return a chip's settings, or None if they are damaged or from a later release."""
+    """Return a chip's settings, or None if damaged or from a later release."""
     try:
         return ChipConfig(entry) if is_chip(entry) else None
     except LookupError, TypeError, ValueError:
@@ -137,7 +137,7 @@ class EntryConfig:
 
 
 class ChipConfig(EntryConfig):
-    """A chip's settings as they were at set-up. Any change to them reloads the entry."""
+    """A chip's settings as they were at set-up. A change to them reloads the entry."""
 
     def __init__(self, entry: ConfigEntry) -> None:
         """Read the entry."""

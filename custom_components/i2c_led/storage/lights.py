@@ -21,7 +21,7 @@ from ..driver.render.fixture import Fixture, Kind
 
 
 def outputs_of(light: Options) -> list[int]:
-    """Return a light's outputs in the standard colour order, such as red, green, blue."""
+    """Return a light's outputs in the standard order, such as red, green, blue."""
     order = light.get(CONF_COLOUR_ORDER, "")
     return in_colour_order(Kind(light[CONF_KIND]), light[CONF_OUTPUTS], order)
 

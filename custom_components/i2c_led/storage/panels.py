@@ -51,7 +51,7 @@ def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
 
 
 def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:
-    """Return the earlier options with the wiring of a panel that the guide has found."""
+    """Return the earlier options with the wiring that the wiring guide has found."""
     wiring = {
         CONF_BOARD: BOARD_CUSTOM,
         CONF_COMMON_ANODE: panel.common_anode,

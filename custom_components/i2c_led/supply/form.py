@@ -20,7 +20,7 @@ from ..const import (
 from ..driver.chips.base import Options
 from ..driver.errors import InputError
 from ..forms import Feedback, clearable, number
-from .feed import DEFAULT_DELAYS
+from .lease import DEFAULT_DELAYS
 
 _SWITCH_DOMAINS = ["input_boolean", "switch"]
 _MAX_DELAYS = {CONF_SUPPLY_ON_DELAY: 60, CONF_SUPPLY_OFF_DELAY: 86_400}

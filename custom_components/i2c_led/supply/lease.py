@@ -221,7 +221,11 @@ class SupplyLease:
         """
         self._state.async_switch_off()
         self.async_set_layers(
-            {k: layer for k, layer in self._layers.items() if isinstance(layer, JoinSlice)}
+            {
+                k: layer
+                for k, layer in self._layers.items()
+                if isinstance(layer, JoinSlice)
+            }
         )
 
 
@@ -293,8 +297,10 @@ def async_setup_supplies(hass: HomeAssistant) -> None:
 
     @callback
     def close_all(_: Event) -> None:
-        for each in (*leases.values(), *supplies.values()):
-            each.async_close()
+        for lease in list(leases.values()):
+            lease.async_close()
+        for supply in list(supplies.values()):
+            supply.async_close()
 
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, follow_rename)
     hass.bus.async_listen(EVENT_HOMEASSISTANT_FINAL_WRITE, close_all)

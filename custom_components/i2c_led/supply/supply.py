@@ -140,7 +140,7 @@ class Need(NamedTuple):
 
 
 class Supply:
-    """Switches one supply for all chips that name its switch, and ends with the last."""
+    """Switches one supply for the chips that name its switch. It ends with them."""
 
     def __init__(self, hass: HomeAssistant, entity_id: str) -> None:
         """Start to follow the switch, which need not exist yet."""
@@ -237,7 +237,9 @@ class Supply:
             pass
         return None if self.is_on else trigger
 
-    async def async_next_transition(self, seconds: float | None = None) -> Trigger | None:
+    async def async_next_transition(
+        self, seconds: float | None = None
+    ) -> Trigger | None:
         """Wait for the next transition and return its trigger, or None after a time."""
         done, _ = await asyncio.wait([self._next_transition], timeout=seconds)
         return done.pop().result() if done else None
@@ -274,7 +276,11 @@ class Supply:
         if new is None or self._is_closed:
             return False
         LOGGER.debug(
-            "Supply %s: %s to %s on %s", self.entity_id, old.name, new.name, trigger.name
+            "Supply %s: %s to %s on %s",
+            self.entity_id,
+            old.name,
+            new.name,
+            trigger.name,
         )
         self.state, self._state_since = new, self._clock.now()
         self._async_wake_waiters(trigger)
