@@ -18,6 +18,20 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--seeds",
+        default="0-1",
+        help="The seeds of the stateful tests, such as 7 or 100-199",
+    )
+
+
+def pytest_generate_tests(metafunc):
+    if "stateful_seed" in metafunc.fixturenames:
+        first, _, last = metafunc.config.getoption("seeds").partition("-")
+        metafunc.parametrize("stateful_seed", range(int(first), int(last or first) + 1))
+
+
 @pytest.fixture
 async def clock(hass):
     # Home Assistant spreads its polls at random.

@@ -1,7 +1,7 @@
 """The base of the coordinators of a chip and of a join, as entities see them."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
@@ -19,10 +19,9 @@ from .const import DOMAIN, LAYER_CONTENT, LAYER_DISPLAY, LAYER_STRIP, LAYER_TEST
 from .driver.display.frames import Content
 from .driver.errors import BusError, excerpt
 from .driver.faults import LedStatuses
-from .driver.pipeline import Change, Pipeline
+from .driver.pipeline import Change, Layers, Pipeline
 from .driver.render.layer import Layer
 from .driver.render.light import Light
-from .state import EntryState
 from .storage.config import EntryConfig
 from .texts import translate_bus_error
 
@@ -40,10 +39,13 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        state: EntryState,
+        remember: Callable[[Layers], None],
         poll_interval: timedelta | None,
     ) -> None:
-        """Initialize the coordinator. A subclass sets `config` and `pipeline`."""
+        """Initialize the coordinator. A subclass sets `config` and `pipeline`.
+
+        `remember` keeps the layers for the next reload or restart.
+        """
         super().__init__(
             hass,
             LOGGER,
@@ -51,7 +53,7 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
             name=excerpt(entry.title),
             update_interval=poll_interval,
         )
-        self.entry_state = state
+        self._remember = remember
         self.clock = async_get_buses(hass).clock
         # Sent when what the LEDs show may have changed, but not for each frame.
         self.picture_signal = SignalType[()](f"{DOMAIN}_picture_{entry.entry_id}")
@@ -104,7 +106,7 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
     @callback
     def async_layers_changed(self) -> None:
         """Save the layers, and tell the entities that follow what the LEDs show."""
-        self.entry_state.async_remember(self.pipeline.layers)
+        self._remember(self.pipeline.layers)
         self._async_announce_picture()
 
     @callback

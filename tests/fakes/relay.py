@@ -3,6 +3,7 @@
 import asyncio
 
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
 
 SWITCH = "switch.supply"
 
@@ -11,6 +12,7 @@ class Relay:
     """Feeds the LEDs of some chips, and some of those chips too."""
 
     def __init__(self, hass, clock):
+        self.entity_id = SWITCH
         self.is_on = False
         # Whether the supply has started.
         self.is_up = False
@@ -37,7 +39,20 @@ class Relay:
         self.report()
 
     def report(self, state=None):
-        self._hass.states.async_set(SWITCH, state or ("on" if self.is_on else "off"))
+        state = state or ("on" if self.is_on else "off")
+        self._hass.states.async_set(self.entity_id, state)
+
+    def rename(self, entity_id):
+        """Give it another entity ID, in the order in which Home Assistant does."""
+        registry, old = er.async_get(self._hass), self.entity_id
+        state = self._hass.states.get(old).state
+        self._hass.states.async_remove(old)
+        registry.async_get_or_create(
+            "switch", "relay", "1", suggested_object_id=old[7:]
+        )
+        self.entity_id = entity_id
+        registry.async_update_entity(old, new_entity_id=entity_id)
+        self.report(state)
 
     async def _handle(self, call):
         is_on = call.service == "turn_on"

@@ -52,7 +52,7 @@ def test_no_folder_imports_itself_through_others():
 
 def test_storage_knows_only_formats():
     used = {part(module) for module in ours(imports(ROOT / "storage"))}
-    assert used <= {"const", "driver", "storage"}
+    assert used <= {"compat", "const", "driver", "storage"}
 
 
 def test_the_driver_never_imports_home_assistant():

@@ -1,7 +1,5 @@
 """All features at once, on a local bus and over a node."""
 
-import pytest
-
 from .dialogs import OpenDialogs
 from .joins import WithJoins
 from .lights import LightsMixin
@@ -26,18 +24,16 @@ class Everything(
     pass
 
 
-@pytest.mark.parametrize("seed", range(2))
-async def test_ratings_hold_and_leds_return_to_the_state(rig, seed):
-    machine = Everything(rig, seed)
+async def test_ratings_hold_and_leds_return_to_the_state(rig, stateful_seed):
+    machine = Everything(rig, stateful_seed)
     await machine.build()
     # With wire time, steps also fall within transfers and polls.
-    rig.bus.hertz = 400_000 if seed % 2 else None
+    rig.bus.hertz = 400_000 if stateful_seed % 2 else None
     await run(machine, STEPS)
 
 
-@pytest.mark.parametrize("seed", range(2))
-async def test_the_same_holds_over_a_node(rig, node, seed):
-    machine = Everything(rig, seed, node)
+async def test_the_same_holds_over_a_node(rig, node, stateful_seed):
+    machine = Everything(rig, stateful_seed, node)
     await machine.build()
     node.round_trip, node.jitter, node.hertz = 0.02, 0.01, 400_000
     await run(machine, STEPS)

@@ -62,7 +62,8 @@ class ChipCoordinator(I2cLedCoordinator):
     ) -> None:
         """Initialize the coordinator. Its first poll writes the layers to the chip."""
         self.config = config = ChipConfig(entry)
-        super().__init__(hass, entry, state, SCAN_INTERVAL)
+        super().__init__(hass, entry, state.async_remember, SCAN_INTERVAL)
+        self._faults = state.faults
         self.lease = async_get_lease(hass, entry)
         self.owner = owner = ChipOwner(
             config.chip,
@@ -147,13 +148,13 @@ class ChipCoordinator(I2cLedCoordinator):
     @callback
     def _async_publish_led_statuses(self) -> LedStatuses:
         """Update the list of broken LEDs, their repair issue and the saved state."""
-        statuses = dict(self.entry_state.faults.verdicts)
+        statuses = dict(self._faults.verdicts)
         if self._is_running and isinstance(self.config.chip, FaultFindingChip):
             self.broken_leds = async_broken_leds(self.hass, self.config, statuses)
             async_update_broken_leds_issue(
                 self.hass, self.config_entry, self.broken_leds
             )
-            self.entry_state.async_remember(self.pipeline.layers)
+            self._remember(self.pipeline.layers)
         return statuses
 
     @callback

@@ -85,7 +85,7 @@ class JoinCoordinator(I2cLedCoordinator):
         self, hass: HomeAssistant, entry: ConfigEntry, state: EntryState
     ) -> None:
         """Initialize the coordinator, and send the restored layers to the members."""
-        super().__init__(hass, entry, state, poll_interval=None)
+        super().__init__(hass, entry, state.async_remember, poll_interval=None)
         self.config = config = JoinConfig(hass, entry)
         chip_entry = hass.config_entries.async_get_known_entry
         self.members = [
