@@ -5,11 +5,14 @@ of Home Assistant changes what an item relies on.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from inspect import iscoroutinefunction
 from typing import Any, override
 
+import voluptuous as vol
+
+from homeassistant import data_entry_flow
 from homeassistant.components.light import LightEntity
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import (
@@ -28,6 +31,19 @@ ESPHOME = "esphome"
 # Older releases decide outside the entity whether a toggle turns a light on or off.
 # There, the entity cannot tell whether `is_on` is being read for a toggle.
 LIGHT_ENTITY_HANDLES_TOGGLE = "async_toggle" in vars(LightEntity)
+
+
+def shown_for(
+    key: str, default: str, field: str, values: Iterable[str]
+) -> vol.Optional:
+    """Return a form field that is only visible while `field` has one of `values`.
+
+    Home Assistant can hide fields from 2026.12. Earlier releases always show the field.
+    """
+    if not hasattr(data_entry_flow, "Optional"):
+        return vol.Optional(key, default=default)
+    visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
+    return data_entry_flow.Optional(key, default=default, visible=visible)
 
 
 class EntityWithWriteContext(Entity):
@@ -55,13 +71,13 @@ class StoreWithWriteReport(Store[dict[str, Any]]):
     Home Assistant's store only logs a write that fails, and then drops the data.
     """
 
-    on_written: Callable[[WriteError | None], None]
+    on_written: Callable[[Exception | None], None]
 
     @override
     async def _async_write_data(self, *args: Any, **kwargs: Any) -> None:
         try:
             await super()._async_write_data(*args, **kwargs)
-        except WriteError as error:
+        except (OSError, WriteError) as error:
             self.on_written(error)
         else:
             self.on_written(None)

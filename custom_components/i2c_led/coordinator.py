@@ -56,7 +56,7 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
         self._remember = remember
         self.clock = async_get_buses(hass).clock
         # Sent when what the LEDs show may have changed, but not for each frame.
-        self.picture_signal = SignalType[()](f"{DOMAIN}_picture_{entry.entry_id}")
+        self.layers_signal = SignalType[()](f"{DOMAIN}_layers_{entry.entry_id}")
 
     @property
     def own_lights(self) -> list[str | None]:
@@ -107,11 +107,11 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
     def async_layers_changed(self) -> None:
         """Save the layers, and tell the entities that follow what the LEDs show."""
         self._remember(self.pipeline.layers)
-        self._async_announce_picture()
+        self._async_announce_layers()
 
     @callback
-    def _async_announce_picture(self) -> None:
-        async_dispatcher_send(self.hass, self.picture_signal)
+    def _async_announce_layers(self) -> None:
+        async_dispatcher_send(self.hass, self.layers_signal)
 
     @callback
     def _async_switch_lights_off(self) -> None:

@@ -28,7 +28,7 @@ class I2cLedEntity[C: I2cLedCoordinator = ChipCoordinator](CoordinatorEntity[C])
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, identifier)})
 
 
-class PictureEntity[C: I2cLedCoordinator = ChipCoordinator](I2cLedEntity[C]):
+class LayersEntity[C: I2cLedCoordinator = ChipCoordinator](I2cLedEntity[C]):
     """An entity whose state depends on what the LEDs show."""
 
     @override
@@ -36,11 +36,11 @@ class PictureEntity[C: I2cLedCoordinator = ChipCoordinator](I2cLedEntity[C]):
         await super().async_added_to_hass()
         self.async_on_remove(
             async_dispatcher_connect(
-                self.hass, self.coordinator.picture_signal, self._handle_picture
+                self.hass, self.coordinator.layers_signal, self._handle_layers
             )
         )
 
     @callback
-    def _handle_picture(self) -> None:
+    def _handle_layers(self) -> None:
         """Update the entity after what the LEDs show may have changed."""
         self.async_write_ha_state()

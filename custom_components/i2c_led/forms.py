@@ -12,7 +12,6 @@ from typing import Any, cast, override
 
 import voluptuous as vol
 
-from homeassistant import data_entry_flow
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.core import HomeAssistant
@@ -122,21 +121,6 @@ def clearable(key: str, value: object) -> vol.Optional:
     The value is only suggested: a default would return when the user clears the field.
     """
     return vol.Optional(key, description={"suggested_value": value} if value else None)
-
-
-def shown_for(
-    key: str, default: str, field: str, values: Iterable[str]
-) -> vol.Optional:
-    """Return a field that is only visible while `field` has one of `values`.
-
-    Home Assistant can hide fields from 2026.12. Earlier releases always show the field.
-    """
-    visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
-    return (
-        data_entry_flow.Optional(key, default=default, visible=visible)
-        if hasattr(data_entry_flow, "Optional")
-        else vol.Optional(key, default=default)
-    )
 
 
 def collapsed(

@@ -17,7 +17,7 @@ from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import MAX_CURRENT_MA
 from .driver.drawing.display import draw_display, draw_display_pins
 from .driver.drawing.leds import draw_leds
-from .entity import PictureEntity
+from .entity import LayersEntity
 
 PARALLEL_UPDATES = 0
 
@@ -41,14 +41,14 @@ async def async_setup_entry(
         async_add_entities([SimulatedLeds(coordinator, "simulated_leds")])
 
 
-class Drawing[C: I2cLedCoordinator](PictureEntity[C], ImageEntity):
+class Drawing[C: I2cLedCoordinator](LayersEntity[C], ImageEntity):
     """An SVG image, whose state is written only when the image would differ."""
 
     _attr_content_type = "image/svg+xml"
 
     def __init__(self, coordinator: C, key: str) -> None:
         """Initialize the image."""
-        PictureEntity.__init__(self, coordinator, key)
+        LayersEntity.__init__(self, coordinator, key)
         ImageEntity.__init__(self, coordinator.hass)
         self._attr_image_last_updated = dt_util.utcnow()
         self._announced = self._fingerprint()
@@ -59,7 +59,7 @@ class Drawing[C: I2cLedCoordinator](PictureEntity[C], ImageEntity):
 
     @callback
     @override
-    def _handle_picture(self) -> None:
+    def _handle_layers(self) -> None:
         if (fingerprint := self._fingerprint()) != self._announced:
             self._announced = fingerprint
             self._attr_image_last_updated = dt_util.utcnow()
@@ -124,8 +124,8 @@ class SimulatedLeds(Drawing[ChipCoordinator]):
 
     @callback
     @override
-    def _handle_picture(self) -> None:
-        super()._handle_picture()
+    def _handle_layers(self) -> None:
+        super()._handle_layers()
         is_moving = self.coordinator.controller.due != math.inf
         if is_moving and not self._cancel_redraw and not self.coordinator.config.panel:
             self._cancel_redraw = async_call_later(
@@ -135,4 +135,4 @@ class SimulatedLeds(Drawing[ChipCoordinator]):
     @callback
     def _redraw(self, _: datetime) -> None:
         self._cancel_redraw = None
-        self._handle_picture()
+        self._handle_layers()

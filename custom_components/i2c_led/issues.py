@@ -23,7 +23,7 @@ from .storage.config import (
     async_chip_entries,
     async_listeners_at,
 )
-from .texts import async_translate, chip_names, escape_markdown
+from .texts import async_translate, escape_markdown, name_placeholders
 
 # An outage with one of these causes may end by itself, so its issue is raised late.
 _PASSING_CAUSES = (
@@ -138,7 +138,7 @@ def _async_update_shared_address_issues(hass: HomeAssistant) -> None:
         if address in _GROUP_ADDRESSES and (
             others := async_listeners_at(hass, adapter_of(entry), address)
         ):
-            texts = {"other": chip_names(others[0])["chip"]}
+            texts = {"other": name_placeholders(others[0])["chip"]}
             async_raise_issue(
                 hass, entry, IssueKind.SHARED_ADDRESS, "shared_address", texts
             )
@@ -184,7 +184,7 @@ def async_raise_issue(
         is_fixable=translation_key in _FIXABLE,
         severity=ir.IssueSeverity.ERROR if is_error else ir.IssueSeverity.WARNING,
         translation_key=translation_key,
-        translation_placeholders=placeholders | chip_names(entry),
+        translation_placeholders=placeholders | name_placeholders(entry),
     )
 
 

@@ -27,7 +27,13 @@ from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
 from .entity import I2cLedEntity
-from .lights.commands import NO_SHAPE, Command, carry_out, describe_effect, read_turn_on
+from .lights.commands import (
+    NO_SHAPE,
+    Command,
+    apply_command,
+    describe_effect,
+    read_turn_on,
+)
 from .lights.timing import async_shared_start
 from .texts import translate_input_errors
 
@@ -120,7 +126,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
 
     def _after(self, state: LightState, command: Command) -> LightState:
         """Return the state that a command leads to."""
-        return self.fixture.adopt(carry_out(command, state, self.fixture)[0])
+        return self.fixture.valid_state(apply_command(command, state, self.fixture)[0])
 
     @property
     def _step_origin(self) -> int | None:
@@ -230,7 +236,9 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
     async def async_stop_fade(self) -> None:
         """Hold the light where its fade has got to."""
         if self._pending or self._layer.is_fading(self.coordinator.clock.now()):
-            await self.coordinator.async_change_layer(self.layer_key, Light.held)
+            await self.coordinator.async_change_layer(
+                self.layer_key, Light.with_fades_stopped
+            )
             self.async_write_ha_state()
 
     async def async_show_pattern(
@@ -251,7 +259,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
             effect_start = async_shared_start(self.hass, self._layer, target)
 
         def change(light: Light, now: float) -> Light:
-            state, named = carry_out(command, light.state, self.fixture)
+            state, named = apply_command(command, light.state, self.fixture)
             if not named and transition is not None:
                 # A command with only a transition retimes every fade that is running.
                 named = Part.ALL
@@ -272,7 +280,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
 
     async def _async_flash(self, length: str, command: Command) -> None:
         def flash(light: Light, now: float) -> Light:
-            look, _ = carry_out(command, light.state, self.fixture)
+            look, _ = apply_command(command, light.state, self.fixture)
             return light.flashing(look, _FLASH_SECONDS[length], now)
 
         await self.coordinator.async_change_layer(self.layer_key, flash)

@@ -31,7 +31,7 @@ from .joins.flow import JoinEditor
 from .joins.watch import async_list_problems
 from .storage.config import adapter_data, adapter_of, async_entries_on
 from .supply.lease import async_hold_supplies
-from .texts import chip_names, escape_markdown
+from .texts import escape_markdown, name_placeholders
 
 if TYPE_CHECKING:  # Older releases of Home Assistant lack this type.
     from homeassistant.components.repairs import RepairsFlowResult
@@ -85,7 +85,7 @@ class VoltagesFlow(EntryFlow):
         model = MODELS[entry.data[CONF_MODEL]]
         assert model.power_rating is not None
         rating = f"{model.power_rating.milliwatts:g}"
-        feedback = Feedback(rating=rating, **chip_names(entry))
+        feedback = Feedback(rating=rating, **name_placeholders(entry))
         schema = vol.Schema(volts_fields(model, DEFAULT_VOLTS))
         if user_input is not None and feedback.accepts(schema, user_input):
             with feedback.on(LED_VOLTS):
@@ -142,7 +142,7 @@ class MembersFlow(EntryFlow):
 
     def _placeholders(self) -> dict[str, str]:
         problems = async_list_problems(self.hass, self._problems())
-        return {"lacks": problems, **chip_names(self._entry)}
+        return {"lacks": problems, **name_placeholders(self._entry)}
 
 
 class MoveBusFlow(EntryFlow):
@@ -263,8 +263,10 @@ class MoveBusFlow(EntryFlow):
     def _placeholders(self) -> dict[str, str]:
         return {
             "bus": escape_markdown(excerpt(self._lost.path)),
-            "chips": ", ".join(chip_names(entry)["chip"] for entry, _ in self._moving),
-            **chip_names(self._entry),
+            "chips": ", ".join(
+                name_placeholders(entry)["chip"] for entry, _ in self._moving
+            ),
+            **name_placeholders(self._entry),
         }
 
 

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
 from .driver.display.frames import Mode
-from .entity import PictureEntity
+from .entity import LayersEntity
 from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
@@ -24,7 +24,7 @@ async def async_setup_entry(
     async_add_entities([ContentSelect(entry.runtime_data, "content")])
 
 
-class ContentSelect(PictureEntity[I2cLedCoordinator], SelectEntity):
+class ContentSelect(LayersEntity[I2cLedCoordinator], SelectEntity):
     """Switches between the text, a clock and the followed entity."""
 
     _attr_options = [mode.value for mode in Mode]

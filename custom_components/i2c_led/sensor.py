@@ -16,7 +16,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .chip.coordinator import ChipCoordinator, ChipEntry
 from .driver.chips.base import Chip
-from .entity import PictureEntity
+from .entity import LayersEntity
 
 PARALLEL_UPDATES = 0
 
@@ -70,7 +70,7 @@ async def async_setup_entry(
     )
 
 
-class I2cLedSensor(PictureEntity, SensorEntity):
+class I2cLedSensor(LayersEntity, SensorEntity):
     """A sensor of a chip."""
 
     entity_description: I2cLedSensorDescription

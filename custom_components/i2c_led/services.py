@@ -247,7 +247,7 @@ async def _simulate_fault(call: ServiceCall) -> None:
     outputs = [] if typed in (None, "", []) else _parse_outputs(typed, chip.outputs)
     inflict(chip, call.data[ATTR_FAULT], outputs)
     if entry.state is ConfigEntryState.LOADED:
-        async_dispatcher_send(call.hass, entry.runtime_data.picture_signal)
+        async_dispatcher_send(call.hass, entry.runtime_data.layers_signal)
 
 
 async def _async_check_rights(call: ServiceCall, entry: ChipEntry) -> None:

@@ -29,7 +29,7 @@ from .driver.pipeline import Layers
 from .driver.render.fixture import LightState
 from .driver.render.layer import Layer
 from .driver.render.light import Light
-from .lights.commands import carry_out
+from .lights.commands import apply_command
 from .storage.config import EntryConfig
 from .storage.states import LED_STATUSES, Record, Records, SavedLedStatuses, StateStore
 
@@ -93,7 +93,9 @@ class EntryState:
         record = self._records.get(key, LightState())
         on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
         if on_start != ON_START_RESTORE and isinstance(record, LightState):
-            self._records[key], _ = carry_out({"is_on": on_start == STATE_ON}, record)
+            self._records[key], _ = apply_command(
+                {"is_on": on_start == STATE_ON}, record
+            )
 
     @callback
     def async_switch_off(self) -> None:
@@ -144,7 +146,7 @@ class EntryState:
     @callback
     def _async_save(self) -> None:
         records = dict(self._records)
-        if statuses := self.faults.verdicts:
+        if statuses := self.faults.statuses:
             records[LED_STATUSES] = SavedLedStatuses.of(statuses)
         self.store.async_save(records)
 

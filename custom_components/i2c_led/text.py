@@ -16,7 +16,7 @@ from .displays.display import Display
 from .driver.display.bitmap import to_code, trim
 from .driver.display.panel import DisplayKind
 from .driver.display.text import MAX_LENGTH
-from .entity import PictureEntity
+from .entity import LayersEntity
 from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
@@ -44,7 +44,7 @@ async def async_setup_entry(
     async_add_entities([DisplayText(coordinator, key)])
 
 
-class DisplayText(PictureEntity[I2cLedCoordinator], TextEntity):
+class DisplayText(LayersEntity[I2cLedCoordinator], TextEntity):
     """A display's text. Setting the text also selects it as the content."""
 
     _attr_native_max = MAX_LENGTH

@@ -51,7 +51,7 @@ def translate_bus_error[E: HomeAssistantError](
     )
 
 
-def chip_names(entry: ConfigEntry) -> dict[str, str]:
+def name_placeholders(entry: ConfigEntry) -> dict[str, str]:
     """Return an entry's title as placeholders: `name` is plain, `chip` is Markdown."""
     name = excerpt(entry.title)
     return {"name": name, "chip": escape_markdown(name)}

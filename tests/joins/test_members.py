@@ -266,3 +266,27 @@ async def test_a_join_killed_before_its_first_save_starts_as_its_member(
     join = await rig.join([light])
     await rig.restart(killed=True)
     assert (rig.state(join.light), chip.ma(0, 1, 2, 3)) == (on_start, [ma] * 4)
+
+
+@pytest.mark.parametrize(("on_start", "ma"), [("on", FULL), ("off", 0)])
+async def test_a_join_that_has_lost_its_state_keeps_its_on_start(rig, on_start, ma):
+    chip = await rig.add("pca9685", "none")
+    light = await rig.add_light(chip, outputs="0-3", on_start="off" if ma else "on")
+    join = await rig.join([light])
+    await rig.options(join, on_start=on_start)
+    await rig.stop()
+    del rig.storage[f"i2c_led.{join.entry.entry_id}"]
+    await rig.start()
+    assert (rig.state(join.light), chip.ma(0, 1, 2, 3)) == (on_start, [ma] * 4)
+
+
+async def test_renaming_a_join_keeps_the_name_of_its_device(rig):
+    join, _, _ = await stairs(rig)
+    devices = dr.async_get(rig.hass)
+    [device] = dr.async_entries_for_config_entry(devices, join.entry.entry_id)
+    devices.async_update_device(device.id, name_by_user="Cellar stairs")
+    await rig.hass.async_block_till_done()
+    rig.hass.config_entries.async_update_entry(join.entry, title="Two boards")
+    await rig.restart()
+    assert devices.async_get(device.id).name_by_user == "Cellar stairs"
+    assert join.entry.title == "Two boards"

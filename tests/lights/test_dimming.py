@@ -10,7 +10,7 @@ from pytest import approx
 from ..datasheets import COOL, DATASHEETS, LED_MODELS
 from .tuning import LEDS, SIZES, random_colour, random_look, random_tuning
 from custom_components.i2c_led.driver.render.fixture import LightState
-from custom_components.i2c_led.lights.commands import carry_out, read_turn_on
+from custom_components.i2c_led.lights.commands import apply_command, read_turn_on
 from custom_components.i2c_led.storage.lights import fixture_of
 
 # Each model's coarsest step, as a share of a 20 mA LED's full current.
@@ -95,7 +95,7 @@ def random_fixtures(seed, count):
 
 def state_of(fixture, look):
     command = read_turn_on(fixture, look, has_pixels=True)
-    return fixture.adopt(carry_out(command, LightState())[0])
+    return fixture.valid_state(apply_command(command, LightState())[0])
 
 
 def test_before_rounding_every_step_of_the_slider_gives_more_light():

@@ -8,7 +8,7 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import cost, joins, node, nodes, pca9685, scale, speed
+from . import commands, cost, joins, node, nodes, pca9685, scale, speed
 from .setting import Row
 
 PARTS = {
@@ -16,6 +16,8 @@ PARTS = {
     "scene": cost.scene,
     "cpu": cost.frame_cpu,
     "idle": cost.idle,
+    "commands": commands.commands,
+    "restart": commands.restart,
     "rates": speed.frame_rates,
     "latency": speed.latency,
     "scale": scale.ten_times,

@@ -85,7 +85,7 @@ class ChipCoordinator(I2cLedCoordinator):
         state.async_remember(layers)
 
         from_worker = hass.loop.call_soon_threadsafe
-        controller.on_rest = partial(from_worker, self._async_announce_picture)
+        controller.on_rest = partial(from_worker, self._async_announce_layers)
         controller.on_error = lambda _: from_worker(self._async_follow_health)
         controller.on_return = partial(from_worker, self._async_follow_health)
         self._stop_guarding = async_guard_address(hass, owner, config.adapter)
@@ -102,7 +102,7 @@ class ChipCoordinator(I2cLedCoordinator):
         """Test every output that belongs to a light, whether or not it is lit."""
         with self._translating_errors():
             await self.owner.test_leds()
-        async_dispatcher_send(self.hass, self.picture_signal)
+        async_dispatcher_send(self.hass, self.layers_signal)
         self.data = self._async_publish_led_statuses()
         self.async_update_listeners()
 
@@ -142,13 +142,13 @@ class ChipCoordinator(I2cLedCoordinator):
         if not self._has_started or any(layer.is_fading(now) for layer in layers):
             self._take_sample()
         self._has_started = True
-        async_dispatcher_send(self.hass, self.picture_signal)
+        async_dispatcher_send(self.hass, self.layers_signal)
         return self._async_publish_led_statuses()
 
     @callback
     def _async_publish_led_statuses(self) -> LedStatuses:
         """Update the list of broken LEDs, their repair issue and the saved state."""
-        statuses = dict(self._faults.verdicts)
+        statuses = dict(self._faults.statuses)
         if self._is_running and isinstance(self.config.chip, FaultFindingChip):
             self.broken_leds = async_broken_leds(self.hass, self.config, statuses)
             async_update_broken_leds_issue(
@@ -171,7 +171,7 @@ class ChipCoordinator(I2cLedCoordinator):
         elif not self.last_update_success:
             LOGGER.info("%s answers again", self.name)
             self.async_set_updated_data(self.data)
-            self._async_announce_picture()
+            self._async_announce_layers()
 
     @callback
     def _async_follow_supply(self, is_cut: bool) -> None:  # noqa: FBT001
@@ -212,12 +212,12 @@ class ChipCoordinator(I2cLedCoordinator):
 
     @callback
     @override
-    def _async_announce_picture(self) -> None:
+    def _async_announce_layers(self) -> None:
         # The worker can report a frame after the chip has passed to a new coordinator.
         if self.lease and not self.controller.is_closed:
             self.lease.async_set_layers(self.pipeline.layers)
         self._take_sample()
-        super()._async_announce_picture()
+        super()._async_announce_layers()
 
     def _take_sample(self) -> None:
         controller, now = self.controller, self.clock.now()

@@ -54,7 +54,7 @@ class Follower:
             # Catch up on changes during an outage or during set-up.
             coordinator.async_add_listener(check),
             async_dispatcher_connect(
-                hass, coordinator.picture_signal, self._async_schedule_check
+                hass, coordinator.layers_signal, self._async_schedule_check
             ),
             self._async_cancel_check,
         ):
@@ -122,7 +122,9 @@ class Follower:
 
 
 @callback
-def async_show_once_followed(hass: HomeAssistant, entry_id: str, entity: str) -> None:
+def async_show_entity_after_reload(
+    hass: HomeAssistant, entry_id: str, entity: str
+) -> None:
     """Make a display switch to an entity once its entry has reloaded to follow it."""
     hass.data.setdefault(_NEWLY_CHOSEN, {})[entry_id] = entity
 

@@ -17,18 +17,18 @@ class FaultLog:
 
     def __init__(self, verdicts: LedStatuses | None = None) -> None:
         """Initialize the log with the LED statuses that were saved."""
-        self.verdicts = dict(verdicts or {})
+        self.statuses = dict(verdicts or {})
         self._readings: LedStatuses = {}
 
     def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
         """Add one reading of one output."""
         if self._readings.get((fault, output)) == is_faulty:
-            self.verdicts[fault, output] = is_faulty
+            self.statuses[fault, output] = is_faulty
         self._readings[fault, output] = is_faulty
 
     def keep_only(self, outputs: Collection[int]) -> None:
         """Forget every output that is not in `outputs`."""
-        self.verdicts = {k: v for k, v in self.verdicts.items() if k[1] in outputs}
+        self.statuses = {k: v for k, v in self.statuses.items() if k[1] in outputs}
         self._readings = {k: v for k, v in self._readings.items() if k[1] in outputs}
 
 
@@ -108,4 +108,4 @@ async def find_open(controller: Controller, worker: BusWorker) -> list[int]:
     chip, log = controller.chip, FaultLog()
     if isinstance(chip, FaultFindingChip):
         await FaultFinder(chip, controller, worker, log, chip.outputs).test_all()
-    return [output for output in chip.outputs if log.verdicts.get((Fault.OPEN, output))]
+    return [output for output in chip.outputs if log.statuses.get((Fault.OPEN, output))]

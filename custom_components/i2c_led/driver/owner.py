@@ -106,12 +106,12 @@ class ChipOwner:
 
         Without its supply, every LED seems to be open.
         """
-        since, statuses = self._steady_since(), dict(self._log.verdicts)
+        since, statuses = self._steady_since(), dict(self._log.statuses)
         try:
             yield
         finally:
             if has_lost_supply := since is None or since != self._steady_since():
                 self._log.keep_only(())
-                self._log.verdicts = statuses
+                self._log.statuses = statuses
         if has_lost_supply and self._lease:
             raise self._lease.failure()

@@ -10,6 +10,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.typing import VolDictType
 
+from ..compat import shown_for
 from ..const import (
     CONF_COLD_KELVIN,
     CONF_COLOUR_ORDER,
@@ -35,7 +36,6 @@ from ..forms import (
     collapsed,
     number,
     on_start_field,
-    shown_for,
 )
 from ..lights.identify import blink
 from ..texts import async_translate

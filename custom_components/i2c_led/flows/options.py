@@ -15,6 +15,7 @@ from homeassistant.const import CONF_MODEL
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
+from ..compat import shown_for
 from ..const import (
     CONF_COLOUR_ORDER,
     CONF_FOLLOWED_ENTITY,
@@ -69,7 +70,6 @@ from ..forms import (
     entry_or_abort,
     flatten,
     number,
-    shown_for,
 )
 from ..issues import async_notify_current_shortfall
 from ..supply.form import read_supply, supply_fields

@@ -51,9 +51,9 @@ class MemberRecord(NamedTuple):
     is_reversed: bool = False
 
     @property
-    def owner(self) -> str:
+    def device_identifier(self) -> str:
         """Return the identifier of the member's device, which begins its unique IDs."""
-        return owner_id(self.entry_id, self.key)
+        return device_identifier_of(self.entry_id, self.key)
 
 
 class JoinProblem(StrEnum):
@@ -86,7 +86,7 @@ def join_data(members: Sequence[MemberRecord], kind: str) -> dict[str, Any]:
     return {CONF_KIND: kind, CONF_MEMBERS: [member._asdict() for member in members]}
 
 
-def owner_id(entry_id: str, key: str) -> str:
+def device_identifier_of(entry_id: str, key: str) -> str:
     """Return the identifier of the device that a chip's layer belongs to."""
     return entry_id if key == LAYER_DISPLAY else key
 
@@ -124,7 +124,7 @@ def async_light_of(
     hass: HomeAssistant, member: MemberRecord
 ) -> er.RegistryEntry | None:
     """Return a member's own light entity."""
-    registry, unique_id = er.async_get(hass), f"{member.owner}_light"
+    registry, unique_id = er.async_get(hass), f"{member.device_identifier}_light"
     entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, unique_id)
     return registry.async_get(entity_id) if entity_id else None
 
@@ -142,7 +142,7 @@ class JoinConfig(EntryConfig):
         self.problems: dict[MemberRecord, JoinProblem] = {}
         members, chips = members_of(entry), dict[MemberRecord, ChipConfig]()
         for member in members:
-            if isinstance(found := async_find(hass, member), JoinProblem):
+            if isinstance(found := async_find_member_chip(hass, member), JoinProblem):
                 self.problems[member] = found
             else:
                 chips[member] = found
@@ -182,13 +182,15 @@ class JoinConfig(EntryConfig):
         return ours == theirs
 
 
-def async_find(hass: HomeAssistant, member: MemberRecord) -> ChipConfig | JoinProblem:
+def async_find_member_chip(
+    hass: HomeAssistant, member: MemberRecord
+) -> ChipConfig | JoinProblem:
     """Return the settings of a member's chip, or why the member is missing."""
     entry = hass.config_entries.async_get_entry(member.entry_id)
     config = read_chip(entry) if entry else None
     if not (entry and config and member.key in config.fixtures):
         return JoinProblem.DELETED
-    device = async_device(hass, member.entry_id, member.owner)
+    device = async_device(hass, member.entry_id, member.device_identifier)
     light = async_light_of(hass, member)
     if (
         entry.disabled_by

@@ -173,7 +173,7 @@ class JoinCoordinator(I2cLedCoordinator):
             # Only the chips notice that a message has ended, which changes the preview.
             subscriptions.callback(
                 async_dispatcher_connect(
-                    self.hass, chip.picture_signal, self._async_announce_picture
+                    self.hass, chip.layers_signal, self._async_announce_layers
                 )
             )
         return subscriptions

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from ..const import DOMAIN
 from ..devices import async_device, async_name
 from ..storage.config import async_chip_entries, read_chip
-from .config import MemberRecord, async_light_of, owner_id, shape_of
+from .config import MemberRecord, async_light_of, device_identifier_of, shape_of
 
 # The entities that hold or show a member's state, by the end of their unique IDs.
 _OWN_ENTITIES = ("light", "effect_speed", "content", "message", "preview", "text")
@@ -26,14 +26,14 @@ def async_candidates(hass: HomeAssistant) -> dict[str, MemberRecord]:
         if not (config := read_chip(entry)):
             continue
         for key in config.fixtures:
-            owner = owner_id(entry.entry_id, key)
+            identifier = device_identifier_of(entry.entry_id, key)
             light = registry.async_get_entity_id(
-                Platform.LIGHT, DOMAIN, f"{owner}_light"
+                Platform.LIGHT, DOMAIN, f"{identifier}_light"
             )
             if shape := shape_of(config, key):
                 name = async_name(hass, entry, key)
                 # A user can delete a hidden entity, but the light remains a member.
-                light = light or f"{Platform.LIGHT}.{owner.lower()}"
+                light = light or f"{Platform.LIGHT}.{identifier.lower()}"
                 candidates[light] = MemberRecord(entry.entry_id, key, name, *shape)
     return candidates
 
@@ -47,8 +47,10 @@ def async_hide_joined_entities(
     A disabled entity keeps its ID and all that its user has set.
     """
     registry = er.async_get(hass)
-    owners = [owner_id(chip.entry_id, key) for key in joined]
-    hidden = {f"{owner}_{end}" for owner in owners for end in _OWN_ENTITIES}
+    identifiers = [device_identifier_of(chip.entry_id, key) for key in joined]
+    hidden = {
+        f"{identifier}_{end}" for identifier in identifiers for end in _OWN_ENTITIES
+    }
     by_integration = er.RegistryEntryDisabler.INTEGRATION
     for entity in er.async_entries_for_config_entry(registry, chip.entry_id):
         if entity.unique_id in hidden and not entity.disabled:
@@ -70,7 +72,7 @@ async def async_enable(hass: HomeAssistant, member: MemberRecord) -> None:
     if entries.async_get_known_entry(member.entry_id).disabled_by:
         await entries.async_set_disabled_by(member.entry_id, None)
     if (
-        device := async_device(hass, member.entry_id, member.owner)
+        device := async_device(hass, member.entry_id, member.device_identifier)
     ) and device.disabled:
         dr.async_get(hass).async_update_device(device.id, disabled_by=None)
     light = async_light_of(hass, member)

@@ -66,7 +66,7 @@ from .config import (
     JoinConfig,
     JoinProblem,
     MemberRecord,
-    async_find,
+    async_find_member_chip,
     async_join_entries,
     join_data,
     members_of,
@@ -177,7 +177,7 @@ class JoinForm:
         self._stored_members = members_of(entry) if entry else []
         # The members of all other joins.
         self._join_by_member = {
-            member.owner: join
+            member.device_identifier: join
             for join in async_join_entries(hass)
             if join is not entry
             for member in members_of(join)
@@ -187,13 +187,17 @@ class JoinForm:
     def schema(self) -> vol.Schema:
         """Return the fields, prefilled from the join that is being edited."""
         entry, stored = self._entry, self._stored_members
-        ids = {member.owner: key for key, member in self._candidates.items()}
-        present = [member for member in stored if member.owner in ids]
+        ids = {
+            member.device_identifier: key for key, member in self._candidates.items()
+        }
+        present = [member for member in stored if member.device_identifier in ids]
         kind = entry.data[CONF_KIND] if entry else OWN_KIND
         if all(member.shape == kind for member in stored):
             kind = OWN_KIND
-        reversed_ids = [ids[member.owner] for member in present if member.is_reversed]
-        member_ids = [ids[member.owner] for member in present]
+        reversed_ids = [
+            ids[member.device_identifier] for member in present if member.is_reversed
+        ]
+        member_ids = [ids[member.device_identifier] for member in present]
         name = async_name(self._hass, entry) if entry else vol.UNDEFINED
         return vol.Schema(
             {
@@ -233,10 +237,10 @@ class JoinForm:
             name = excerpt(member.name)
             if entity_id in members:
                 raise InputError("member_twice", value=name)
-            if other := self._join_by_member.get(member.owner):
+            if other := self._join_by_member.get(member.device_identifier):
                 owner = excerpt(async_name(self._hass, other))
                 raise InputError("member_taken", value=name, owner=owner)
-            if async_find(self._hass, member) is JoinProblem.DISABLED:
+            if async_find_member_chip(self._hass, member) is JoinProblem.DISABLED:
                 raise InputError("member_disabled", value=name)
             if not self._is_same_type(member):
                 raise InputError("join_changes_sort", value=name)
@@ -256,7 +260,8 @@ class JoinForm:
         options = [
             SelectOptionDict(value=entity_id, label=self._label(member))
             for entity_id, member in self._candidates.items()
-            if member.owner not in self._join_by_member and self._is_same_type(member)
+            if member.device_identifier not in self._join_by_member
+            and self._is_same_type(member)
         ]
         return _MemberSelector(
             SelectSelectorConfig(

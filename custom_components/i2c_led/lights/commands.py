@@ -59,7 +59,7 @@ _LEVEL = re.compile(
 _PIXELS = re.compile(r"pixels((?: (?:[0-9a-f]{2})+)*)")
 
 
-def carry_out(
+def apply_command(
     command: Command, state: LightState, fixture: Fixture | None = None
 ) -> tuple[LightState, Part]:
     """Return the state after a command, and the parts that the command sets.
@@ -81,7 +81,7 @@ def carry_out(
         if (sets_colour and hides_new_colour) or is_dark or is_empty:
             changes |= NO_SHAPE
     if command["is_on"] and not sets_colour and not (state.kelvin or any(state.colour)):
-        # The colour is black. `Fixture.adopt` turns an empty colour into white.
+        # The colour is black. `Fixture.valid_state` turns an empty colour into white.
         changes["colour"] = ()
     named = Part(0)
     for key in changes:

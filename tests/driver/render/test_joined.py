@@ -68,7 +68,9 @@ def test_a_fade_across_members_starts_where_it_was_and_keeps_each_limit(look):
             assert sum(pixel) < 0.8 + 1e-9
     if "effect" not in look:
         # One colour cannot describe both members, so the one without a limit leads.
-        assert shown(light.held(1), 5)[:6] == approx(shown(light, 1)[:6], abs=0.01)
+        assert shown(light.with_fades_stopped(1), 5)[:6] == approx(
+            shown(light, 1)[:6], abs=0.01
+        )
 
 
 def test_a_member_can_run_backwards():

@@ -37,6 +37,10 @@ class LinuxTransport:
         """Initialize the transport without opening it."""
         self.adapter = adapter
         self._bus: SMBus | None = None
+        # A silent chip is retried at every frame. So each pair of an address and an
+        # errno is logged once, and the controller logs when the chip fails again.
+        self._logged_errors: set[tuple[int, int | None]] = set()
+        self._is_error_repeated = False
         # The first probe after each opening of the bus works this out from sysfs.
         self._can_probe: bool | None = None
 
@@ -144,13 +148,14 @@ class LinuxTransport:
         except Exception:
             self.close()
             raise
-        _LOGGER.debug(
-            "Opened %r, last seen at %r: adapter %r, functions %#x",
-            self.adapter.path,
-            last_path,
-            self.adapter.name,
-            bus.funcs,
-        )
+        if last_path != self.adapter.path or not self._is_error_repeated:
+            _LOGGER.debug(
+                "Opened %r, last seen at %r: adapter %r, functions %#x",
+                self.adapter.path,
+                last_path,
+                self.adapter.name,
+                bus.funcs,
+            )
         return bus
 
     def _fail(
@@ -162,9 +167,13 @@ class LinuxTransport:
         from an unplugged adapter. The kernel also cannot remove an unplugged adapter
         while its file is open.
         """
-        _LOGGER.debug(
-            "Closing %r after an error at %#04x: %s", self.adapter.path, address, error
-        )
+        self._is_error_repeated = (address, error.errno) in self._logged_errors
+        self._logged_errors.add((address, error.errno))
+        if not self._is_error_repeated:
+            path = self.adapter.path
+            _LOGGER.debug(
+                "Closing %r after an error at %#04x: %s", path, address, error
+            )
         self.close()
         raise BusError(cause) from error
 

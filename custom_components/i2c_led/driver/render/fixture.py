@@ -147,7 +147,7 @@ class Fixture:
         ]
         return min(whites), max(whites)
 
-    def adopt(self, state: LightState) -> LightState:
+    def valid_state(self, state: LightState) -> LightState:
         """Return the state, with a colour and pixels that are valid for this light."""
         size, kelvin = len(self.kind.leds), state.kelvin
         if state.pixels and any(len(pixel) != size for pixel in state.pixels):

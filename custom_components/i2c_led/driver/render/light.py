@@ -56,7 +56,7 @@ class Light(Layer):
         if state.effect and state.effect not in effects_for(fixture):
             state = replace(state, effect=None)
         self.fixture = fixture
-        self.state = state = fixture.adopt(state)
+        self.state = state = fixture.valid_state(state)
         self.effect_start = effect_start
         self._steady = fixture.steady(state)
         self._runs = runs = fixture.runs
@@ -148,7 +148,7 @@ class Light(Layer):
 
     def flashing(self, look: LightState, duration: float, now: float) -> Light:
         """Return a light that blinks in the state `look`, and then is as before."""
-        lit = self.fixture.steady(self.fixture.adopt(look))
+        lit = self.fixture.steady(self.fixture.valid_state(look))
         dark = [0.0] * len(lit)
         # Start with dark if the light already shows `look`, so that the flash is seen
         # at once.
@@ -186,7 +186,7 @@ class Light(Layer):
             recolouring=self._recolouring,
         )
 
-    def held(self, now: float) -> Light:
+    def with_fades_stopped(self, now: float) -> Light:
         """Return the light with its fades stopped, and its state set to match."""
         if not self.is_fading(now):
             return self
