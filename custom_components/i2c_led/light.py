@@ -130,7 +130,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
 
     @property
     def _step_origin(self) -> int | None:
-        """Return the brightness that a long fade shows now, for a step to start from."""
+        """Return the brightness that a long fade shows, for a step to start from."""
         if self._reports_target or self._pending:
             return None
         return self._layer.brightness_in_fade(self.coordinator.clock.now(), _LONG_FADE)

@@ -1,4 +1,4 @@
-"""What a person has cut stays off, and what nobody needs goes off, through any change."""
+"""Through any change, what a person cut stays off and what nobody needs goes off."""
 
 import asyncio
 import logging

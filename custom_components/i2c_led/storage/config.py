@@ -168,7 +168,7 @@ class ChipConfig(EntryConfig):
 
     @property
     def subentries(self) -> Mapping[str, ConfigSubentry]:
-        """Return the lights' subentries, without any that were deleted during set-up."""
+        """Return the lights' subentries, without any deleted during set-up."""
         present = self._entry.subentries
         return {key: sub for key, sub in self._subentries.items() if key in present}
 
