@@ -256,3 +256,15 @@ async def test_the_debug_log_tells_the_story_without_a_line_per_frame(
     ):
         assert any(words in line for line in story), words
     assert len(lines) < 80
+
+
+async def test_a_join_reads_off_when_its_only_working_supply_is_cut(rig, relay):
+    join, low, _ = await fed_stairs(rig, relay)
+    rig.hass.states.async_set("switch.other", "unavailable")
+    await rig.options(low, supply_switch="switch.other")
+    with pytest.raises(HomeAssistantError, match="is unavailable"):
+        await rig.on(join.light)
+    assert rig.state(join.light) == "on"
+    relay.flip(False)
+    await rig.wait(1)
+    assert rig.state(join.light) == "off"

@@ -65,7 +65,8 @@ class Controller:
         self.is_closed = False
         # When the worker is to draw the next frame.
         self.due = math.inf
-        # Called when the LEDs come to rest: a fade, a flash or a message has ended.
+        # Called when the LEDs have changed without a command that waits for it: a fade,
+        # a flash or a message has ended, or a frame from `catch_up` has been sent.
         self.on_rest: Callable[[], object] = lambda: None
         # `on_error` is called for each failure in an outage, `on_return` at its end.
         self.on_error: Callable[[BusError], object] = lambda _: None
@@ -87,9 +88,9 @@ class Controller:
         self._is_in_job = False
 
     def next_start_time(self) -> float:
-        """Return when new layers can begin, which is after the frames in the queue.
+        """Reserve and return the time at which new layers begin, after queued frames.
 
-        Any thread may call this. No later frame is drawn for an earlier time.
+        From now on, no frame is drawn for a time before it. Any thread may call this.
         """
         self._changed_at = max(self._changed_at, self._port.next_moment())
         return self._changed_at

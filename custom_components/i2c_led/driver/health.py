@@ -22,6 +22,7 @@ class Health:
 
     def __init__(self) -> None:
         """Initialize the record of a chip that has not failed yet."""
+        # For diagnostics: how many attempts have failed, and how many outages began.
         self.retries = 0
         self.outages = 0
         # Why commands need not wait for the chip: an outage, or an expected silence.

@@ -11,7 +11,14 @@ has one for each member. Each batch of changes takes the same steps:
 
 from abc import ABC, abstractmethod
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import (
+    AsyncIterator,
+    Awaitable,
+    Callable,
+    Iterator,
+    Mapping,
+    Sequence,
+)
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, ExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -67,8 +74,12 @@ class Target(Protocol):
     async def refresh(self) -> None:
         """Rewrite the chip's registers, since the supply may have just started it."""
 
-    async def show(self, *, is_command: bool) -> None:
-        """Send the newest layers to the chip, and raise BusError if that fails."""
+    async def show(self, *, ends_previews: bool) -> None:
+        """Send the newest layers to the chip, and raise BusError if that fails.
+
+        With `ends_previews`, a join's member also removes a dialog's preview from its
+        chip. A chip's own pipeline has done that already.
+        """
 
     def catch_up(self) -> None:
         """Send the newest layers without waiting. A silent chip gets them later."""
@@ -109,8 +120,9 @@ class Pipeline(ABC):
         self._targets = targets
         self._clock = clock
         self._on_commit = on_commit
-        # The layers that the targets draw. They are ahead of `layers` during a send.
-        self._drawn = layers
+        # The layers that the targets were last given. They are ahead of `layers`
+        # during a send.
+        self._assigned = layers
         # The batch that still takes requests, and the task that will run it.
         self._open_batch: tuple[list[_Request], asyncio.Task[None]] | None = None
         self._tasks: set[asyncio.Task[None]] = set()
@@ -163,7 +175,7 @@ class Pipeline(ABC):
             pass
 
     @abstractmethod
-    def _draw(self, layers: Layers, start: float) -> None:
+    def _assign(self, layers: Layers, start: float) -> None:
         """Give the targets the layers to draw from `start` on, without any transfer."""
 
     async def _submit(self, request: _Request) -> None:
@@ -191,25 +203,31 @@ class Pipeline(ABC):
             await self.lock.acquire()
             locked.callback(self.lock.release)
             try:
-                refusals = await self._switch_on_supplies(requests, holds)
+                power_errors = await self._switch_on_supplies(requests, holds)
             finally:
                 # Requests that came during the wait share the batch's first frame.
                 if self._open_batch and self._open_batch[0] is requests:
                     self._open_batch = None
-            if refusals and len(refusals) == len(self._targets):
+            if power_errors and len(power_errors) == len(self._targets):
                 # Without any supply, the changes that need no light still go ahead.
-                self._dry_run(requests, refusals.popitem()[1])
-                refusals.clear()
-            error = await self._send(requests, refusals, unlock=locked.close)
+                _, power_error = power_errors.popitem()
+                for request in self._requests_needing_light(requests):
+                    request.error = power_error
+                power_errors.clear()
+            error = await self._send(requests, power_errors, unlock=locked.close)
         for request in requests:
             request.error = request.error or error
 
     async def _switch_on_supplies(
         self, requests: list[_Request], holds: ExitStack
     ) -> dict[Target, BusError]:
-        """Switch on the supplies if a request needs light. Return those that failed."""
+        """Switch on the supplies if a request needs light.
+
+        Return the error of each target whose supply failed, or whose chip did not
+        answer once it had power.
+        """
         leases = {target: lease for target in self._targets if (lease := target.lease)}
-        if not leases or not self._dry_run(requests):
+        if not leases or not any(self._requests_needing_light(requests)):
             return {}
         steady_since: dict[Target, float | None] = {}
 
@@ -221,33 +239,29 @@ class Pipeline(ABC):
             if has_waited:
                 await target.refresh()
 
-        refusals = await _run_for_each(list(leases), switch_on)
+        power_errors = await _run_for_each(list(leases), switch_on)
         for target, since in steady_since.items():
             # A quick supply can be cut while a slow one is still starting.
             if since is not None and since != leases[target].steady_since:
-                refusals[target] = leases[target].failure()
+                power_errors[target] = leases[target].failure()
         # A chip that was deleted or disabled meanwhile no longer needs that supply.
-        return {t: error for t, error in refusals.items() if t.lease is leases[t]}
+        return {t: error for t, error in power_errors.items() if t.lease is leases[t]}
 
-    def _dry_run(
-        self, requests: list[_Request], refusal: BusError | None = None
-    ) -> bool:
-        """Return whether any request needs light, and give those the `refusal`."""
+    def _requests_needing_light(self, requests: list[_Request]) -> Iterator[_Request]:
+        """Try the requests on a copy of the layers, and yield those that need light."""
         layers, now = dict(self.layers), self._clock.now()
-        is_needed = False
         for request in requests:
             new = _apply(request, layers, now)
             if new and needs_light(layers[request.key], new, now):
-                is_needed = True
-                request.error = refusal
+                yield request
+            # The caller may have failed the request, and then it changes nothing.
             if new and not request.error:
                 layers[request.key] = new
-        return is_needed
 
     async def _send(
         self,
         requests: list[_Request],
-        refusals: Mapping[Target, BusError],
+        power_errors: Mapping[Target, BusError],
         unlock: Callable[[], None],
     ) -> BusError | None:
         """Apply the requests and send the result. Return the error for the callers."""
@@ -260,20 +274,20 @@ class Pipeline(ABC):
         applied = [request for request in requests if not request.error]
         if not applied:
             return None
-        self._drawn = layers
-        self._draw(layers, start)
+        self._assigned = layers
+        self._assign(layers, start)
         is_command = any(request.is_command for request in applied)
         is_committed = False
 
         async def show(target: Target) -> None:
             nonlocal is_committed
-            if target in refusals:
+            if target in power_errors:
                 target.catch_up()
                 return
-            await target.show(is_command=is_command)
+            await target.show(ends_previews=is_command)
             if not is_committed:
                 is_committed = True
-                self.layers = self._drawn
+                self.layers = self._assigned
                 self._on_commit()
                 # A member that hangs must not hold up the join's next command.
                 unlock()
@@ -281,15 +295,16 @@ class Pipeline(ABC):
         failures = await _run_for_each(self._targets, show)
         if is_committed:
             return next(
-                (e for e in refusals.values() if e.cause in SUPPLY_CAUSES), None
+                (e for e in power_errors.values() if e.cause in SUPPLY_CAUSES), None
             )
-        self._drawn = self.layers
-        self._draw(self.layers, self._next_start_time())
+        self._assigned = self.layers
+        self._assign(self.layers, self._next_start_time())
         for target in self._targets:
             # A transfer that hung may still deliver the change that has just failed.
             target.catch_up()
-        # The latest failure is the most telling: an absent chip fails without a try.
-        errors = [*refusals.values(), *reversed(failures.values())]
+        # An unavailable member fails at once with a generic error. So the latest
+        # failure, which is that of a chip that was really tried, is preferred.
+        errors = [*power_errors.values(), *reversed(failures.values())]
         return errors[0] if errors else ClosedError(Cause.UNLOADED)
 
     def _next_start_time(self) -> float:
@@ -310,10 +325,10 @@ class Pipeline(ABC):
 
     def _edit_layers(self, edit: Callable[[Layers], Layers], start: float) -> None:
         """Edit the committed layers, and also those of a send that is under way."""
-        is_sending = self._drawn is not self.layers
+        is_sending = self._assigned is not self.layers
         self.layers = edit(self.layers)
-        self._drawn = edit(self._drawn) if is_sending else self.layers
-        self._draw(self._drawn, start)
+        self._assigned = edit(self._assigned) if is_sending else self.layers
+        self._assign(self._assigned, start)
 
 
 def _apply(request: _Request, layers: Layers, start: float) -> Layer | None:
@@ -368,10 +383,11 @@ class ChipTarget:
         """Rewrite the chip's registers."""
         await deliver(self._worker, self.controller, self.controller.refresh)
 
-    async def show(self, *, is_command: bool) -> None:
+    async def show(self, *, ends_previews: bool) -> None:
         """Send the controller's layers to the chip. Raise BusError in an outage."""
         controller = self.controller
         try:
+            # Someone waits for every change, so each goes before the polls on the bus.
             await deliver(self._worker, controller, controller.show, is_command=True)
         except BusError:
             # A chip that is silent because its supply is off has not failed. It gets
@@ -400,13 +416,16 @@ class ChipPipeline(Pipeline):
         """Initialize the pipeline without writing to the chip."""
         self.target = ChipTarget(controller, worker, power)
         super().__init__(layers, [self.target], worker.clock, on_commit)
-        self._draw(layers, worker.clock.now())
+        self._assign(layers, worker.clock.now())
 
-    def put(self, key: str, layer: Layer, *, is_command: bool = False) -> None:
+    def put(self, key: str, layer: Layer, *, ends_previews: bool = False) -> None:
         """Replace a layer at once, for a join. The join then sends it to the chip."""
 
         def edit(layers: Layers) -> Layers:
-            return {**(without_dialogs(layers) if is_command else layers), key: layer}
+            return {
+                **(without_dialogs(layers) if ends_previews else layers),
+                key: layer,
+            }
 
         self._edit_layers(edit, self._clock.now())
 
@@ -417,7 +436,7 @@ class ChipPipeline(Pipeline):
     async def redraw(self) -> None:
         """Send the chip its layers if it answers, ahead of any change that waits."""
         with suppress(BusError):
-            await self.target.show(is_command=False)
+            await self.target.show(ends_previews=False)
 
     @asynccontextmanager
     async def powered(self) -> AsyncIterator[None]:
@@ -432,5 +451,5 @@ class ChipPipeline(Pipeline):
             yield
 
     @override
-    def _draw(self, layers: Layers, start: float) -> None:
+    def _assign(self, layers: Layers, start: float) -> None:
         self.target.controller.layers = tuple(layers.values())

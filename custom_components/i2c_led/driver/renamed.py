@@ -56,6 +56,10 @@ _NAMES = {
     "bus.node.v1_transport": {"NodeTransport": "V1Transport"},
     "bus.node.v2_transport": {"QueueTransport": "V2Transport"},
     "bus.transport": {"Batch": "PacedTransport"},
+    "bus.transport:PacedTransport": {
+        "is_open": "turn_takes_more",
+        "watched": "address_to_confirm",
+    },
     "bus.worker": {"Animation": "FrameSource"},
     "chips.base:FaultFindingChip": {"judgeable": "testable_outputs"},
     "controller:Controller": {
@@ -75,7 +79,11 @@ _NAMES = {
     "guide.question": {"Guide": "Questions", "Walk": "GuideSession"},
     "guide.question:Interview": {"left": "questions_left"},
     "join.panel": {"Indicator": "JoinedIndicator"},
-    "join.picture": {"Guest": "JoinSlice", "Whole": "JoinPicture"},
+    "join.picture": {
+        "Frame": "TickSnapshot",
+        "Guest": "JoinSlice",
+        "Whole": "JoinPicture",
+    },
     "owner:ChipOwner": {"stage": "pipeline"},
     "pipeline": {"Power": "Lease", "Stage": "ChipPipeline"},
     "render.effects": {"Downbeats": "EffectPhases"},

@@ -10,5 +10,5 @@ of the member's own layer.
 - `slices.py` gives a chip its slices while that chip is being set up.
 - `entities.py` hides the members' own entities while they are joined.
 - `watch.py` reloads joins and chips when a change to one affects the other.
-- `flow.py` and `form.py` are the dialogs.
+- `flow.py` has the dialogs.
 """

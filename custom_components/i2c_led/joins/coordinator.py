@@ -61,15 +61,16 @@ class JoinPipeline(Pipeline):
         super().__init__(layers, members, clock, on_commit)
         self._members = members
         self._picture = JoinPicture(layers.values(), channels, clock.now())
-        self._draw(layers, self._picture.since)
+        self._assign(layers, self._picture.since)
 
     @override
     def _next_start_time(self) -> float:
-        # The member whose queued frames delayed the last change may have gone since.
+        # New layers never start before the previous ones, even if the member whose
+        # queued frames delayed those is now unavailable.
         return max(super()._next_start_time(), self._picture.since)
 
     @override
-    def _draw(self, layers: Layers, start: float) -> None:
+    def _assign(self, layers: Layers, start: float) -> None:
         now = self._clock.now()
         self._picture = self._picture.followed_by(layers.values(), start, now)
         for member in self._members:
@@ -132,7 +133,7 @@ class JoinCoordinator(I2cLedCoordinator):
                 if member.coordinator in new_chips:
                     member.catch_up()
             # A supply may have been cut, or have failed, while nothing was loaded.
-            if self._are_all_supplies_cut:
+            if all(member.lease and member.lease.is_cut for member in self.members):
                 self._async_switch_lights_off()
         self._async_follow_availability()
 
@@ -156,10 +157,6 @@ class JoinCoordinator(I2cLedCoordinator):
     @property
     def _has_available_member(self) -> bool:
         return any(member.is_available for member in self.members)
-
-    @property
-    def _are_all_supplies_cut(self) -> bool:
-        return all(member.lease and member.lease.is_cut for member in self.members)
 
     @callback
     def _async_subscribe(self, chip: I2cLedCoordinator) -> ExitStack:
@@ -188,10 +185,14 @@ class JoinCoordinator(I2cLedCoordinator):
     @callback
     def _async_follow_supply(self, is_cut: bool) -> None:  # noqa: FBT001
         """Read off after a cut, unless another member still has its supply."""
-        if is_cut and self._are_all_supplies_cut:
-            self._async_switch_lights_off()
-        elif is_cut:
+        if not is_cut:
+            return
+        leases = [member.lease for member in self.members]
+        if any(lease is None or lease.is_on_or_starting for lease in leases):
+            # The join stays on. This only makes later commands start a new batch.
             self.pipeline.cut({})
+        else:
+            self._async_switch_lights_off()
 
     @callback
     @override

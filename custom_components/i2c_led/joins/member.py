@@ -68,7 +68,7 @@ class JoinMember:
             with self._naming_the_chip(), suppress(ClosedError):
                 await self._pipeline.target.refresh()
 
-    async def show(self, *, is_command: bool) -> None:
+    async def show(self, *, ends_previews: bool) -> None:
         """Send the slice to the chip, and raise BusError if the chip is unavailable."""
         while True:
             # An entry that waits for a silent chip holds its lock during each try.
@@ -79,10 +79,10 @@ class JoinMember:
             if not coordinator or not coordinator.last_update_success:
                 self.catch_up()
                 raise BusError(Cause.NO_ANSWER)
-            self._pipeline.put(self._key, self._slice, is_command=is_command)
+            self._pipeline.put(self._key, self._slice, ends_previews=ends_previews)
             # If the chip unloads during the send, the loop waits for it to load again.
             with self._naming_the_chip(), suppress(ClosedError):
-                await self._pipeline.target.show(is_command=is_command)
+                await self._pipeline.target.show(ends_previews=ends_previews)
                 if coordinator is self.coordinator:
                     coordinator.async_layers_changed()
                 return

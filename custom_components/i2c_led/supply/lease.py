@@ -31,7 +31,7 @@ from ..driver.render.layer import Layer
 from ..issues import async_update_missing_switch_issue
 from ..state import EntryState
 from ..storage.config import async_chip_entries
-from .supply import CUT_STATES, ON_STATES, SUPPLIES, Need, Supply, Trigger
+from .supply import CUT_STATES, ON_STATES, SUPPLIES, Need, State, Supply, Trigger
 
 DEFAULT_DELAYS = {CONF_SUPPLY_ON_DELAY: 0.5, CONF_SUPPLY_OFF_DELAY: 30}
 # Sent, under a chip's entry ID, when its supply has come, gone or been cut. The
@@ -74,6 +74,11 @@ class SupplyLease:
     def is_cut(self) -> bool:
         """Return whether the supply stays off until a command asks for light."""
         return self.supply.state in CUT_STATES
+
+    @property
+    def is_on_or_starting(self) -> bool:
+        """Return whether the supply is on, or is being turned on."""
+        return self.supply.state in (*ON_STATES, State.TURNING_ON)
 
     @property
     def steady_since(self) -> float | None:
@@ -178,8 +183,11 @@ class SupplyLease:
             self.supply.async_set_need(self._entry, need)
 
     @callback
-    def _async_follow_supply(self, cut_by: Trigger | None = None) -> None:
-        """Pass a change in the supply on to the chip's health, lights and joins."""
+    def _async_follow_supply(self, cut_trigger: Trigger | None = None) -> None:
+        """Pass a change in the supply on to the chip's health, lights and joins.
+
+        `cut_trigger` is None unless this change has put the supply into a cut state.
+        """
         if not self._disconnect:
             return
         hass, supply = self._hass, self.supply
@@ -198,26 +206,27 @@ class SupplyLease:
                 HassJob(follow, cancel_on_shutdown=True),
             )
         # A failed turn-on changes nothing for a chip whose LEDs are dark anyway.
-        has_failed = cut_by in (Trigger.FAILED, Trigger.LOOPED)
-        is_cut = self._is_lit if has_failed else cut_by is not None
-        if is_cut and has_failed:
+        has_failed = cut_trigger in (Trigger.FAILED, Trigger.LOOPED)
+        must_read_off = self._is_lit if has_failed else cut_trigger is not None
+        if must_read_off and has_failed:
             LOGGER.warning(
                 "%s did not turn on, so the lights of %r stay off",
                 supply.entity_id,
                 self._entry.title,
             )
         before, self._announced = self._announced, (is_steady, supply.is_available)
-        if is_cut:
+        if must_read_off:
             self._async_switch_lights_off()
-        if is_cut or before != self._announced:
+        if must_read_off or before != self._announced:
             signal = SIGNAL_SUPPLY_CHANGED.format(self._entry.entry_id)
-            async_dispatcher_send(hass, signal, is_cut)
+            async_dispatcher_send(hass, signal, must_read_off)
 
     @callback
     def _async_switch_lights_off(self) -> None:
         """Record the chip's own lights as off, whether or not its entry is loaded.
 
-        Slices stay lit, because a join stays on while any other member has power.
+        The layers that belong to joins are kept. Each join decides for itself whether
+        it reads off, since its other members may still have power.
         """
         self._state.async_switch_off()
         self.async_set_layers(

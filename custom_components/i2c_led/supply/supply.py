@@ -84,8 +84,10 @@ class Trigger(Enum):
     IDLE = auto()  # The last off-delay has ended.
     LAST_CHIP_DELETED = auto()
     STARTED = auto()  # Home Assistant has finished starting.
-    CAME_ON = auto()  # The switch reports on, after a restart or our late call.
-    SWITCHED_ON = auto()  # The switch has gone from off to on.
+    # The switch reports on after being unavailable or unknown, or in late answer to a
+    # call of ours. Either way, no person has switched it on.
+    REAPPEARED_ON = auto()
+    SWITCHED_ON = auto()  # The switch has gone straight from off to on.
     SWITCHED_OFF = auto()  # The switch reports off.
     ASKED_OFF = auto()  # Someone else's action names the switch, to turn it off.
     FAILED = auto()  # The call raised, or the switch did not report in time.
@@ -93,7 +95,7 @@ class Trigger(Enum):
     LOOPED = auto()  # The switch's turn-on action commands LEDs that wait for it.
 
 
-_SWITCH_ON = {Trigger.CAME_ON: State.ON, Trigger.SWITCHED_ON: State.ON_BY_HAND}
+_SWITCH_ON = {Trigger.REAPPEARED_ON: State.ON, Trigger.SWITCHED_ON: State.ON_BY_HAND}
 _CUT = {Trigger.SWITCHED_OFF: State.CUT, Trigger.ASKED_OFF: State.CUTTING}
 _COMMAND = {Trigger.COMMAND: State.TURNING_ON}
 _STAYS_ON = {Trigger.FAILED: State.ON, Trigger.FAILED_EARLY: State.ON}
@@ -104,7 +106,7 @@ _TRANSITIONS: dict[State, dict[Trigger, State]] = {
     State.CUT: {**_COMMAND, **_SWITCH_ON},
     State.POSTPONED: {**_COMMAND, **_SWITCH_ON, Trigger.STARTED: State.OFF},
     State.TURNING_ON: {
-        Trigger.CAME_ON: State.ON,
+        Trigger.REAPPEARED_ON: State.ON,
         Trigger.SWITCHED_ON: State.ON,
         Trigger.FAILED: State.CUT,
         Trigger.LOOPED: State.CUT,
@@ -398,7 +400,7 @@ class Supply:
             trigger, self._retry_at = Trigger.SWITCHED_OFF, -math.inf
         elif self._reading == STATE_ON != old:
             is_new = old == STATE_OFF and self._clock.now() > self._late_answer_until
-            trigger = Trigger.SWITCHED_ON if is_new else Trigger.CAME_ON
+            trigger = Trigger.SWITCHED_ON if is_new else Trigger.REAPPEARED_ON
             self._late_answer_until = -math.inf
         self._async_update(trigger)
 
@@ -431,7 +433,7 @@ class Supply:
         )
 
     async def _async_asked_off(self, event: Event) -> None:
-        """Count a cut from the action on, unless its user may not control the switch.
+        """Treat the supply as cut as soon as a permitted action asks the switch off.
 
         A radio relay reports its state after the action has returned. If a script
         cuts the supply and then turns a light on, that late report would otherwise

@@ -54,6 +54,9 @@ class Port:
         return self._transport.read(self._address, register, count)
 
     def when_sent(self, receipt: Receipt) -> None:
-        """Have `receipt` called once the writes so far are made or have failed."""
+        """Have `receipt` called once the writes so far are confirmed or have failed.
+
+        The job that calls this does not return its result to its caller until then.
+        """
         self._transport.when_sent(self._address, receipt, is_awaited=False)
-        self._transport.watched = self._address
+        self._transport.address_to_confirm = self._address

@@ -81,7 +81,7 @@ class PacedTransport(Transport):
 
     The worker drives a transport in turns. In one turn, the worker:
 
-    1. runs a frame or a job, and any others that are ready while `is_open` is true;
+    1. runs a frame or a job, and any others that are ready while `turn_takes_more` is true;
     2. calls `flush`, and lets every chip draw if `breakdown` is set;
     3. calls `end_turn`, and then each of `receipts` with its address's outcome.
 
@@ -96,7 +96,7 @@ class PacedTransport(Transport):
         self.receipts: list[tuple[int, Receipt]] = []
         # The address for which a port last asked for a receipt. The worker holds back
         # the result of the running job until that address's writes are confirmed.
-        self.watched: int | None = None
+        self.address_to_confirm: int | None = None
         # An error in this turn that concerns every chip on the bus, even idle ones.
         self.breakdown: BusError | None = None
         # The worker sets these two. `wake` makes it look at `due` again, and may be
@@ -105,7 +105,7 @@ class PacedTransport(Transport):
         self.before_wait: Callable[[], object] = lambda: None
 
     @property
-    def is_open(self) -> bool:
+    def turn_takes_more(self) -> bool:
         """Return whether more frames and jobs can join this turn at no cost in time."""
         return False
 

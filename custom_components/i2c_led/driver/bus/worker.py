@@ -182,7 +182,7 @@ class BusWorker:
                 self.clock.wait(self._wake, min(start, bus.due))
                 return
             # Whatever else is ready is sent together with the first frame or job.
-            while bus.is_open and self._run_next(now, skip_rest=True) <= now:
+            while bus.turn_takes_more and self._run_next(now, skip_rest=True) <= now:
                 pass
         self._end_turn()
 
@@ -213,8 +213,9 @@ class BusWorker:
                 self._name,
                 breakdown,
             )
-            # An idle chip may have lost power too. Drawing a frame now gives its
-            # controller the error, and the controller then schedules a full rewrite.
+            # An idle chip may have lost power too. Drawing a frame makes its
+            # controller register a receipt, which gets the error below. The controller
+            # then schedules a full rewrite.
             for source in list(self._sources):
                 self._run_frame(source)
         failures = bus.end_turn()
@@ -227,14 +228,17 @@ class BusWorker:
         bus = self._bus
         if not bus.reserve or self._is_drawing_ahead:
             return
-        # These frames change `watched`, which must still name the running job's chip.
-        until, watched = self.clock.now() + bus.reserve, bus.watched
+        # These frames change `address_to_confirm`, which must still name the running job's chip.
+        until, address_to_confirm = (
+            self.clock.now() + bus.reserve,
+            bus.address_to_confirm,
+        )
         self._is_drawing_ahead = True
         try:
             for source in list(self._sources):
                 source.work_ahead(until)
         finally:
-            self._is_drawing_ahead, bus.watched = False, watched
+            self._is_drawing_ahead, bus.address_to_confirm = False, address_to_confirm
 
     def _run_frame(self, source: FrameSource) -> None:
         self._last_urgency = _Urgency.FRAME
@@ -262,17 +266,17 @@ class BusWorker:
         try:
             if self._last_urgency is _Urgency.JOB:
                 self._draw_ahead()
-            bus.watched = None
+            bus.address_to_confirm = None
             result = job()
         except Exception as error:  # noqa: BLE001
             future.set_exception(error)
             return
-        if bus.watched is None:
+        if bus.address_to_confirm is None:
             future.set_result(result)
         else:
             # The job has succeeded only once its writes have reached the chip.
             receipt = partial(_resolve, future, result)
-            bus.when_sent(bus.watched, receipt, is_awaited=True)
+            bus.when_sent(bus.address_to_confirm, receipt, is_awaited=True)
 
 
 def _resolve(future: Future[Any], result: object, error: BusError | None) -> None:

@@ -20,7 +20,7 @@ _KEPT_FRAMES = 32
 _SLACK = 1e-3
 
 
-class Frame:
+class TickSnapshot:
     """A join's layers on one tick. The members' chips share it, and its rendering."""
 
     __slots__ = (
@@ -78,7 +78,7 @@ class JoinPicture:
         self.layers = tuple(layers)
         self.since = since
         self._frames = lru_cache(_KEPT_FRAMES)(
-            partial(Frame, self.layers, channels, since)
+            partial(TickSnapshot, self.layers, channels, since)
         )
         ends = [layer.ends_at for layer in self.layers] + [since] * bool(before)
         self.ends_at = _next_tick(max(filter(math.isfinite, ends), default=-math.inf))
@@ -86,7 +86,7 @@ class JoinPicture:
         self._before = before
         # The last time that was asked for, with its frame, as each chip asks several
         # times. They are one tuple so that worker threads replace both at once.
-        self._latest: tuple[float, Frame | None] = since, None
+        self._latest: tuple[float, TickSnapshot | None] = since, None
 
     def followed_by(
         self, layers: Iterable[Layer], since: float, now: float
@@ -99,8 +99,8 @@ class JoinPicture:
             before = previous._without_past(now)  # noqa: SLF001
         return JoinPicture(layers, self._channels, since, before)
 
-    def frame_at(self, now: float) -> Frame:
-        """Return the frame that shows at a moment."""
+    def frame_at(self, now: float) -> TickSnapshot:
+        """Return the snapshot of the layers for the tick that shows at a moment."""
         moment, frame = self._latest
         if frame and now == moment:
             return frame
@@ -145,12 +145,12 @@ class JoinSlice(Layer):
 
     @override
     def paint(self, levels: list[float], now: float) -> None:
-        frame = self.whole.frame_at(now).levels()
+        join_levels = self.whole.frame_at(now).levels()
         if ranges := self._ranges:
-            levels[ranges[0]] = frame[ranges[1]]
+            levels[ranges[0]] = join_levels[ranges[1]]
             return
         for channel, source in self.routes:
-            levels[channel] = frame[source]
+            levels[channel] = join_levels[source]
 
     @override
     def is_active(self, now: float) -> bool:

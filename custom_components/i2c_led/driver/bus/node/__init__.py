@@ -28,4 +28,5 @@ When a reply is lost, nobody knows whether the batch ran, so it is never sent ag
    Each controller stops trusting its chip's registers, and schedules another attempt.
 4. That attempt greets the node first. A node runs calls in order, so the abandoned call
    is over once the greeting is answered. Each controller then rewrites its whole chip.
+   The chip may have lost power with the node, so this includes its start-up sequence.
 """

@@ -34,8 +34,9 @@ class NodeBus(PacedTransport):
     because flashing restarts the node, and a restart is a breakdown.
     """
 
-    # These members never greet the node, so they need not choose a version first.
-    is_open = _delegate("is_open")
+    # These members only follow a transfer, or need no connection. So the version that
+    # was chosen last serves them.
+    turn_takes_more = _delegate("turn_takes_more")
     due = _delegate("due")
     reserve = _delegate("reserve")
     queued_until = _delegate("queued_until")
@@ -53,7 +54,11 @@ class NodeBus(PacedTransport):
         offer: Callable[[], Awaitable[NodeFeatures]],
         loop: asyncio.AbstractEventLoop,
     ) -> None:
-        """Initialize the bus without calling the node. `offer` gets its features."""
+        """Initialize the bus without calling the node.
+
+        `plain` and `queue` are the transports for versions 1 and 2. `offer` is the
+        function that asks which features the node's firmware has.
+        """
         super().__init__(plain.pacer)
         self._v1 = plain
         self._v2 = queue
@@ -98,7 +103,7 @@ class NodeBus(PacedTransport):
 
     def _choose(self) -> V1Transport | V2Transport:
         """Return the transport to use. The version changes only before a greeting."""
-        if not (self._chosen.is_greeted or self._chosen.is_open):
+        if not (self._chosen.is_greeted or self._chosen.turn_takes_more):
             # If the node is gone, the greeting that follows reports the error.
             with suppress(BusError):
                 call = PendingCall(self._get_features, self._loop, self.pacer.clock)

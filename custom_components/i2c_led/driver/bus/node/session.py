@@ -152,8 +152,9 @@ class _CallInFlight(NamedTuple):
 class Session:
     """Gathers steps into batches, sends them, and processes the replies in order.
 
-    A method that raises BusError has ended the session. The node refuses every call
-    that follows a lost one, so only a new session, with a new greeting, can go on.
+    A method that raises BusError has ended the session. After a call that never
+    arrived, the node refuses all later ones, and we cannot tell that case from a lost
+    reply. So only a new session, with a new greeting, can go on.
     """
 
     def __init__(
@@ -166,8 +167,9 @@ class Session:
     ) -> None:
         """Greet the node, which empties its queue, and wait for the reply.
 
-        The session feeds the estimates `lead` and `wire`, which outlive it. It keeps up
-        to `most_calls` calls in flight.
+        The session updates two estimates that outlive it: `lead`, of how far ahead to
+        queue frames, and `wire`, of how long transfers take. It keeps up to
+        `most_calls` calls in flight.
         """
         self._start_call = start
         self._clock = clock
@@ -226,7 +228,7 @@ class Session:
         return max(wanted, self._last_call_at + FRAME / 2)
 
     def resume_address(self, address: int, lane: AddressQueue) -> Session:
-        """Track an address's new queue, and tell the node to forget its failure."""
+        """Track an address's new queue `lane`, and have the node forget its failure."""
         self.gather(-math.inf, protocol.resume(address))
         self._queues[address], lane.is_resumed = lane, True
         return self

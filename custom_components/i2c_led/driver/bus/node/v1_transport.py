@@ -129,12 +129,15 @@ class V1Transport(PacedTransport):
 
     @property
     @override
-    def is_open(self) -> bool:
+    def turn_takes_more(self) -> bool:
         return bool(self._unsent or self.breakdown)
 
     @override
     def claim(self, address: int) -> None:
-        """Raise BusError unless the node's YAML lists the address."""
+        """Raise BusError unless the node's YAML lists the address.
+
+        This greets the node first if that is needed, and so it can block.
+        """
         if address not in (self._allowed or b""):
             # Any reply brings the current list, which the user may have extended.
             self._send()

@@ -66,7 +66,7 @@ class V2Transport(PacedTransport):
 
     @property
     @override
-    def is_open(self) -> bool:
+    def turn_takes_more(self) -> bool:
         return bool(self.breakdown or (self._session and self._session.has_gathered))
 
     @property
@@ -82,7 +82,10 @@ class V2Transport(PacedTransport):
 
     @override
     def claim(self, address: int) -> None:
-        """Raise BusError unless the node's YAML lists the address."""
+        """Raise BusError unless the node's YAML lists the address.
+
+        This greets the node first if that is needed, and so it can block.
+        """
         if self._session and address not in self._session.allowed:
             # The user may have added the address since the last reply. That restarts
             # the node, which only a call reveals.
