@@ -20,7 +20,7 @@ from custom_components.i2c_led.driver.errors import InputError
 from custom_components.i2c_led.driver.guide.listing import parse_lights
 from custom_components.i2c_led.driver.render.fixture import Kind
 from custom_components.i2c_led.lights.colours import read_pixels
-from custom_components.i2c_led.storage.lights import fixture_of
+from custom_components.i2c_led.storage.config import fixture_of
 
 BOARDS = MODELS["ht16k33"].boards
 MATRIX, DIGITS = BOARDS["adafruit_16x8"], BOARDS["adafruit_7segment"]

@@ -5,13 +5,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .buses.node_events import async_watch_nodes
+from .buses.nodes import async_watch_nodes
 from .buses.workers import SIMULATED
 from .chip.setup import async_darken_deleted_chip, async_setup_chip
 from .const import DOMAIN, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .devices import async_follow_names
-from .displays.follower import Follower, async_follow_renames
+from .displays.display import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import DisplayKind
 from .issues import async_setup_issues

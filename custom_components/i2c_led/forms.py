@@ -21,8 +21,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from .const import CONF_ON_START, ON_START_RESTORE
 from .driver.errors import BusError, InputError
-from .driver.parse import MAX_LENGTH, normalise, parse_number
-from .driver.typed import check_size
+from .driver.parse import MAX_LENGTH, check_size, normalise, parse_number
 
 # The keys of the collapsed sections.
 ADVANCED = "advanced"

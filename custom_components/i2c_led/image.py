@@ -15,8 +15,7 @@ from .buses.workers import SIMULATED, async_get_buses
 from .chip.coordinator import ChipCoordinator
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.chips.base import MAX_CURRENT_MA
-from .driver.drawing.display import draw_display, draw_display_pins
-from .driver.drawing.leds import draw_leds
+from .driver.drawing import draw_display, draw_display_pins, draw_leds
 from .entity import LayersEntity
 
 PARALLEL_UPDATES = 0

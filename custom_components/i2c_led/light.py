@@ -31,10 +31,10 @@ from .lights.commands import (
     NO_SHAPE,
     Command,
     apply_command,
+    async_shared_start,
     describe_effect,
     read_turn_on,
 )
-from .lights.timing import async_shared_start
 from .texts import translate_input_errors
 
 # Commands must arrive together to share a frame. The pipeline keeps them in order.

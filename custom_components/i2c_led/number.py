@@ -12,7 +12,7 @@ from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .driver.render.effects import FASTEST, SLOWEST
 from .driver.render.light import Light
 from .entity import I2cLedEntity
-from .lights.timing import async_at_speed
+from .lights.commands import async_at_speed
 
 # Commands must arrive together to share a frame; the bus's worker orders them.
 PARALLEL_UPDATES = 0

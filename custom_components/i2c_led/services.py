@@ -32,12 +32,11 @@ from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .displays.display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError, excerpt
-from .driver.parse import MAX_LENGTH, parse_number, parse_numbers
+from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
-from .driver.typed import check_size
 from .light import I2cLedLight
 from .lights.colours import read_pixels
-from .lights.identify import blink
+from .lights.commands import blink
 from .storage.config import adapter_of, is_chip
 from .texts import translate_input_errors
 

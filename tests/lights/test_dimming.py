@@ -11,7 +11,7 @@ from ..datasheets import COOL, DATASHEETS, LED_MODELS
 from .tuning import LEDS, SIZES, random_colour, random_look, random_tuning
 from custom_components.i2c_led.driver.render.fixture import LightState
 from custom_components.i2c_led.lights.commands import apply_command, read_turn_on
-from custom_components.i2c_led.storage.lights import fixture_of
+from custom_components.i2c_led.storage.config import fixture_of
 
 # Each model's coarsest step, as a share of a 20 mA LED's full current.
 STEP = dict.fromkeys(LED_MODELS, 1 / 221) | {

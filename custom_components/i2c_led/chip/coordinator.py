@@ -15,8 +15,7 @@ from homeassistant.helpers.dispatcher import (
 )
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from ..buses.listeners import async_guard_address
-from ..buses.workers import async_get_buses
+from ..buses.workers import async_get_buses, async_guard_address
 from ..const import LOGGER, SCAN_INTERVAL
 from ..coordinator import I2cLedCoordinator
 from ..driver.bus.worker import BusWorker

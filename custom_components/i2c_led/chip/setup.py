@@ -9,8 +9,7 @@ from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers.event import async_call_later
 
-from ..buses.listeners import async_guard_address
-from ..buses.workers import async_get_buses
+from ..buses.workers import async_get_buses, async_guard_address
 from ..const import DOMAIN, LOGGER
 from ..coordinator import async_reload_on_change, settings_of
 from ..devices import async_register_chip

@@ -28,8 +28,15 @@ from ..const import (
 from ..driver.display.bitmap import trim
 from ..driver.display.frames import Content, ContentState, Mode, blink_colon, scroll
 from ..driver.display.panel import DisplayKind, Panel
-from ..driver.display.text import dashes, first_fit, fit_reading, typeset_loosely
-from ..driver.display.times import date_texts, duration_texts, time_texts
+from ..driver.display.text import (
+    dashes,
+    date_texts,
+    duration_texts,
+    first_fit,
+    fit_reading,
+    time_texts,
+    typeset_loosely,
+)
 from ..driver.render.layer import Layer
 from ..storage.config import EntryConfig
 

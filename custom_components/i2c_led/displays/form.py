@@ -50,8 +50,8 @@ from ..driver.parse import (
     parse_segment_order,
 )
 from ..forms import Feedback, choice, clearable, flatten, number
-from ..storage.panels import panel_of, panel_options
-from .follower import async_show_entity_after_reload
+from ..storage.config import panel_of, panel_options
+from .display import async_show_entity_after_reload
 
 _DEFAULT_OPTIONS = {
     CONF_GRIDS: 4,

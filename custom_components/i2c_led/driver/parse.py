@@ -1,11 +1,15 @@
-"""Parse addresses, lists of outputs, pin orders and numbers as people type them."""
+"""Parse addresses, lists of outputs, pin orders and numbers as people type them.
 
-from collections.abc import Collection, Iterable
+Before any parser reads a text, `check_size` limits its size and `plain_text` normalises
+its characters.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
 import re
 import string
+import unicodedata
 
 from .errors import InputError, excerpt
-from .typed import check_size, plain_text
 
 MAX_LENGTH = 500
 
@@ -25,6 +29,10 @@ _COLOUR_NAMES = {
     "w": "white|白色?",
 }
 _NUMBER_OR_RANGE = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
+
+# Replacements for characters that NFKC normalisation leaves alone or gets wrong.
+_PLAIN = str.maketrans("º˚‐‑‒–—―−ー〜‘’´“”。、", "°°--------~'''\"\".,")  # noqa: RUF001
+_RAISED_SIGNS = "⁺⁻₊₋"
 
 
 def normalise(text: str) -> str:
@@ -202,3 +210,47 @@ def _runs(numbers: Iterable[int]) -> list[list[int]]:
 def _letters(text: str) -> str:
     """Return the text without separators or arrows."""
     return re.sub(r"[->→]", "", "".join(split_list(text)))
+
+
+def check_size(value: object, limit: int) -> None:
+    """Raise InputError if a value, with all that it contains, exceeds `limit`.
+
+    The size is roughly in characters. Counting stops at the limit, so a huge value is
+    refused quickly.
+    """
+    remaining, waiting = limit, [value]
+    while waiting and remaining >= 0:
+        item = waiting.pop()
+        if isinstance(item, str | bytes):
+            remaining -= len(item)
+        elif isinstance(item, int):
+            remaining -= item.bit_length() // 4
+        elif isinstance(item, Collection) and (remaining := remaining - len(item)) >= 0:
+            waiting += item.items() if isinstance(item, Mapping) else item
+    if remaining < 0:
+        raise InputError("input_too_long", limit=limit)
+
+
+def plain_text(text: str) -> str:
+    """Return text without full-width forms, typography or invisible marks."""
+    if text.isascii():
+        return text
+    text = "".join(c for c in text if unicodedata.category(c) != "Cf")
+    return "".join(
+        character if _alters_number(character, before + after) else _plain(character)
+        for before, character, after in zip(
+            f" {text}", text, f"{text[1:]} ", strict=False
+        )
+    )
+
+
+def _alters_number(character: str, neighbours: str) -> bool:
+    """Return whether normalising a character would change a number, as in 10² or 1½."""
+    is_special = unicodedata.category(character) == "No" or character in _RAISED_SIGNS
+    return is_special and any(map(str.isnumeric, neighbours))
+
+
+def _plain(character: str) -> str:
+    if character.isdecimal():
+        return str(int(character))
+    return unicodedata.normalize("NFKC", character.translate(_PLAIN)).translate(_PLAIN)

@@ -28,8 +28,7 @@ from .bus.worker import BusWorker
 from .clock import Clock
 from .controller import Controller, deliver
 from .errors import SUPPLY_CAUSES, BusError, Cause, ClosedError
-from .render.blinker import without_dialogs
-from .render.layer import Layer
+from .render.layer import Layer, without_dialogs
 
 # Layers by their keys, from the bottom up.
 type Layers = Mapping[str, Layer]

@@ -34,8 +34,7 @@ from ..driver.display.panel import DisplayKind
 from ..driver.guide.notes import Lights
 from ..driver.parse import format_numbers
 from ..driver.render.fixture import Kind
-from ..storage.config import chip_label
-from ..storage.lights import outputs_of
+from ..storage.config import chip_label, outputs_of
 
 
 def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:

@@ -6,13 +6,15 @@ Both flows check their answers with `read_options`.
 
 from collections.abc import Mapping
 from contextlib import suppress
+import re
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
-from homeassistant.const import CONF_MODEL
-from homeassistant.helpers import selector
+from homeassistant.const import ATTR_ENTITY_ID, CONF_MODEL
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.typing import VolDictType
 
 from ..compat import shown_for
@@ -21,7 +23,11 @@ from ..const import (
     CONF_FOLLOWED_ENTITY,
     CONF_GAMMA,
     CONF_LAYOUT,
+    CONF_SUPPLY_OFF_DELAY,
+    CONF_SUPPLY_ON_DELAY,
+    CONF_SUPPLY_SWITCH,
     CONF_TRANSITION,
+    DOMAIN,
     LAYOUT_GUIDED,
     MAX_TRANSITION,
 )
@@ -66,13 +72,14 @@ from ..forms import (
     Form,
     Snapshot,
     choice,
+    clearable,
     collapsed,
     entry_or_abort,
     flatten,
     number,
 )
 from ..issues import async_notify_current_shortfall
-from ..supply.form import read_supply, supply_fields
+from ..supply.lease import DEFAULT_DELAYS
 from .edits import async_set_colour_order, async_set_display, colour_lights
 from .guide.steps import LAYOUT_LISTED
 
@@ -106,6 +113,10 @@ _SELECTORS: dict[str, selector.Selector[Any]] = {
     PWM_HZ: number(24, 1526, "Hz", whole=True),
     REXT_OHM: number(0.1, 1_000_000, "Ω"),
 }
+
+_SWITCH_DOMAINS = ["input_boolean", "switch"]
+_MAX_DELAYS = {CONF_SUPPLY_ON_DELAY: 60, CONF_SUPPLY_OFF_DELAY: 86_400}
+_ENTITY_ID = re.compile(r"\b\w+\.\w+")
 
 
 def default_options(model: type[Chip]) -> dict[str, Any]:
@@ -311,3 +322,56 @@ def _read_colour_order(text: str) -> str:
     with suppress(InputError):
         return spell_colour_order(text, "rgb")
     return spell_colour_order(text, "rgbw").ljust(len("rgbw"), "W")
+
+
+def supply_fields(options: Options) -> VolDictType:
+    """Return the fields for the supply's switch and its two delays."""
+    switch = clearable(CONF_SUPPLY_SWITCH, options.get(CONF_SUPPLY_SWITCH))
+    fields: VolDictType = {
+        switch: selector.EntitySelector(
+            selector.EntitySelectorConfig(domain=_SWITCH_DOMAINS)
+        )
+    }
+    for key, default in DEFAULT_DELAYS.items():
+        field = vol.Required(key, default=options.get(key, default))
+        fields[field] = number(0, _MAX_DELAYS[key], "s")
+    return fields
+
+
+def read_supply(
+    hass: HomeAssistant, user_input: Mapping[str, Any], feedback: Feedback
+) -> dict[str, Any]:
+    """Return the supply's options from a form's answers, or none without a switch."""
+    if not (typed := user_input.get(CONF_SUPPLY_SWITCH)):
+        return {}
+    switch = er.async_resolve_entity_id(er.async_get(hass), typed)
+    with feedback.on(CONF_SUPPLY_SWITCH):
+        if not switch or switch.partition(".")[0] not in _SWITCH_DOMAINS:
+            raise InputError("supply_unknown")
+        if _depends_on_our_entity(hass, switch):
+            raise InputError("supply_is_ours", switch=switch)
+    return {CONF_SUPPLY_SWITCH: switch} | {k: user_input[k] for k in DEFAULT_DELAYS}
+
+
+def _depends_on_our_entity(hass: HomeAssistant, switch: str) -> bool:
+    """Return whether a switch is, or is built from, an entity of this integration.
+
+    Turning such a switch on would need the very supply that it switches. The search
+    follows the entity IDs in groups' attributes and in helpers' options. It cannot see
+    into a template that is defined in YAML, so that loop is only found in use.
+    """
+    registry, seen, to_visit = er.async_get(hass), set(), [switch]
+    while to_visit:
+        if (entity_id := to_visit.pop()) in seen:
+            continue
+        seen.add(entity_id)
+        sources: list[object] = []
+        if state := hass.states.get(entity_id):
+            sources.append(state.attributes.get(ATTR_ENTITY_ID))
+        if entity := registry.async_get(entity_id):
+            if entity.platform == DOMAIN:
+                return True
+            helper = hass.config_entries.async_get_entry(entity.config_entry_id or "")
+            sources.append(helper and helper.options)
+        to_visit += _ENTITY_ID.findall(str(sources))
+    return False

@@ -15,16 +15,14 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..buses.listeners import async_guard_address
-from ..buses.workers import async_get_buses
+from ..buses.workers import async_get_buses, async_guard_address
 from ..chip.coordinator import ChipEntry
 from ..const import LAYER_TEST
 from ..driver.bus.adapters import Adapter
 from ..driver.chips.base import Chip
 from ..driver.errors import BusError, Cause
 from ..driver.owner import ChipOwner
-from ..driver.render.blinker import DialogBlinker
-from ..driver.render.layer import Layer
+from ..driver.render.layer import DialogBlinker, Layer
 from ..storage.config import ChipConfig, async_taken_addresses
 from .bus_fields import async_check_addresses_free
 

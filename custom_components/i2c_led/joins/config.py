@@ -19,11 +19,9 @@ from ..driver.display.panel import (
     DisplayKind,
     Panel,
 )
-from ..driver.join.panel import JoinedPanel
-from ..driver.join.strip import Routes, lay_strip
+from ..driver.join.layout import JoinedPanel, Routes, lay_strip
 from ..driver.render.fixture import Fixture, Kind
-from ..storage.config import ChipConfig, EntryConfig, is_join, read_chip
-from ..storage.lights import fixture_of
+from ..storage.config import ChipConfig, EntryConfig, fixture_of, is_join, read_chip
 
 # The gamma of the placeholder for a missing member, which never shows.
 _PLACEHOLDER_GAMMA = 2.2

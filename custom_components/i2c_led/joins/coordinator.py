@@ -16,7 +16,7 @@ from ..coordinator import I2cLedCoordinator, async_reload_on_change
 from ..driver.clock import Clock
 from ..driver.errors import BusError, excerpt
 from ..driver.faults import LedStatuses
-from ..driver.join.panel import JoinedIndicator
+from ..driver.join.layout import JoinedIndicator
 from ..driver.join.picture import JoinPicture
 from ..driver.pipeline import Layers, Pipeline
 from ..driver.render.layer import Layer

@@ -9,8 +9,8 @@ from homeassistant.core import HomeAssistant
 from ..const import CONF_BUS
 from ..coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from ..driver.errors import BusError, Cause, ClosedError, excerpt
+from ..driver.join.layout import Routes
 from ..driver.join.picture import JoinPicture, JoinSlice
-from ..driver.join.strip import Routes
 from ..driver.pipeline import ChipPipeline
 from ..supply.lease import SupplyLease, async_get_lease
 

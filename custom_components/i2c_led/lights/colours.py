@@ -7,9 +7,8 @@ import re
 from homeassistant.util import color as color_util
 
 from ..driver.errors import InputError, excerpt
-from ..driver.parse import normalise, split_list
+from ..driver.parse import check_size, normalise, plain_text, split_list
 from ..driver.render.fixture import FULL, Colour, Fixture, Kind
-from ..driver.typed import check_size, plain_text
 
 # Room for 1000 pixels, each as long as "rgbww(255, 255, 255, 255, 255), ".
 MAX_LENGTH = 32_000

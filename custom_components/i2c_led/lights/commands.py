@@ -1,10 +1,11 @@
 """Build commands from `light.turn_on` data, and apply them to a light's state.
 
 This file also converts between a state's effect or pattern and the text in the entity's
-`effect` attribute.
+`effect` attribute, keeps an effect in phase on several lights, and builds the blink by
+which a person sees which LEDs an output drives.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 import re
 from typing import Any
@@ -18,13 +19,19 @@ from homeassistant.components.light import (
     ATTR_RGBWW_COLOR,
     EFFECT_OFF,
 )
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import color as color_util, slugify
 
+from ..buses.workers import async_get_buses
+from ..const import DOMAIN
+from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
+from ..driver.parse import check_size, plain_text
+from ..driver.pipeline import Change
 from ..driver.render.effects import EFFECTS, effects_for, hides_colour
 from ..driver.render.fixture import Fixture, Kind, LightState
-from ..driver.render.light import Part
-from ..driver.typed import check_size, plain_text
+from ..driver.render.layer import Blinker, Layer
+from ..driver.render.light import Light, Part
 
 # The fields of a LightState that a command sets, with their new values.
 type Command = Mapping[str, Any]
@@ -57,6 +64,9 @@ _LEVEL = re.compile(
     rf"level {_PERCENT}( reverse)?(?: ends {_PERCENT} x([1-9]\d{{0,3}}))?"
 )
 _PIXELS = re.compile(r"pixels((?: (?:[0-9a-f]{2})+)*)")
+
+# This level is bright enough to see, and safe for an LED whose rating is unknown.
+_GENTLE_LEVEL = 0.25
 
 
 def apply_command(
@@ -159,3 +169,52 @@ def read_effect(fixture: Fixture, text: str) -> Command:
         return NO_SHAPE
     names = ", ".join([EFFECT_OFF, *effects_for(fixture)])
     raise InputError("effect_unknown", value=excerpt(text), effects=names)
+
+
+@callback
+def async_shared_start(hass: HomeAssistant, light: Light, target: LightState) -> float:
+    """Return the start time of `target`'s effect, shared by an action's lights."""
+    now = async_get_buses(hass).clock.now()
+    return _share_start(hass, target, light.start_of(target.effect, now, target.speed))
+
+
+@callback
+def async_at_speed(hass: HomeAssistant, speed: int, light: Light, now: float) -> Light:
+    """Return the light at a new effect speed.
+
+    If another light runs the same effect at that speed, this light takes its phase.
+    """
+    target = replace(light.state, speed=speed)
+    if target == light.state:
+        return light
+    if not (target.is_on and target.effect):
+        return light.at_speed(speed, now)
+    starts = (
+        other.effect_start
+        for entry in hass.config_entries.async_loaded_entries(DOMAIN)
+        for other in entry.runtime_data.pipeline.layers.values()
+        if isinstance(other, Light)
+        and other.state.is_on
+        and (other.state.effect, other.state.speed) == (target.effect, speed)
+    )
+    start = next(starts, light.start_of(target.effect, now, speed))
+    return light.at_speed(speed, now, _share_start(hass, target, start))
+
+
+def _share_start(hass: HomeAssistant, state: LightState, start: float) -> float:
+    """Return `start`, or the start of a light that has just begun the same effect."""
+    buses = async_get_buses(hass)
+    key = f"{state.effect} at {state.speed}"
+    return buses.effect_phases.join(key, start, buses.clock.now())
+
+
+def gentle_level(chip: Chip) -> float:
+    """Return the level at which to light LEDs whose rating is unknown."""
+    return max(_GENTLE_LEVEL, chip.dimmest)
+
+
+def blink(chip: Chip, outputs: Sequence[int], seconds: float) -> Change[Layer]:
+    """Return the change that blinks outputs, over whatever the lights show."""
+    channels = chip.channels_of(outputs)
+    phases = [gentle_level(chip)] * len(channels), [0.0] * len(channels)
+    return lambda _, now: Blinker(channels, phases, now, seconds)

@@ -1,7 +1,13 @@
-"""Read a chip's config entry into the driver's objects, and find entries by bus."""
+"""Read a chip's config entry into the driver's objects, and find entries by bus.
+
+A light's subentry becomes a `Fixture`, which describes the light's LEDs. A display's
+options become a `Panel`, which describes its wiring.
+"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import chain
+import math
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
@@ -9,25 +15,51 @@ from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import (
+    BOARD_CUSTOM,
     CONF_ADAPTER,
+    CONF_BOARD,
     CONF_BUS,
+    CONF_COLD_KELVIN,
+    CONF_COLON_GRID,
+    CONF_COLON_SEGMENT,
+    CONF_COLOUR_ORDER,
+    CONF_COMMON_ANODE,
+    CONF_DECIMAL_POINTS,
+    CONF_DIGIT_ORDER,
+    CONF_FLIP,
+    CONF_FOURTEEN_SEGMENTS,
     CONF_GAMMA,
     CONF_GRID,
+    CONF_GRIDS,
+    CONF_HALF_TURN,
+    CONF_KIND,
     CONF_LAYOUT,
+    CONF_MAX_OUTPUT,
     CONF_MEMBERS,
+    CONF_MIN_BRIGHTNESS,
     CONF_OUTPUTS,
     CONF_SEGMENT,
+    CONF_SEGMENT_ORDER,
+    CONF_WARM_KELVIN,
+    CONF_WHITE_KELVIN,
+    DEFAULT_COLD_KELVIN,
+    DEFAULT_WARM_KELVIN,
     DOMAIN,
     LAYER_DISPLAY,
 )
 from ..driver.bus.adapters import Adapter
 from ..driver.chips import MODELS
-from ..driver.chips.base import DEFAULT_VOLTS, SCANNED_GRIDS, SUPPLY_VOLTS, Options
-from ..driver.display.panel import BRIGHTNESS_CHANNEL, Panel, led_channel
+from ..driver.chips.base import (
+    DEFAULT_VOLTS,
+    SCANNED_GRIDS,
+    SUPPLY_VOLTS,
+    Chip,
+    Options,
+)
+from ..driver.display.panel import BRIGHTNESS_CHANNEL, DisplayKind, Panel, led_channel
+from ..driver.layouts import in_colour_order
 from ..driver.parse import format_address
-from ..driver.render.fixture import Fixture
-from .lights import fixture_of, outputs_of
-from .panels import panel_of
+from ..driver.render.fixture import Fixture, Kind
 
 
 def adapter_of(entry: ConfigEntry) -> Adapter:
@@ -202,3 +234,74 @@ class ChipConfig(EntryConfig):
     def _add_fixture(self, key: str, channels: tuple[int, ...], light: Options) -> None:
         gamma = self.options[CONF_GAMMA]
         self.fixtures[key] = fixture_of(light, channels, self.chip.dimmest, gamma)
+
+
+def outputs_of(light: Options) -> list[int]:
+    """Return a light's outputs in the standard order, such as red, green, blue."""
+    order = light.get(CONF_COLOUR_ORDER, "")
+    return in_colour_order(Kind(light[CONF_KIND]), light[CONF_OUTPUTS], order)
+
+
+def fixture_of(
+    light: Options, channels: tuple[int, ...], dimmest: float, gamma: float
+) -> Fixture:
+    """Return a light's LEDs, given its chip's dimmest level and default gamma."""
+    kind = Kind(light.get(CONF_KIND, Kind.SINGLE))
+    white_kelvin = light.get(CONF_WHITE_KELVIN) if kind is Kind.RGBW else None
+    return Fixture(
+        kind=kind,
+        channels=channels,
+        dimmest=max(dimmest, light.get(CONF_MIN_BRIGHTNESS, 0) / 100),
+        gamma=light.get(CONF_GAMMA, gamma),
+        balance=tuple(light.get(f"balance_{led}", 100) / 100 for led in kind.leds),
+        warm_kelvin=round(light.get(CONF_WARM_KELVIN, DEFAULT_WARM_KELVIN)),
+        cold_kelvin=round(light.get(CONF_COLD_KELVIN, DEFAULT_COLD_KELVIN)),
+        resolution=dimmest,
+        max_output=light.get(CONF_MAX_OUTPUT, math.inf) / 100,
+        white_kelvin=white_kelvin and round(white_kelvin),
+    )
+
+
+def panel_of(model: type[Chip], layout: str, options: Options) -> Panel:
+    """Return the display that options describe: a known board, or a custom wiring."""
+    kind = DisplayKind(layout)
+    board = model.boards.get(options.get(CONF_BOARD, BOARD_CUSTOM))
+    if board is None or kind is DisplayKind.NONE:
+        is_digits = kind is DisplayKind.DIGITS
+        has_colon = is_digits and CONF_COLON_GRID in options
+        board = Panel(
+            face=kind,
+            width=options[CONF_GRIDS],
+            digit_order=options[CONF_DIGIT_ORDER],
+            segment_order=options[CONF_SEGMENT_ORDER],
+            common_anode=options[CONF_COMMON_ANODE],
+            leds_per_grid=model.leds_per_grid,
+            fourteen_segments=is_digits and options.get(CONF_FOURTEEN_SEGMENTS, False),
+            has_points=not is_digits or options.get(CONF_DECIMAL_POINTS, True),
+            colon=(options[CONF_COLON_GRID], options[CONF_COLON_SEGMENT])
+            if has_colon
+            else None,
+        )
+    # An option that an earlier layout left behind has no field in the present form. The
+    # user cannot turn it off, so it is ignored.
+    return replace(
+        board,
+        flip=options[CONF_FLIP] and kind is DisplayKind.MATRIX,
+        half_turn=options[CONF_HALF_TURN] and kind is not DisplayKind.NONE,
+    )
+
+
+def panel_options(panel: Panel, earlier: Options) -> dict[str, Any]:
+    """Return the earlier options with the wiring that the wiring guide has found."""
+    wiring = {
+        CONF_BOARD: BOARD_CUSTOM,
+        CONF_COMMON_ANODE: panel.common_anode,
+        CONF_DIGIT_ORDER: list(panel.digit_order),
+        CONF_FLIP: False,
+        CONF_FOURTEEN_SEGMENTS: panel.fourteen_segments,
+        CONF_GRIDS: panel.width,
+        CONF_HALF_TURN: False,
+        CONF_SEGMENT_ORDER: list(panel.segment_order),
+    }
+    known = {key: value for key, value in wiring.items() if key in earlier}
+    return {**earlier, **known, CONF_DECIMAL_POINTS: panel.has_points}

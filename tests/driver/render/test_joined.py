@@ -6,7 +6,7 @@ from itertools import batched
 import pytest
 from pytest import approx
 
-from custom_components.i2c_led.driver.join.strip import backwards, join
+from custom_components.i2c_led.driver.join.layout import backwards, join
 from custom_components.i2c_led.driver.render.effects import effects_for
 from custom_components.i2c_led.driver.render.fixture import Fixture, Kind, LightState
 from custom_components.i2c_led.driver.render.layer import paint

@@ -9,8 +9,7 @@ from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
 from ..display.panel import BRIGHTNESS_CHANNEL, SEGMENTS, led_channel
 from ..errors import InputError
-from .base import MAX_CURRENT_MA, SCANNED_GRIDS, Chip, Options
-from .limits import Limit, PowerRating
+from .base import MAX_CURRENT_MA, SCANNED_GRIDS, Chip, Limit, Options, PowerRating
 
 _DATA = range(0x10)
 _CURRENT = 0x10

@@ -8,9 +8,8 @@ from typing import ClassVar, override
 
 from ..bus.bursts import Burst, join_bursts, plan_bursts, whole
 from ..bus.port import Port
-from .base import FULL_SCALE_MA, MAX_CURRENT_MA, REXT_OHM, Options, Setting
+from .base import FULL_SCALE_MA, MAX_CURRENT_MA, REXT_OHM, Options, PowerRating, Setting
 from .ladder import LadderChip, pwm_rungs
-from .limits import PowerRating
 
 _RUN = 0x00
 _RATED_MA = 38

@@ -11,8 +11,7 @@ import math
 from typing import NamedTuple, override
 
 from ..errors import InputError
-from .base import Chip, Options
-from .limits import GROUND_LIMIT_MA, Limit, fit_budget
+from .base import GROUND_LIMIT_MA, Chip, Limit, Options, fit_budget
 
 # This margin lets a current that equals a limit pass despite float rounding.
 TOLERANCE_MA = 1e-6

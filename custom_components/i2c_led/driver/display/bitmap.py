@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import re
 
 from ..errors import InputError, excerpt
-from ..parse import split_list
-from ..typed import plain_text
+from ..parse import plain_text, split_list
 from .digits import segment_bits
 from .fourteen import from_seven
 from .panel import SEGMENTS, Cells, DisplayKind, Panel, pack

@@ -1,13 +1,18 @@
-"""Typeset text and entity states as cells, in the font that suits a panel."""
+"""Typeset text and entity states as cells, in the font that suits a panel.
+
+The functions for times, dates and durations each return several texts, longest first.
+The caller picks one that fits.
+"""
 
 from collections.abc import Callable, Sequence
+from datetime import date, time
 from decimal import ROUND_HALF_UP, Context, Decimal
 import re
 from typing import NamedTuple
 import unicodedata
 
 from ..errors import InputError, excerpt
-from ..typed import plain_text
+from ..parse import plain_text
 from . import digits, fourteen, matrix
 from .panel import Cells, DisplayKind, Panel, pack
 
@@ -26,6 +31,10 @@ _SCROLL_PADDING = " " * 4
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(?:\.([0-9]{1,30}))?(?:[eE][-+]?[0-9]{1,2})?")
 _LEADING_ZERO = re.compile(r"-?0[0-9][0-9.]*")
 _ROUNDING = Context(prec=300, rounding=ROUND_HALF_UP)
+
+_MINUTE = 60
+_HOUR = 3600
+_DAY = 86_400
 
 
 class _Font(NamedTuple):
@@ -171,3 +180,33 @@ def _simplify(text: str) -> str:
         for character in unicodedata.normalize("NFD", plain_text(text))
         if unicodedata.category(character) != "Mn"
     ).translate(_LATIN)
+
+
+def time_texts(moment: time, *, twelve_hours: bool) -> list[str]:
+    """Return the texts for a time of day. Seconds are left out when they are 0."""
+    hour = str(moment.hour % 12 or 12) if twelve_hours else f"{moment:%H}"
+    short = f"{hour}:{moment:%M}"
+    return [f"{short}:{moment:%S}", short] if moment.second else [short]
+
+
+def date_texts(day: date, *, month_first: bool) -> list[str]:
+    """Return the texts for a date, with and without the year."""
+    if month_first:
+        return [day.isoformat(), f"{day:%m-%d}", f"{day:%m.%d}"]
+    return [day.isoformat(), f"{day:%d.%m.}", f"{day:%d.%m}"]
+
+
+def duration_texts(seconds: int) -> list[str]:
+    """Return the texts for a duration. Short forms say "h", so 1:30 is 90 seconds."""
+    if seconds < _HOUR:
+        return [f"{seconds // _MINUTE}:{seconds % _MINUTE:02}"]
+    if seconds < _DAY:
+        hours, minutes = divmod(seconds // _MINUTE, _MINUTE)
+        return [
+            f"{hours}:{minutes:02}:{seconds % _MINUTE:02}",
+            f"{hours}h{minutes:02}",
+            f"{hours}.{minutes // 6}h",
+            f"{hours}h",
+        ]
+    days, hours = divmod(seconds // _HOUR, 24)
+    return [f"{days}d{hours}h", f"{days}.{hours * 10 // 24}d", f"{days}d"]

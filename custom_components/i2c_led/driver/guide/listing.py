@@ -8,9 +8,8 @@ from collections.abc import Iterator
 import re
 
 from ..errors import InputError, excerpt
-from ..parse import MAX_LENGTH, normalise
+from ..parse import MAX_LENGTH, check_size, normalise
 from ..render.fixture import Kind
-from ..typed import check_size
 from .notes import Lights
 
 _UNUSED = "unused"

@@ -11,7 +11,7 @@ from typing import override
 
 from ..clock import FRAME
 from ..render.layer import Layer, paint
-from .strip import Routes
+from .layout import Routes
 
 # How many rendered frames are cached. A chip on a node draws ahead of a chip on a
 # local bus, by fewer frames than this.

@@ -6,11 +6,10 @@ from itertools import batched
 import math
 from typing import override
 
-from .blinker import Blinker
 from .effects import EFFECTS, animate, effects_for, hides_colour
 from .fade import Fade, Ramp, with_levels, with_mix
 from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
-from .layer import Layer, next_interval
+from .layer import Blinker, Layer, next_interval
 
 # Shifting an effect's start by more seconds than this would show as a jump, so the
 # light fades to the shifted effect over _BLEND_SECONDS.

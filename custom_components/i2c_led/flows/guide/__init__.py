@@ -3,9 +3,8 @@
 `driver/guide` decides what to ask. This folder shows its questions and saves its
 result.
 
-- `steps.py`: the steps of the guide, and the step for a typed list of lamps. The config
-  flow uses them for a new chip.
-- `rewiring.py`: the flows that run those steps on a chip that has an entry.
-- `question_display.py`: keeps the current question lit on the chip.
-- `summary.py`: the picture and the summary that a question's form shows.
+- `steps.py`: the steps of the guide, and the step for a typed list of lamps, for a new
+  chip and for a chip that has an entry.
+- `question_display.py`: keeps the current question lit on the chip, and makes the
+  picture and the summary for its form.
 """
