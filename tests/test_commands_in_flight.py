@@ -52,3 +52,20 @@ async def test_the_last_of_a_burst_shows_on_a_join_on_a_node(rig, node, is_at_on
     await asyncio.gather(*commands, rig.on(join.light, effect="off", brightness=255))
     await rig.wait(1)
     assert steps(low, high) == [FULL] * 20
+
+
+async def test_a_command_that_comes_during_an_unload_ends_before_it(rig):
+    relay = Relay(rig.hass, rig.clock)
+    supply = {"supply_switch": SWITCH, "supply_on_delay": 30}
+    chip = await rig.add("aip33236", "single_strip", options=supply)
+    first = asyncio.create_task(rig.on(chip.light))
+    await rig.wait(1)
+    options = chip.entry.options | {"max_current_ma": 5}
+    rig.hass.config_entries.async_update_entry(chip.entry, options=options)
+    await rig.wait(1)
+    relay.flip(False)
+    second = asyncio.Task(rig.on(chip.light), loop=rig.hass.loop, eager_start=True)
+    await asyncio.gather(first, second, return_exceptions=True)
+    await rig.wait(1)
+    assert rig.state(chip.light) == "on"
+    assert 4 < max(chip.ma()) <= 5

@@ -59,11 +59,20 @@ async def async_migrate_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> 
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Unload a chip or a join. The coordinator's `async_shutdown` runs afterwards."""
-    # A command can wait a minute for its supply, and needs its entity until then.
-    await entry.runtime_data.pipeline.drain()
-    platforms = _platforms(entry.runtime_data)
-    return await hass.config_entries.async_unload_platforms(entry, platforms)
+    """Unload a chip or a join.
+
+    Home Assistant calls the coordinator's `async_shutdown` afterwards, but waits only
+    10 s for that. A command can wait longer for its supply, whose on-delay may be up
+    to 60 s. So the commands are finished here.
+    """
+    coordinator = entry.runtime_data
+    # The commands that are under way need their entities, to publish the outcome.
+    await coordinator.pipeline.drain()
+    platforms = _platforms(coordinator)
+    is_unloaded = await hass.config_entries.async_unload_platforms(entry, platforms)
+    if is_unloaded:
+        await coordinator.pipeline.close()
+    return is_unloaded
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> None:

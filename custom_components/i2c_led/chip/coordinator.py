@@ -84,7 +84,9 @@ class ChipCoordinator(I2cLedCoordinator):
         state.async_remember(layers)
 
         from_worker = hass.loop.call_soon_threadsafe
-        controller.on_rest = partial(from_worker, self._async_announce_layers)
+        controller.on_unawaited_change = partial(
+            from_worker, self._async_announce_layers
+        )
         controller.on_error = lambda _: from_worker(self._async_follow_health)
         controller.on_return = partial(from_worker, self._async_follow_health)
         self._stop_guarding = async_guard_address(hass, owner, config.adapter)
@@ -107,10 +109,9 @@ class ChipCoordinator(I2cLedCoordinator):
 
     @override
     async def async_shutdown(self) -> None:
-        """Finish the commands and let go of the chip, whose LEDs stay as they are."""
+        """Let go of the chip. Its LEDs stay as they are, unless the entry has moved."""
         await super().async_shutdown()
         self._is_unloading = True
-        await self.pipeline.close()
         entry, config = self.config_entry, self.config
         place = adapter_of(entry).key, entry.data[CONF_ADDRESS]
         if entry.disabled_by:
@@ -182,9 +183,10 @@ class ChipCoordinator(I2cLedCoordinator):
         self._async_follow_health()
         self.async_update_listeners()
         # A chip that the supply powers has just started, and needs its registers. A
-        # command that holds the pipeline's lock writes them itself.
-        is_steady = self.lease and self.lease.steady_since is not None
-        if is_steady and not self.pipeline.lock.locked():
+        # command that is waiting for the supply writes them itself.
+        lease = self.lease
+        is_awaited = lease and lease.is_held and self.pipeline.lock.locked()
+        if lease and lease.steady_since is not None and not is_awaited:
             self.config_entry.async_create_task(self.hass, self.async_refresh())
 
     @callback

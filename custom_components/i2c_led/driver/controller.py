@@ -67,8 +67,9 @@ class Controller:
         self.due = math.inf
         # Called when the LEDs have changed without a command that waits for it: a fade,
         # a flash or a message has ended, or a frame from `catch_up` has been sent.
-        self.on_rest: Callable[[], object] = lambda: None
-        # `on_error` is called for each failure in an outage, `on_return` at its end.
+        self.on_unawaited_change: Callable[[], object] = lambda: None
+        # `on_error` is called for each failure in an outage or while the supply is off,
+        # and `on_return` when the chip answers again.
         self.on_error: Callable[[BusError], object] = lambda _: None
         self.on_return: Callable[[], object] = lambda: None
         # Called before a frame's writes. It may use the bus, and raise BusError.
@@ -80,7 +81,7 @@ class Controller:
         self._chip_holds_image = False
         # Whether the chip may have lost power, and so needs its start-up sequence.
         self._needs_start = is_new
-        # When the next fade, flash or message ends, which calls `on_rest`.
+        # When the next fade, flash or message ends.
         self._next_end = -math.inf
         # When the next frame is to be shown, and when the newest layer begins.
         self._next_frame = math.inf
@@ -100,7 +101,7 @@ class Controller:
         self._attempt(lambda: self._draw(confirm=True))
 
     def refresh(self) -> None:
-        """Check or rewrite all registers, which undoes a power cut or a stray byte."""
+        """Check or rewrite all registers, as after a power loss or a garbled write."""
         self._attempt(lambda: self._draw(verify=True))
 
     def animate(self) -> None:
@@ -113,7 +114,7 @@ class Controller:
             return
 
     def catch_up(self) -> None:
-        """Draw new layers that nobody waits for, and call `on_rest` once they show."""
+        """Draw new layers that nobody waits for, and report when they are sent."""
         self._next_end = -math.inf
         self.animate()
 
@@ -199,18 +200,18 @@ class Controller:
         # The layers are read before the time, so none of them starts after that time.
         layers, now = self.layers, max(self._port.begin_frame(wanted), self._changed_at)
         self.levels = paint(layers, self.chip.channels, now)
-        previous, is_held = self.image, self._chip_holds_image
+        previous, had_image = self.image, self._chip_holds_image
         awake = _is_awake(layers, now)
         self.image = image = self.override or self.chip.encode(
             self.levels, previous, awake=awake
         )
         if self.recorded_frames is not None:
             self.recorded_frames.append(image)
-        if must_recover := verify or not is_held:
+        if must_recover := verify or not had_image:
             self._port.claim()
-        if is_held:
-            # This also precedes a `verify`, because only the order of `update` keeps
-            # the total current within the budget after every byte.
+        if had_image:
+            # `update` orders its writes so that the total current is within the budget
+            # after every byte. `recover` does not, so this also precedes a `verify`.
             bursts = self.chip.update(previous, image)
             if confirm and not bursts and _is_fading(layers, now):
                 # A fade's first frame changes no register, and without a transfer
@@ -222,7 +223,7 @@ class Controller:
         if must_recover:
             self._write(self.chip.recover(self._port, image, start=self._needs_start))
         self._chip_holds_image, self._needs_start = True, False
-        if not is_held:
+        if not had_image:
             _LOGGER.debug("%s: all registers written", self.name)
         wanted = math.inf
         if awake:
@@ -232,9 +233,9 @@ class Controller:
             self._find_next_end(layers, now)
 
     def _find_next_end(self, layers: Sequence[Layer], now: float) -> None:
-        """Call `on_rest` if a fade, flash or message has ended, and find the next."""
+        """Report a fade, flash or message that has ended, and find the next end."""
         if self._next_end <= now:
-            self._port.when_sent(lambda _: self.on_rest())
+            self._port.when_sent(lambda _: self.on_unawaited_change())
         ends = [end for layer in layers if (end := layer.ends_at) > now]
         self._next_end = min(ends, default=math.inf)
 

@@ -25,7 +25,8 @@ class Health:
         # For diagnostics: how many attempts have failed, and how many outages began.
         self.retries = 0
         self.outages = 0
-        # Why commands need not wait for the chip: an outage, or an expected silence.
+        # The reason to give up on the chip: an outage, or its supply being off. It is
+        # None while the chip answers, and during a dropout.
         self.error: BusError | None = None
         self._is_silence_expected = False
         self._last_counted: BusError | None = None
@@ -78,7 +79,7 @@ class Health:
             self.error = None
 
     def succeed(self) -> bool:
-        """Record an attempt that worked, and return whether it ended an outage."""
+        """Record an attempt that worked, and return whether that cleared `error`."""
         had_error, self.error, self._silent_since = bool(self.error), None, None
         return had_error
 

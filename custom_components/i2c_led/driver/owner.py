@@ -38,7 +38,10 @@ class ChipOwner:
         on_commit: Callable[[], None] = lambda: None,
         power: Lease | None = None,
     ) -> None:
-        """Take the chip without writing to it. See `Controller` for `is_new`."""
+        """Take the chip without writing to it.
+
+        `power` is the chip's lease on its supply. See `Controller` for `is_new`.
+        """
         self.worker = worker
         self.address = address
         self.controller = Controller(

@@ -202,18 +202,18 @@ class Pipeline(ABC):
             await self.lock.acquire()
             locked.callback(self.lock.release)
             try:
-                power_errors = await self._switch_on_supplies(requests, holds)
+                start_up_errors = await self._switch_on_supplies(requests, holds)
             finally:
                 # Requests that came during the wait share the batch's first frame.
                 if self._open_batch and self._open_batch[0] is requests:
                     self._open_batch = None
-            if power_errors and len(power_errors) == len(self._targets):
+            if start_up_errors and len(start_up_errors) == len(self._targets):
                 # Without any supply, the changes that need no light still go ahead.
-                _, power_error = power_errors.popitem()
+                _, start_up_error = start_up_errors.popitem()
                 for request in self._requests_needing_light(requests):
-                    request.error = power_error
-                power_errors.clear()
-            error = await self._send(requests, power_errors, unlock=locked.close)
+                    request.error = start_up_error
+                start_up_errors.clear()
+            error = await self._send(requests, start_up_errors, unlock=locked.close)
         for request in requests:
             request.error = request.error or error
 
@@ -238,13 +238,16 @@ class Pipeline(ABC):
             if has_waited:
                 await target.refresh()
 
-        power_errors = await _run_for_each(list(leases), switch_on)
+        start_up_errors = await _run_for_each(list(leases), switch_on)
         for target, since in steady_since.items():
             # A quick supply can be cut while a slow one is still starting.
             if since is not None and since != leases[target].steady_since:
-                power_errors[target] = leases[target].failure()
-        # A chip that was deleted or disabled meanwhile no longer needs that supply.
-        return {t: error for t, error in power_errors.items() if t.lease is leases[t]}
+                start_up_errors[target] = leases[target].failure()
+        # A join member's `lease` changes if its chip is deleted, disabled or given
+        # another switch meanwhile. The old supply's error then no longer matters.
+        return {
+            t: error for t, error in start_up_errors.items() if t.lease is leases[t]
+        }
 
     def _requests_needing_light(self, requests: list[_Request]) -> Iterator[_Request]:
         """Try the requests on a copy of the layers, and yield those that need light."""
@@ -253,14 +256,14 @@ class Pipeline(ABC):
             new = _apply(request, layers, now)
             if new and needs_light(layers[request.key], new, now):
                 yield request
-            # The caller may have failed the request, and then it changes nothing.
+            # `_run_batch` may set `request.error` while this generator is paused.
             if new and not request.error:
                 layers[request.key] = new
 
     async def _send(
         self,
         requests: list[_Request],
-        power_errors: Mapping[Target, BusError],
+        start_up_errors: Mapping[Target, BusError],
         unlock: Callable[[], None],
     ) -> BusError | None:
         """Apply the requests and send the result. Return the error for the callers."""
@@ -280,7 +283,7 @@ class Pipeline(ABC):
 
         async def show(target: Target) -> None:
             nonlocal is_committed
-            if target in power_errors:
+            if target in start_up_errors:
                 target.catch_up()
                 return
             await target.show(ends_previews=is_command)
@@ -294,7 +297,7 @@ class Pipeline(ABC):
         failures = await _run_for_each(self._targets, show)
         if is_committed:
             return next(
-                (e for e in power_errors.values() if e.cause in SUPPLY_CAUSES), None
+                (e for e in start_up_errors.values() if e.cause in SUPPLY_CAUSES), None
             )
         self._assigned = self.layers
         self._assign(self.layers, self._next_start_time())
@@ -303,7 +306,7 @@ class Pipeline(ABC):
             target.catch_up()
         # An unavailable member fails at once with a generic error. So the latest
         # failure, which is that of a chip that was really tried, is preferred.
-        errors = [*power_errors.values(), *reversed(failures.values())]
+        errors = [*start_up_errors.values(), *reversed(failures.values())]
         return errors[0] if errors else ClosedError(Cause.UNLOADED)
 
     def _next_start_time(self) -> float:
@@ -412,7 +415,7 @@ class ChipPipeline(Pipeline):
         on_commit: Callable[[], None],
         power: Lease | None = None,
     ) -> None:
-        """Initialize the pipeline without writing to the chip."""
+        """Initialize the pipeline. `power` is the chip's lease on its supply."""
         self.target = ChipTarget(controller, worker, power)
         super().__init__(layers, [self.target], worker.clock, on_commit)
         self._assign(layers, worker.clock.now())

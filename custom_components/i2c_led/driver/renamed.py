@@ -75,6 +75,7 @@ _NAMES = {
     "controller:Controller": {
         "date_change": "next_start_time",
         "film": "recorded_frames",
+        "on_rest": "on_unawaited_change",
     },
     "display.frames": {"Reel": "FrameSequence"},
     "display.panel": {"Face": "DisplayKind"},

@@ -8,7 +8,7 @@ of the member's own layer.
 - `coordinator.py` sets a join up, and has its pipeline.
 - `member.py` takes each new slice to one member's chip.
 - `slices.py` gives a chip its slices while that chip is being set up.
-- `entities.py` hides the members' own entities while they are joined.
+- `entities.py` disables the members' own entities while they are joined.
 - `watch.py` reloads joins and chips when a change to one affects the other.
 - `flow.py` has the dialogs.
 """

@@ -23,7 +23,7 @@ from ..driver.join.layout import JoinedPanel, Routes, lay_strip
 from ..driver.render.fixture import Fixture, Kind
 from ..storage.config import ChipConfig, EntryConfig, fixture_of, is_join, read_chip
 
-# The gamma of the placeholder for a missing member, which never shows.
+# The gamma of the placeholder that keeps the place of a missing member.
 _PLACEHOLDER_GAMMA = 2.2
 # Only displays of one shape can be joined. Each shape is the kind of display, whether
 # it has 14 segments, and whether it has decimal points.
@@ -153,10 +153,10 @@ class JoinConfig(EntryConfig):
             # Each board has a lowest brightness. The join takes the highest of these,
             # so that all boards look alike when it is dimmed.
             own = [chip.fixtures[LAYER_DISPLAY] for chip in chips.values()]
-            dark = replace(
+            fallback = replace(
                 _placeholder_light(Kind.SINGLE, 1), channels=(BRIGHTNESS_CHANNEL,)
             )
-            fixture = max(own, key=lambda light: light.dimmest, default=dark)
+            fixture = max(own, key=lambda light: light.dimmest, default=fallback)
             self.fixtures = {LAYER_DISPLAY: fixture}
             self.channels = panel.channels
             routes = [panel.routes(index) for index in range(len(members))]
@@ -174,7 +174,7 @@ class JoinConfig(EntryConfig):
         # For each member that is present, which of the join's channels its LEDs show.
         self.routes = {m: r for m, r in zip(members, routes, strict=True) if m in chips}
 
-    def draws_as(self, other: JoinConfig) -> bool:
+    def has_same_layout_as(self, other: JoinConfig) -> bool:
         """Return whether the join would draw the same with another configuration."""
         ours, theirs = ((c.fixtures, c.panel, c.routes) for c in (self, other))
         return ours == theirs

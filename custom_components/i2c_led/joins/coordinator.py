@@ -123,7 +123,10 @@ class JoinCoordinator(I2cLedCoordinator):
 
     @callback
     def async_follow_members(self) -> None:
-        """Follow the members' present coordinators, which each reload replaces."""
+        """Subscribe to the members' coordinators, and update the join's availability.
+
+        Each reload of a chip makes a new coordinator, which is also sent its slice.
+        """
         chips = {chip for member in self.members if (chip := member.coordinator)}
         for chip in self._followed.keys() - chips:
             self._followed.pop(chip).close()
@@ -139,9 +142,8 @@ class JoinCoordinator(I2cLedCoordinator):
 
     @override
     async def async_shutdown(self) -> None:
-        """Finish the commands and stop following. The members keep their slices."""
+        """Stop following the members, whose chips keep their slices."""
         await super().async_shutdown()
-        await self.pipeline.close()
         while self._followed:
             self._followed.popitem()[1].close()
 

@@ -1,4 +1,4 @@
-"""List what can be joined, and hide a member's own entities while it is joined."""
+"""List what can be joined, and disable a member's own entities meanwhile."""
 
 from collections.abc import Collection
 
@@ -39,7 +39,7 @@ def async_candidates(hass: HomeAssistant) -> dict[str, MemberRecord]:
 
 
 @callback
-def async_hide_joined_entities(
+def async_disable_joined_entities(
     hass: HomeAssistant, chip: ConfigEntry, joined: Collection[str]
 ) -> None:
     """Disable the entities of a chip's joined layers, and bring the others back.

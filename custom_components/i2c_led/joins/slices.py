@@ -13,7 +13,7 @@ from ..devices import async_device
 from ..driver.join.picture import JoinPicture, JoinSlice
 from ..state import ENTRY_STATES, EntryState, async_get_entry_state
 from .config import async_joins_on, members_of, read_join
-from .entities import async_hide_joined_entities
+from .entities import async_disable_joined_entities
 
 
 async def async_get_join_state(hass: HomeAssistant, join: ConfigEntry) -> EntryState:
@@ -41,7 +41,7 @@ async def async_load_join_states(hass: HomeAssistant, chip: ConfigEntry) -> None
 
 @callback
 def async_make_slices(hass: HomeAssistant, chip: ConfigEntry) -> dict[str, JoinSlice]:
-    """Return a slice for each joined layer of a chip, and hide those layers' entities.
+    """Return a slice for each joined layer of a chip, and disable its own entities.
 
     A join that was made since `async_load_join_states` is left out. `watch.py` then
     reloads the chip.
@@ -59,5 +59,5 @@ def async_make_slices(hass: HomeAssistant, chip: ConfigEntry) -> dict[str, JoinS
         for record, routes in config.routes.items():
             if record.entry_id == chip.entry_id:
                 slices[record.key] = JoinSlice(picture, routes)
-    async_hide_joined_entities(hass, chip, slices)
+    async_disable_joined_entities(hass, chip, slices)
     return slices

@@ -28,15 +28,16 @@ from .config import JoinProblem, MemberRecord, async_join_entries, members_of, r
 def async_watch_joins(hass: HomeAssistant) -> None:
     """Check the joins and chips that a change affects, once for each burst of them."""
     changed_entry_ids: set[str] = set()
-    # For each join, the members that were present when it was last checked.
-    present: dict[str, list[MemberRecord]] = {}
+    # For each join, the members that were not deleted, disabled or rewired when the
+    # join was last checked.
+    usable: dict[str, list[MemberRecord]] = {}
 
     async def check_soon() -> None:
         await asyncio.sleep(0)
         entry_ids = set(changed_entry_ids)
         changed_entry_ids.clear()
         if not hass.is_stopping:
-            _async_check(hass, entry_ids, present)
+            _async_check(hass, entry_ids, usable)
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
@@ -63,22 +64,24 @@ def async_watch_joins(hass: HomeAssistant) -> None:
 
 @callback
 def _async_check(
-    hass: HomeAssistant, entry_ids: set[str], present: dict[str, list[MemberRecord]]
+    hass: HomeAssistant, entry_ids: set[str], usable: dict[str, list[MemberRecord]]
 ) -> None:
     """Check the joins that some changed entries affect, and then those joins' chips."""
-    chip_ids = set(entry_ids)
+    # A join that has changed is forgotten, so that the next loop checks it again. The
+    # chips of its former members are checked too.
+    ids_to_check = set(entry_ids)
     for entry_id in entry_ids:
-        chip_ids.update(record.entry_id for record in present.pop(entry_id, ()))
+        ids_to_check.update(record.entry_id for record in usable.pop(entry_id, ()))
     for join in async_join_entries(hass):
         member_ids = {record.entry_id for record in members_of(join)}
-        if join.entry_id not in present or member_ids & entry_ids:
-            present[join.entry_id] = _async_check_join(hass, join)
-            chip_ids |= member_ids
+        if join.entry_id not in usable or member_ids & entry_ids:
+            usable[join.entry_id] = _async_check_join(hass, join)
+            ids_to_check |= member_ids
     joined_keys = defaultdict[str, set[str]](set)
-    for records in present.values():
+    for records in usable.values():
         for record in records:
             joined_keys[record.entry_id].add(record.key)
-    for chip in filter(None, map(hass.config_entries.async_get_entry, chip_ids)):
+    for chip in filter(None, map(hass.config_entries.async_get_entry, ids_to_check)):
         if chip.state is ConfigEntryState.LOADED:
             layers = chip.runtime_data.pipeline.layers
             slice_keys = {key for key in layers if isinstance(layers[key], JoinSlice)}
@@ -89,7 +92,7 @@ def _async_check(
 
 @callback
 def _async_check_join(hass: HomeAssistant, join: ConfigEntry) -> list[MemberRecord]:
-    """Bring a join up to date with its members, and return those that are present."""
+    """Bring a join up to date with its members, and return those that are usable."""
     if join.disabled_by or not (config := read_join(hass, join)):
         return []
     if config.problems:
@@ -98,7 +101,7 @@ def _async_check_join(hass: HomeAssistant, join: ConfigEntry) -> list[MemberReco
     else:
         async_clear_issue(hass, join, IssueKind.JOIN_MEMBERS)
     if join.state is ConfigEntryState.LOADED:
-        if config.draws_as(join.runtime_data.config):
+        if config.has_same_layout_as(join.runtime_data.config):
             join.runtime_data.async_follow_members()
         else:
             LOGGER.debug("%r: reloading, since its members changed", join.title)

@@ -76,6 +76,11 @@ class SupplyLease:
         return self.supply.state in CUT_STATES
 
     @property
+    def is_held(self) -> bool:
+        """Return whether a `hold` block is running."""
+        return self._holds > 0
+
+    @property
     def is_on_or_starting(self) -> bool:
         """Return whether the supply is on, or is being turned on."""
         return self.supply.state in (*ON_STATES, State.TURNING_ON)
@@ -116,11 +121,14 @@ class SupplyLease:
             self._async_report_need()
 
     async def async_switch_on(self) -> bool:
-        """Switch the supply on, wait for it, and return whether there was a wait."""
+        """Switch the supply on, wait for it, and return whether there was a wait.
+
+        This raises BusError if the switch is unavailable, fails or is cut meanwhile.
+        """
         if self.steady_since is not None or self._is_presumed_on:
             return False
-        if trigger := await self.supply.async_turn_on():
-            raise self.failure(trigger)
+        if prevented_by := await self.supply.async_turn_on():
+            raise self.failure(prevented_by)
         # The supply is on and held, so any transition during the on-delay is a cut.
         seconds = max(0, self._on_delay_end - self._clock.now())
         if await self.supply.async_next_transition(seconds) or not self.supply.is_on:
@@ -252,7 +260,7 @@ def async_renew_lease(
     leases, entity_id = hass.data[_LEASES], entry.options.get(CONF_SUPPLY_SWITCH)
     if (lease := leases.get(entry.entry_id)) and lease.supply.entity_id != entity_id:
         lease.async_close()
-        lease.supply.async_remove_chip(entry, is_dark=False)
+        lease.supply.async_remove_chip(entry, may_switch_off=False)
     if entity_id and entry.entry_id not in leases:
         supply = hass.data[SUPPLIES].get(entity_id) or Supply(hass, entity_id)
         leases[entry.entry_id] = SupplyLease(hass, entry, state, supply)
@@ -261,14 +269,17 @@ def async_renew_lease(
 
 @callback
 def async_end_lease(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """End the lease of a deleted chip. Only an enabled chip was made dark."""
+    """End the lease of a deleted chip.
+
+    A disabled chip's switch may serve something else by now, so it is left as it is.
+    """
     if lease := async_get_lease(hass, entry):
         lease.async_close()
-        lease.supply.async_remove_chip(entry, is_dark=not entry.disabled_by)
+        lease.supply.async_remove_chip(entry, may_switch_off=not entry.disabled_by)
     elif not entry.disabled_by and (entity_id := entry.options.get(CONF_SUPPLY_SWITCH)):
         # The chip has never loaded, so its supply may not have been followed yet.
         supply = hass.data.get(SUPPLIES, {}).get(entity_id) or Supply(hass, entity_id)
-        supply.async_remove_chip(entry, is_dark=True)
+        supply.async_remove_chip(entry, may_switch_off=True)
 
 
 @asynccontextmanager

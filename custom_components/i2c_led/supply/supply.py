@@ -199,10 +199,10 @@ class Supply:
         self._async_plan()
 
     @callback
-    def async_remove_chip(self, entry: ConfigEntry, *, is_dark: bool) -> None:
-        """Forget a chip. If it was the last and `is_dark`, switch the supply off."""
+    def async_remove_chip(self, entry: ConfigEntry, *, may_switch_off: bool) -> None:
+        """Forget a chip. With `may_switch_off`, the supply goes off with the last."""
         self._needs.pop(entry, None)
-        if is_dark and not self._enabled_needs:
+        if may_switch_off and not self._enabled_needs:
             self._unused_off_at = -math.inf
             self._async_handle(Trigger.LAST_CHIP_DELETED)
         self._async_plan()
@@ -225,7 +225,7 @@ class Supply:
         return is_in_call and self._async_handle(Trigger.LOOPED)
 
     async def async_turn_on(self) -> Trigger | None:
-        """Turn the switch on for a command. Return the trigger that stopped that."""
+        """Turn the switch on. Return None if it is on, or what prevented it."""
         self._async_read_switch()
         while self.state in _GOING_OFF_STATES:
             await self.async_next_transition()

@@ -81,7 +81,7 @@ class PacedTransport(Transport):
 
     The worker drives a transport in turns. In one turn, the worker:
 
-    1. runs a frame or a job, and any others that are ready while `turn_takes_more` is true;
+    1. runs a frame or a job, and others that are ready while `turn_takes_more` holds;
     2. calls `flush`, and lets every chip draw if `breakdown` is set;
     3. calls `end_turn`, and then each of `receipts` with its address's outcome.
 

@@ -213,9 +213,9 @@ class BusWorker:
                 self._name,
                 breakdown,
             )
-            # An idle chip may have lost power too. Drawing a frame makes its
-            # controller register a receipt, which gets the error below. The controller
-            # then schedules a full rewrite.
+            # An idle chip may have lost power too. So every chip draws, which
+            # makes its controller ask for the outcome of this turn. The loop below
+            # gives it the error, and it then schedules a full rewrite.
             for source in list(self._sources):
                 self._run_frame(source)
         failures = bus.end_turn()
@@ -228,7 +228,8 @@ class BusWorker:
         bus = self._bus
         if not bus.reserve or self._is_drawing_ahead:
             return
-        # These frames change `address_to_confirm`, which must still name the running job's chip.
+        # These frames change `address_to_confirm`, which must afterwards still name
+        # the chip of the job that is running.
         until, address_to_confirm = (
             self.clock.now() + bus.reserve,
             bus.address_to_confirm,

@@ -209,7 +209,7 @@ class Chip(ABC):
         """
 
     def take_over(self, image: bytes) -> list[Burst]:
-        """Return the writes to send before `recover` if unknown LEDs may be lit."""
+        """Return the writes to send before `recover` if it may still show an image from before."""
         return []
 
     @abstractmethod
