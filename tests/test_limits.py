@@ -19,7 +19,7 @@ from custom_components.i2c_led.driver.display import bitmap, text
 from custom_components.i2c_led.driver.errors import InputError
 from custom_components.i2c_led.driver.guide.listing import parse_lights
 from custom_components.i2c_led.driver.render.fixture import Kind
-from custom_components.i2c_led.lights.colours import read_pixels
+from custom_components.i2c_led.lights.commands import read_pixels
 from custom_components.i2c_led.storage.config import fixture_of
 
 BOARDS = MODELS["ht16k33"].boards

@@ -93,8 +93,7 @@ def esphome_node_name(entry: ConfigEntry) -> str:
     A node's actions are named after it, and only ESPHome's entry data holds the name
     while the node is offline.
     """
-    name: str = entry.data.get("device_name") or ""
-    return name
+    return str(entry.data.get("device_name") or "")
 
 
 def is_esphome_connected(entry: ConfigEntry, *, default: bool) -> bool:

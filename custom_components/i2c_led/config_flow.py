@@ -71,7 +71,7 @@ from .flows.bus_fields import (
     read_address,
 )
 from .flows.edits import async_move_entry, new_light
-from .flows.guide.steps import (
+from .flows.guide import (
     LAYOUT_LISTED,
     FoundWiring,
     GuideSteps,
@@ -100,6 +100,7 @@ from .storage.config import (
     chip_label,
     is_chip,
     is_join,
+    model_of,
 )
 from .supply.lease import async_hold_supplies
 from .texts import async_load_translations
@@ -267,7 +268,7 @@ class I2cLedConfigFlow(
     ) -> dict[str, type[ConfigSubentryFlow]]:
         if not is_chip(config_entry):
             return {}
-        if MODELS[config_entry.data[CONF_MODEL]].is_display:
+        if model_of(config_entry).is_display:
             return {SUBENTRY_INDICATOR: IndicatorFlow, SUBENTRY_GUIDE: RewiringFlow}
         return {
             SUBENTRY_LIGHT: LightFlow,

@@ -3,18 +3,13 @@
 from enum import StrEnum
 
 from homeassistant.components import persistent_notification
-from homeassistant.config_entries import (
-    SIGNAL_CONFIG_ENTRY_CHANGED,
-    ConfigEntry,
-    ConfigEntryChange,
-)
+from homeassistant.config_entries import ConfigEntry, ConfigEntryChange
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .const import CONF_BUS, DOMAIN, LOGGER
-from .driver.chips import MODELS
+from .driver.chips import GROUP_ADDRESSES
 from .driver.errors import Cause, excerpt
 from .driver.health import Health
 from .storage.config import (
@@ -22,6 +17,7 @@ from .storage.config import (
     adapter_of,
     async_chip_entries,
     async_listeners_at,
+    async_track_entry_changes,
 )
 from .texts import async_translate, escape_markdown, name_placeholders
 
@@ -35,8 +31,6 @@ _PASSING_CAUSES = (
 _PASSING_SECONDS = 30
 # The translation keys of the issues that have a fix flow.
 _FIXABLE = ("can_overheat", "join_lacks", Cause.BUS_GONE)
-# The addresses at which some model listens after power-on, besides its own.
-_GROUP_ADDRESSES = {model.group_address for model in MODELS.values()}
 
 
 class IssueKind(StrEnum):
@@ -54,22 +48,11 @@ class IssueKind(StrEnum):
 def async_setup_issues(hass: HomeAssistant) -> None:
     """Update issues when their entries are renamed, moved, disabled or deleted."""
 
-    def summary(entry: ConfigEntry) -> object:
-        return entry.title, entry.data, entry.disabled_by
-
-    known = {e.entry_id: summary(e) for e in hass.config_entries.async_entries(DOMAIN)}
-
     @callback
     def update(change: ConfigEntryChange, entry: ConfigEntry) -> None:
-        is_removed = change is ConfigEntryChange.REMOVED
-        # The signal also comes at each step of loading, which changes no issue.
-        is_same = not is_removed and known.get(entry.entry_id) == summary(entry)
-        if entry.domain != DOMAIN or is_same:
-            return
-        known[entry.entry_id] = summary(entry)
         for kind in IssueKind:
             issue = ir.async_get(hass).async_get_issue(DOMAIN, entry.entry_id + kind)
-            if entry.disabled_by or is_removed:
+            if entry.disabled_by or change is ConfigEntryChange.REMOVED:
                 async_clear_issue(hass, entry, kind)
             elif issue and issue.translation_key and issue.translation_placeholders:
                 # Raising the issue again gives it the entry's present name.
@@ -77,7 +60,7 @@ def async_setup_issues(hass: HomeAssistant) -> None:
                 async_raise_issue(hass, entry, kind, issue.translation_key, texts)
         _async_update_shared_address_issues(hass)
 
-    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, update)
+    async_track_entry_changes(hass, update)
     _async_update_shared_address_issues(hass)
 
 
@@ -135,7 +118,7 @@ def _async_update_shared_address_issues(hass: HomeAssistant) -> None:
     """Warn of each chip at an address where another chip listens after power-on."""
     for entry in async_chip_entries(hass):
         address = entry.data[CONF_ADDRESS]
-        if address in _GROUP_ADDRESSES and (
+        if address in GROUP_ADDRESSES and (
             others := async_listeners_at(hass, adapter_of(entry), address)
         ):
             texts = {"other": name_placeholders(others[0])["chip"]}

@@ -182,18 +182,11 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
 
     @property
     @override
-    def rgb_color(self) -> tuple[int, int, int]:
-        return cast("tuple[int, int, int]", self._target.colour)
+    def rgb_color(self) -> Any:
+        """Return a value for each LED of a pixel, whichever colour mode asks."""
+        return self._target.colour
 
-    @property
-    @override
-    def rgbw_color(self) -> tuple[int, int, int, int]:
-        return cast("tuple[int, int, int, int]", self._target.colour)
-
-    @property
-    @override
-    def rgbww_color(self) -> tuple[int, int, int, int, int]:
-        return cast("tuple[int, int, int, int, int]", self._target.colour)
+    rgbw_color = rgbww_color = rgb_color
 
     @property
     @override

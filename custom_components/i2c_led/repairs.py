@@ -8,7 +8,7 @@ import voluptuous as vol
 
 from homeassistant.components.repairs import RepairsFlow
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, CONF_MODEL
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import issue_registry as ir
@@ -17,8 +17,7 @@ from .buses.workers import async_get_buses
 from .const import CONF_BUS, DOMAIN
 from .driver.bus.adapters import Adapter
 from .driver.check import answers, check_chip
-from .driver.chips import MODELS
-from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS, Chip
+from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS
 from .driver.errors import BusError, InputError, excerpt
 from .flows.bus_fields import async_check_addresses_free, async_list_buses, bus_choice
 from .flows.edits import async_move_entry
@@ -29,7 +28,7 @@ from .joins.config import JoinConfig, JoinProblem, MemberRecord
 from .joins.entities import async_enable
 from .joins.flow import JoinEditor
 from .joins.watch import async_list_problems
-from .storage.config import adapter_data, adapter_of, async_entries_on
+from .storage.config import adapter_data, adapter_of, async_entries_on, model_of
 from .supply.lease import async_hold_supplies
 from .texts import escape_markdown, name_placeholders
 
@@ -82,7 +81,7 @@ class VoltagesFlow(EntryFlow):
         """Ask for the supply's voltage and the LEDs' forward voltage."""
         self._abort_if_outdated()
         entry = self._entry
-        model = MODELS[entry.data[CONF_MODEL]]
+        model = model_of(entry)
         assert model.power_rating is not None
         rating = f"{model.power_rating.milliwatts:g}"
         feedback = Feedback(rating=rating, **name_placeholders(entry))
@@ -204,7 +203,9 @@ class MoveBusFlow(EntryFlow):
         # read, since a wrong guess would write to another kind of part. The field is
         # optional because the frontend would preselect a choice in a required one.
         first, *others = self._buses
-        can_verify = any(_model(entry).is_readable for entry in self._enabled_entries())
+        can_verify = any(
+            model_of(entry).is_readable for entry in self._enabled_entries()
+        )
         default = first.path if can_verify and not others else vol.UNDEFINED
         field = vol.Optional(CONF_BUS, default=default)
         schema = vol.Schema({field: bus_choice(self._buses)})
@@ -215,7 +216,7 @@ class MoveBusFlow(EntryFlow):
         is_there: bool | None = True
         async with async_get_buses(self.hass).borrow(adapter) as worker:
             for entry in self._enabled_entries():
-                model, address = _model(entry), entry.data[CONF_ADDRESS]
+                model, address = model_of(entry), entry.data[CONF_ADDRESS]
                 found = await worker.call(partial(answers, worker, model, address))
                 if found is False and (model.is_readable or entry is self._entry):
                     return False
@@ -237,7 +238,7 @@ class MoveBusFlow(EntryFlow):
             for entry in self._enabled_entries():
                 feedback.placeholders["checked"] = excerpt(entry.title)
                 address = entry.data[CONF_ADDRESS]
-                await worker.call(partial(check_chip, worker, _model(entry), address))
+                await worker.call(partial(check_chip, worker, model_of(entry), address))
         self._check_addresses_free(adapter)
         return adapter
 
@@ -268,7 +269,3 @@ class MoveBusFlow(EntryFlow):
             ),
             **name_placeholders(self._entry),
         }
-
-
-def _model(entry: ConfigEntry) -> type[Chip]:
-    return MODELS[entry.data[CONF_MODEL]]

@@ -35,8 +35,7 @@ from .driver.errors import InputError, excerpt
 from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
-from .lights.colours import read_pixels
-from .lights.commands import blink
+from .lights.commands import blink, read_pixels
 from .storage.config import adapter_of, is_chip
 from .texts import translate_input_errors
 

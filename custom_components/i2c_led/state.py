@@ -20,7 +20,7 @@ from .const import (
     LAYER_TEST,
     ON_START_RESTORE,
 )
-from .displays.content import make_content
+from .displays.display import make_content
 from .driver.display.frames import Content, ContentState, FrameSequence
 from .driver.faults import FaultLog
 from .driver.health import Health

@@ -148,8 +148,7 @@ def _entry_by_mac(hass: HomeAssistant, mac: str) -> ConfigEntry:
 
 
 def _adapter_for(entry: ConfigEntry) -> Adapter:
-    path = PREFIX + esphome_node_name(entry)
-    return Adapter(path, "ESPHome", str(entry.unique_id))
+    return Adapter(PREFIX + esphome_node_name(entry), "ESPHome", str(entry.unique_id))
 
 
 def _offers_bus(hass: HomeAssistant, entry: ConfigEntry) -> bool:

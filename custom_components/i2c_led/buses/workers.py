@@ -10,14 +10,8 @@ from contextlib import ExitStack, asynccontextmanager
 from functools import partial
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
-from homeassistant.config_entries import (
-    SIGNAL_CONFIG_ENTRY_CHANGED,
-    ConfigEntry,
-    ConfigEntryChange,
-)
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
@@ -33,7 +27,7 @@ from ..driver.bus.linux import LinuxTransport
 from ..driver.bus.transport import Transport
 from ..driver.bus.worker import BusWorker
 from ..driver.check import clear_address
-from ..driver.chips import MODELS
+from ..driver.chips import GROUP_ADDRESSES
 from ..driver.chips.base import FULL_SCALE_MA, INVERTED, REXT_OHM, Chip, Options
 from ..driver.clock import Clock
 from ..driver.errors import (
@@ -48,7 +42,7 @@ from ..driver.owner import ChipOwner
 from ..driver.parse import normalise
 from ..driver.render.effects import EffectPhases
 from ..driver.sim.board import SimulatedBoard
-from ..storage.config import async_chip_entries, async_listeners_at
+from ..storage.config import async_listeners_at, async_track_entry_changes, model_of
 from . import nodes
 
 SIMULATED = Adapter("simulated", "", "simulated")
@@ -60,7 +54,6 @@ type _OpenChips = dict[ChipOwner, dict[int, type[Chip]]]
 _OPEN_CHIPS: HassKey[WeakKeyDictionary[BusWorker, _OpenChips]] = HassKey(
     f"{DOMAIN}_owners"
 )
-_GROUP_ADDRESSES = {model.group_address for model in MODELS.values()}
 
 
 class Buses:
@@ -174,46 +167,32 @@ def async_guard_address(
     on_stop = ExitStack()
     on_stop.callback(_update_guards, chips)
     on_stop.callback(chips.pop, owner)
-    if owner.address in _GROUP_ADDRESSES:
-        on_stop.callback(_async_track_listener_entries(hass, chips, owner, adapter))
-    _update_guards(chips)
-    return on_stop.close
-
-
-@callback
-def _async_track_listener_entries(
-    hass: HomeAssistant, chips: _OpenChips, owner: ChipOwner, adapter: Adapter
-) -> CALLBACK_TYPE:
-    """Keep `chips[owner]` in step with the config entries, loaded or not."""
-    seen = {e.entry_id: (e.data, e.disabled_by) for e in async_chip_entries(hass)}
-
-    def read_entries() -> None:
-        # The chip of a disabled entry may have been replaced, so it is not written to.
-        chips[owner] = {
-            entry.data[CONF_ADDRESS]: MODELS[entry.data[CONF_MODEL]]
-            for entry in async_listeners_at(hass, adapter, owner.address)
-            if not entry.disabled_by
-        }
 
     @callback
-    def on_entry_change(change: ConfigEntryChange, entry: ConfigEntry) -> None:
-        # Most signals only tell that an entry is loading or unloading, and are ignored.
-        settings = entry.data, entry.disabled_by
-        is_removed = change is ConfigEntryChange.REMOVED
-        has_changed = is_removed or seen.get(entry.entry_id) != settings
-        if has_changed and entry.domain == DOMAIN and owner in chips:
-            seen[entry.entry_id] = settings
-            read_entries()
+    def read_entries(*_: object) -> None:
+        """Keep `chips[owner]` in step with the config entries, loaded or not."""
+        if owner in chips:
+            # The chip of a disabled entry may have been replaced, so it is not written
+            # to.
+            chips[owner] = {
+                entry.data[CONF_ADDRESS]: model_of(entry)
+                for entry in async_listeners_at(hass, adapter, owner.address)
+                if not entry.disabled_by
+            }
             _update_guards(chips)
 
-    read_entries()
-    return async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_entry_change)
+    if owner.address in GROUP_ADDRESSES:
+        on_stop.callback(async_track_entry_changes(hass, read_entries))
+        read_entries()
+    else:
+        _update_guards(chips)
+    return on_stop.close
 
 
 def _update_guards(chips: _OpenChips) -> None:
     """Tell each chip at a group address which listeners to clear before it writes."""
     for owner, configured in chips.items():
-        if owner.address in _GROUP_ADDRESSES:
+        if owner.address in GROUP_ADDRESSES:
             # A chip that is open in a config flow has no entry yet, but listens too.
             listeners = configured | {
                 other.address: type(other.controller.chip)

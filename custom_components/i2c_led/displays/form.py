@@ -51,7 +51,7 @@ from ..driver.parse import (
 )
 from ..forms import Feedback, choice, clearable, flatten, number
 from ..storage.config import panel_of, panel_options
-from .display import async_show_entity_after_reload
+from .display import NEWLY_CHOSEN
 
 _DEFAULT_OPTIONS = {
     CONF_GRIDS: 4,
@@ -154,7 +154,7 @@ def async_show_new_followed_entity(
     """If a form chose another entity to follow, show it once the options apply."""
     followed = new_options.get(CONF_FOLLOWED_ENTITY)
     if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
-        async_show_entity_after_reload(hass, entry.entry_id, followed)
+        hass.data.setdefault(NEWLY_CHOSEN, {})[entry.entry_id] = followed
 
 
 def read_layout(

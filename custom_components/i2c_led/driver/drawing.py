@@ -124,9 +124,10 @@ def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -
         width = len(pixel) * _CELL - 8
         box = f'x="{x + 4}" y="{y + 4}" width="{width}" height="32" rx="16"'
         lit = [(led, milliamps[output] / full_ma) for output, led in pixel.items()]
+        opacity = opacity_for(max(_linear_rgb(lit)))
         shapes += [
             f'<rect {box} fill="{DARK_LED}"/>',
-            f"<rect {box} {_fill_attributes(lit)}/>",
+            f'<rect {box} fill="{_hex_colour(lit)}" opacity="{opacity}"/>',
         ]
         for index, output in enumerate(pixel):
             centre = x + (index + 0.5) * _CELL
@@ -201,10 +202,6 @@ def _linear_rgb(lit: list[tuple[str, float]]) -> list[float]:
 def _hex_colour(lit: list[tuple[str, float]]) -> str:
     peak = max(light := _linear_rgb(lit)) or 1
     return "#" + bytes(round(255 * (c / peak) ** (1 / 2.2)) for c in light).hex()
-
-
-def _fill_attributes(lit: list[tuple[str, float]]) -> str:
-    return f'fill="{_hex_colour(lit)}" opacity="{opacity_for(max(_linear_rgb(lit)))}"'
 
 
 def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:

@@ -35,9 +35,9 @@ _PLAIN = str.maketrans("º˚‐‑‒–—―−ー〜‘’´“”。、", "�
 _RAISED_SIGNS = "⁺⁻₊₋"
 
 
-def normalise(text: str) -> str:
+def normalise(text: str, limit: int = MAX_LENGTH) -> str:
     """Return plain text in lower case, with single spaces."""
-    check_size(text, MAX_LENGTH)
+    check_size(text, limit)
     return " ".join(plain_text(text).lower().split())
 
 

@@ -5,7 +5,7 @@
 - `subentries.py`: the flows of a light and of an indicator.
 - `edits.py`: the changes that flows make to entries and their lights.
 - `preview.py`: lights a chip while a dialog is open.
-- `guide/`: the forms of the wiring guide.
+- `guide.py`: the forms of the wiring guide.
 
 The forms of other features are in their own folders: `displays/form.py` and
 `joins/flow.py`. All of them build on `forms.py`.

@@ -12,7 +12,7 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
-from homeassistant.const import ATTR_ENTITY_ID, CONF_MODEL
+from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.typing import VolDictType
@@ -44,7 +44,6 @@ from ..displays.form import (
     read_layout,
     read_panel,
 )
-from ..driver.chips import MODELS
 from ..driver.chips.base import (
     BUDGET_MA,
     DEFAULT_VOLTS,
@@ -79,9 +78,10 @@ from ..forms import (
     number,
 )
 from ..issues import async_notify_current_shortfall
+from ..storage.config import model_of
 from ..supply.lease import DEFAULT_DELAYS
 from .edits import async_set_colour_order, async_set_display, colour_lights
-from .guide.steps import LAYOUT_LISTED
+from .guide import LAYOUT_LISTED
 
 BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
 
@@ -256,7 +256,7 @@ class I2cLedOptionsFlow(OptionsFlow):
     ) -> ConfigFlowResult:
         """Show the form, or check its answers and save them."""
         entry = entry_or_abort(self.hass, self.handler)
-        model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
+        model, layout = model_of(entry), entry.data[CONF_LAYOUT]
         stored = layout, entry.options
         schema = self._schema(model)
         feedback = (

@@ -13,7 +13,7 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
-from homeassistant.const import CONF_MODEL, CONF_NAME
+from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
@@ -36,7 +36,6 @@ from ..const import (
     DEFAULT_WARM_KELVIN,
 )
 from ..devices import async_name
-from ..driver.chips import MODELS
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
 from ..driver.layouts import colour_letters, spell_colour_order
@@ -57,6 +56,7 @@ from ..forms import (
     read_name,
 )
 from ..lights.commands import blink
+from ..storage.config import model_of
 from ..texts import async_translate
 from .edits import async_take_outputs
 from .options import GAMMA
@@ -130,7 +130,7 @@ class SubentryFormFlow(ConfigSubentryFlow):
         edited = entry.subentries.get(self.context.get("subentry_id", ""))
         if self.source == SOURCE_RECONFIGURE and not edited:
             raise AbortFlow("entry_gone")
-        self.model = MODELS[entry.data[CONF_MODEL]]
+        self.model = model_of(entry)
         self.stored_data = edited.data if edited else {}
         self.other_subentries = [
             sub for sub in entry.subentries.values() if sub is not edited

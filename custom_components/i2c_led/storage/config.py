@@ -4,15 +4,21 @@ A light's subentry becomes a `Fixture`, which describes the light's LEDs. A disp
 options become a `Panel`, which describes its wiring.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import chain
 import math
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigSubentry,
+)
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import (
     BOARD_CUSTOM,
@@ -65,6 +71,11 @@ from ..driver.render.fixture import Fixture, Kind
 def adapter_of(entry: ConfigEntry) -> Adapter:
     """Return the adapter that an entry's chip is on."""
     return Adapter(entry.data[CONF_BUS], **entry.data[CONF_ADAPTER])
+
+
+def model_of(entry: ConfigEntry) -> type[Chip]:
+    """Return the driver class of an entry's chip."""
+    return MODELS[entry.data[CONF_MODEL]]
 
 
 def adapter_data(adapter: Adapter) -> dict[str, Any]:
@@ -140,8 +151,33 @@ def async_listeners_at(
     return [
         entry
         for entry in async_entries_on(hass, adapter)
-        if MODELS[entry.data[CONF_MODEL]].group_address == address
+        if model_of(entry).group_address == address
     ]
+
+
+@callback
+def async_track_entry_changes(
+    hass: HomeAssistant, listener: Callable[[ConfigEntryChange, ConfigEntry], None]
+) -> CALLBACK_TYPE:
+    """Report each of our entries that is added, renamed, moved, disabled or deleted.
+
+    Home Assistant's signal also comes at each step of loading, which is not reported.
+    """
+
+    def summary(entry: ConfigEntry) -> object:
+        return entry.title, entry.data, entry.disabled_by
+
+    known = {e.entry_id: summary(e) for e in hass.config_entries.async_entries(DOMAIN)}
+
+    @callback
+    def on_signal(change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        is_removed = change is ConfigEntryChange.REMOVED
+        has_changed = is_removed or known.get(entry.entry_id) != summary(entry)
+        if entry.domain == DOMAIN and has_changed:
+            known[entry.entry_id] = summary(entry)
+            listener(change, entry)
+
+    return async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_signal)
 
 
 def chip_label(data: Mapping[str, Any]) -> str:
@@ -181,7 +217,7 @@ class ChipConfig(EntryConfig):
         self._subentries = entry.subentries
         self.fixtures = {}
 
-        model = MODELS[entry.data[CONF_MODEL]]
+        model = model_of(entry)
         lights = {key: subentry.data for key, subentry in self.subentries.items()}
         if model.is_display:
             self.panel = panel_of(model, entry.data[CONF_LAYOUT], self.options)

@@ -34,3 +34,5 @@ SCANNED_ADDRESSES = frozenset(
     for address in model.addresses
     if address not in NEVER_PROBED
 )
+# The addresses at which some model listens after power-on, besides its own.
+GROUP_ADDRESSES = {model.group_address for model in MODELS.values()}

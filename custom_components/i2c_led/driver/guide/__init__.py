@@ -2,7 +2,7 @@
 
 The guide lights some channels, asks the user what is lit, and picks the next question
 from the answer. This folder does no I/O and has no code for a particular model.
-`flows/guide` shows the questions as forms, and lights the chip.
+`flows/guide.py` shows the questions as forms, and lights the chip.
 
 - `question.py`: questions, answers, and the session that can take an answer back.
 - `display.py`: the guide for a display.

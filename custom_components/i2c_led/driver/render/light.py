@@ -1,14 +1,18 @@
-"""The layer of one light: its state, and any effect, fades or flash."""
+"""The layer of one light: its state, and any effect, fades or flash.
 
+A transition is a `Ramp` of brightness, or a `Fade` between two lists of levels.
+`with_mix` and `with_levels` turn a fade that was stopped midway back into a state.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import Flag, auto
 from itertools import batched
 import math
-from typing import override
+from typing import NamedTuple, override
 
 from .effects import EFFECTS, animate, effects_for, hides_colour
-from .fade import Fade, Ramp, with_levels, with_mix
-from .fixture import FULL, NORMAL_SPEED, Fixture, LightState, Tint
+from .fixture import FULL, NORMAL_SPEED, Colour, Fixture, Kind, LightState, Tint
 from .layer import Blinker, Layer, next_interval
 
 # Shifting an effect's start by more seconds than this would show as a jump, so the
@@ -344,3 +348,117 @@ def _has_empty_pattern(state: LightState) -> bool:
     if state.pixels is not None:
         return not any(map(any, state.pixels))
     return state.level == 0 and not state.end_glow
+
+
+class Ramp(NamedTuple):
+    """A linear change of brightness from `origin`, between two times.
+
+    Linear looks even, because gamma is applied to the brightness afterwards.
+    """
+
+    origin: float
+    start: float
+    end: float
+
+    def towards(self, target: float, now: float) -> float:
+        """Return the brightness at `now`, in a ramp that ends at `target`."""
+        origin, start, end = self
+        if now >= end:
+            return target
+        # On a node, a fade starts in the future, after the frames that are queued.
+        if now <= start:
+            return origin
+        return origin + (target - origin) * (now - start) / (end - start)
+
+
+class Fade:
+    """A linear blend of levels, paced so that their total changes evenly to the eye.
+
+    No channel overshoots, a colour keeps its hue as it dims, and a change of colour has
+    no dip in brightness.
+    """
+
+    def __init__(
+        self, origin: list[float], gamma: float, start: float, duration: float
+    ) -> None:
+        """Initialize the fade from the levels that are shown."""
+        self.end = start + duration
+        self.origin = origin
+        self._gamma = gamma
+        self._start = start
+        self._duration = duration
+        self._total = sum(origin)
+        self._perceived_total: float = self._total ** (1 / gamma)
+
+    def starting_from(self, origin: list[float]) -> Fade:
+        """Return a fade with the same start and end, from other levels."""
+        return Fade(origin, self._gamma, self._start, self._duration)
+
+    def blend(self, target: list[float], now: float) -> list[float]:
+        """Return the levels between `origin` and `target`, at a time before the end."""
+        progress = max(0, now - self._start) / self._duration
+        total = sum(target)
+        if abs(rise := total - self._total) > 1e-9:
+            start, end = self._perceived_total, total ** (1 / self._gamma)
+            perceived = start + (end - start) * progress
+            progress = (perceived**self._gamma - self._total) / rise
+        if progress <= 0:
+            return self.origin
+        if len(target) == 1:  # A fast path for a light with one channel.
+            return [self._total + rise * progress]
+        return [
+            a + (b - a) * progress for a, b in zip(self.origin, target, strict=True)
+        ]
+
+
+# Levels this close to each other look the same.
+_SAME_LEVEL_TOLERANCE = 0.005
+
+
+def with_mix(fixture: Fixture, state: LightState, mixes: list[float]) -> LightState:
+    """Return the state with the colour that `mixes` shows. Each run has one mix."""
+    pixels = batched(mixes, len(fixture.kind.leds), strict=True)
+    # `max_output` scales a mix down, so the least limited run tells the colour best.
+    run, mix = max(
+        zip(fixture.runs, pixels, strict=True), key=lambda pair: pair[0].max_output
+    )
+    if run.kind.has_temperature and not any(mix[:-2]) and any(mix):
+        cold, warm = mix[-2] / run.balance[-2], mix[-1] / run.balance[-1]
+        kelvin = (cold + warm) / (cold / run.cold_kelvin + warm / run.warm_kelvin)
+        white = replace(state, colour=(), kelvin=round(kelvin))
+        if run.kind is Kind.CCT or _are_alike(run.tint_of(white).mix, mix):
+            return white
+    return replace(state, colour=_colour_of(run, mix), kelvin=None)
+
+
+def with_levels(fixture: Fixture, state: LightState, levels: list[float]) -> LightState:
+    """Return a state that gives these levels at full brightness.
+
+    The state has a plain colour if all pixels are alike, and a pattern otherwise.
+    """
+    if _are_alike(fixture.steady(replace(state, brightness=FULL)), levels):
+        return state
+    runs = [run for run in fixture.runs for _ in range(run.pixel_count)]
+    mixes = batched(levels, len(fixture.kind.leds), strict=True)
+    pixels = tuple(map(_colour_of, runs, mixes, strict=True))
+    plain = replace(state, pixels=None, level=None, is_reversed=False, end_glow=0)
+    if len(set(pixels)) == 1 and any(pixel := pixels[0]):
+        if fixture.kind.has_colour:
+            return replace(plain, colour=pixel, kelvin=None)
+        if fixture.kind is Kind.SINGLE:
+            brightness = max(1, round(state.brightness * pixel[0] / FULL))
+            return replace(plain, brightness=brightness)
+    return replace(plain, pixels=pixels)
+
+
+def _colour_of(run: Fixture, mix: Sequence[float]) -> Colour:
+    """Return the colour that gives a mix, by undoing white balance and gamma."""
+    return tuple(
+        min(FULL, round(FULL * (level / balance) ** (1 / run.gamma)))
+        for level, balance in zip(mix, run.balance, strict=True)
+    )
+
+
+def _are_alike(first: Sequence[float], second: Sequence[float]) -> bool:
+    pairs = zip(first, second, strict=True)
+    return all(math.isclose(a, b, abs_tol=_SAME_LEVEL_TOLERANCE) for a, b in pairs)

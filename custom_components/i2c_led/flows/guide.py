@@ -1,11 +1,14 @@
-"""The steps that find a chip's wiring: the guide's questions, or a typed list.
+"""The forms that find a chip's wiring: the guide's questions, or a typed list.
 
-Both are mixins. The config flow uses them for a new chip, and the flows at the end of
-this file for a chip that has an entry.
+`driver/guide` decides what to ask. This file shows each question, with a summary and a
+picture, and saves the result. `GuideSteps` and `ListingSteps` are mixins: the config
+flow uses them for a new chip, and each `ReplacingFlow` for a chip that has an entry.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from base64 import b64encode
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, override
 
@@ -16,32 +19,33 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
-from homeassistant.const import CONF_ADDRESS, CONF_MODEL
-from homeassistant.core import callback
+from homeassistant.const import CONF_ADDRESS
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import AbortFlow, FlowHandler, FlowResult
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_LAYOUT, CONF_OUTPUTS
-from ...devices import async_name
-from ...displays.form import options_from_guide
-from ...driver.bus.adapters import Adapter
-from ...driver.chips import MODELS
-from ...driver.chips.base import Chip
-from ...driver.display.panel import DisplayKind, Panel
-from ...driver.errors import InputError
-from ...driver.guide.display import PanelGuide
-from ...driver.guide.leds import LedGuide
-from ...driver.guide.listing import parse_lights
-from ...driver.guide.notes import Lights
-from ...driver.guide.question import NOTHING, WRONG, Answer, GuideSession, Question
-from ...driver.parse import format_numbers, normalise, parse_numbers
-from ...forms import BASE, Feedback, choice, clearable, entry_or_abort, number
-from ...storage.config import ChipConfig, adapter_of
-from ...texts import async_load_translations, async_translate, escape_markdown
-from ..edits import async_replace_lights, async_set_display, match_lights
-from ..preview import ChipPreview, LoadedChipPreview
-from .question_display import QuestionDisplay, async_illustrator, async_summary
+from ..buses.workers import SIMULATED, async_get_buses
+from ..const import CONF_LAYOUT, CONF_OUTPUTS
+from ..devices import async_name
+from ..displays.form import options_from_guide
+from ..driver.bus.adapters import Adapter
+from ..driver.chips.base import Chip
+from ..driver.display.panel import DisplayKind, Panel
+from ..driver.drawing import draw_display_slides, draw_slides
+from ..driver.errors import InputError
+from ..driver.guide.display import PanelGuide
+from ..driver.guide.leds import LedGuide
+from ..driver.guide.listing import parse_lights
+from ..driver.guide.notes import Lights
+from ..driver.guide.question import NOTHING, WRONG, Answer, GuideSession, Question
+from ..driver.parse import format_numbers, normalise, parse_numbers
+from ..driver.render.fixture import Kind
+from ..forms import BASE, Feedback, choice, clearable, entry_or_abort, number
+from ..storage.config import ChipConfig, adapter_of, model_of
+from ..texts import async_load_translations, async_translate, escape_markdown
+from .edits import async_replace_lights, async_set_display, match_lights
+from .preview import ChipPreview, LoadedChipPreview, QuestionDisplay
 
 CONF_ANSWER = "answer"
 CONF_BACK = "back"
@@ -55,6 +59,9 @@ BACK_FIELD: VolDictType = {vol.Optional(CONF_BACK): BooleanSelector()}
 
 # The result for a chip with lights, or for a display.
 type FoundWiring = Lights | Panel
+
+# Turns a question's slides into a Markdown image.
+type Illustrator = Callable[[Sequence[Sequence[int]]], str]
 
 
 class WiringSteps[R: FlowResult[Any, Any]](FlowHandler[Any, R, Any], ABC):
@@ -290,7 +297,7 @@ class ReplacingFlow(WiringSteps[SubentryFlowResult], ConfigSubentryFlow):
         if not isinstance(wiring, Panel):
             self._lights, self._warned_about = wiring, {}
             return await self.async_step_guide_replace()
-        model, layout = MODELS[entry.data[CONF_MODEL]], entry.data[CONF_LAYOUT]
+        model, layout = model_of(entry), entry.data[CONF_LAYOUT]
         options = options_from_guide(model, layout, entry.options, wiring)
         async_set_display(self.hass, entry, wiring.face, options)
         return self.async_abort(reason="rewired")
@@ -381,10 +388,79 @@ class RelistingFlow(ListingSteps[SubentryFlowResult], ReplacingFlow):
     ) -> SubentryFlowResult:
         """Show the form for the list."""
         await async_load_translations(self.hass)
-        return await self.async_start_listing(
-            MODELS[self._get_entry().data[CONF_MODEL]]
-        )
+        return await self.async_start_listing(model_of(self._get_entry()))
 
     @override
     async def async_go_back(self) -> SubentryFlowResult:
         return await self.async_step_listing()
+
+
+@callback
+def async_illustrator(
+    hass: HomeAssistant, adapter: Adapter, address: int, chip: Chip, panel: Panel | int
+) -> Illustrator:
+    """Return a function that draws questions, if the chip is simulated.
+
+    The user has no other way to see a simulated board. On a real bus, the function
+    returns an empty text. For a display, `panel` is its known wiring, or else the
+    number of digits to draw.
+    """
+    if adapter != SIMULATED:
+        return lambda _: ""
+    if not chip.is_display:
+        draw = partial(draw_slides, async_get_buses(hass).board.chips[address])
+    elif isinstance(panel, Panel):
+        draw = partial(draw_display_slides, panel)
+    else:
+        width = min(panel, len(chip.outputs))
+        digits = Panel(DisplayKind.DIGITS, width, leds_per_grid=chip.leds_per_grid)
+        draw = partial(draw_display_slides, digits)
+    return lambda slides: (
+        f"![](data:image/svg+xml;base64,{b64encode(draw(slides)).decode()})"
+    )
+
+
+@callback
+def async_summary(hass: HomeAssistant, guide: object) -> str:
+    """Return a Markdown list of what the guide would save at this point."""
+    lines: list[str] = []
+    if isinstance(guide, LedGuide):
+        lines += _describe_proposal(hass, guide)
+    elif isinstance(guide, PanelGuide):
+        for name, pins in guide.orders.items():
+            listed = ", ".join(str(pin or "?") for pin in pins)
+            lines.append(async_translate(hass, f"found_{name}s", pins=listed))
+    return "\n".join(f"- {line}" for line in lines)
+
+
+def _describe_proposal(hass: HomeAssistant, guide: LedGuide) -> Iterable[str]:
+    """Yield a line for each kind of light, and then the warnings about the wiring."""
+    if not (lamps := guide.proposal):
+        return
+    translate, notes = partial(async_translate, hass), guide.notes
+    kinds = defaultdict[Kind, list[list[int]]](list)
+    for kind, outputs in notes.lights(lamps):
+        kinds[kind].append(outputs)
+    for kind, lights in kinds.items():
+        if kind is Kind.SINGLE:
+            listed = _format_list([output for [output] in lights])
+        else:
+            listed = ", ".join(f"({_format_list(outputs)})" for outputs in lights)
+        yield translate(
+            "found_lights",
+            count=len(lights),
+            kind=translate(f"kind_{kind}"),
+            outputs=listed,
+        )
+    if unused := [output for output in notes.outputs if output not in notes.used]:
+        yield translate("found_unused", outputs=_format_list(unused))
+    for place, lamp in lamps.items():
+        if not notes.kind_of(lamp):
+            colours = " + ".join(translate(f"colour_{notes.colours[o]}") for o in lamp)
+            yield translate("found_odd_lamp", number=place, colours=colours)
+    if missing := [n for n in range(1, max(lamps)) if n not in lamps]:
+        yield translate("found_gap", numbers=_format_list(missing))
+
+
+def _format_list(outputs: list[int]) -> str:
+    return format_numbers(outputs, 3).replace(",", ", ")
