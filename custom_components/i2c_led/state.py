@@ -64,12 +64,12 @@ class EntryState:
 
     @property
     def is_blank(self) -> bool:
-        """Return whether the entry has no saved state, as when it is new."""
+        """Return whether it has no records yet: loaded, inherited or from `on_start`."""
         return not self._records
 
     @callback
     def async_remember(self, layers: Layers) -> None:
-        """Keep the layers for a reload, and save their records for a restart."""
+        """Keep the layers for a reload, and save their records and the LED statuses."""
         self._layers = layers
         self._records = self._records_of_members(layers) | {
             key: layer.state
@@ -107,7 +107,11 @@ class EntryState:
         self._async_save()
 
     def recall(self, config: EntryConfig, now: float, slices: Layers) -> Layers:
-        """Return an entry's layers, with `slices` in place of those that are joined."""
+        """Build the layers that an entry starts with.
+
+        After a reload these are the live layers, and after a restart they are made
+        from the records. Joined lights get their `slices` instead.
+        """
         layers: dict[str, Layer] = {}
         if config.panel:
             layers[LAYER_DISPLAY] = self._recall_light(config, LAYER_DISPLAY)

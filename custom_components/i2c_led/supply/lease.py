@@ -62,7 +62,7 @@ class SupplyLease:
         self._layers: dict[str, Layer] = {}
         # The number of `hold` blocks that are running.
         self._holds = 0
-        self._held_until = self._lit_until = self._clock.now()
+        self._last_hold_ended = self._lit_until = self._clock.now()
         # What the chip was last told: whether the supply is steady, and available.
         self._announced = self.steady_since is not None, supply.is_available
         self._cancel_on_delay: CALLBACK_TYPE = lambda: None
@@ -117,7 +117,7 @@ class SupplyLease:
             yield
         finally:
             self._holds -= 1
-            self._held_until = self._clock.now()
+            self._last_hold_ended = self._clock.now()
             self._async_report_need()
 
     async def async_switch_on(self) -> bool:
@@ -186,7 +186,9 @@ class SupplyLease:
     def _async_report_need(self) -> None:
         # A command that is still running may release its hold after the lease's end.
         if self._disconnect:
-            until = math.inf if self._holds else max(self._lit_until, self._held_until)
+            until = (
+                math.inf if self._holds else max(self._lit_until, self._last_hold_ended)
+            )
             need = Need(until, self._option(CONF_SUPPLY_OFF_DELAY))
             self.supply.async_set_need(self._entry, need)
 

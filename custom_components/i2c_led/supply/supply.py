@@ -72,7 +72,8 @@ class State(Enum):
     ON_BY_HAND = auto()  # A person switched it on, and no LED has needed it since.
     TURNING_OFF = auto()  # We have called the switch, and wait for it to report off.
     CUTTING = auto()  # Someone else has called the switch, which has yet to report off.
-    CUT = auto()  # Someone else switched it off, or it failed. It waits for a command.
+    # Someone else switched it off, or it failed to turn on. It waits for a command.
+    CUT = auto()
     POSTPONED = auto()  # It failed while Home Assistant was starting.
 
 
@@ -114,7 +115,7 @@ _TRANSITIONS: dict[State, dict[Trigger, State]] = {
         Trigger.FAILED_EARLY: State.POSTPONED,
         Trigger.STARTED: State.TURNING_ON,
     },
-    # In these two states, a command is a trigger only if the switch reads unknown.
+    # In these two states, `async_turn_on` sends COMMAND only if the switch is unknown.
     State.ON: {**_COMMAND, **_CUT, Trigger.IDLE: State.TURNING_OFF},
     State.ON_BY_HAND: {
         **_COMMAND,
@@ -129,8 +130,8 @@ ON_STATES = (State.ON, State.ON_BY_HAND)
 CUT_STATES = (State.CUTTING, State.CUT)
 _GOING_OFF_STATES = (State.TURNING_OFF, State.CUTTING)
 
-# For each of our calls of a switch that has led to the running code, as through a
-# template switch, the transition that the call waits for.
+# Our switch calls that the current task is running inside, each as the future that the
+# call waits for. This detects a switch whose own action commands our lights.
 _CALLS_ON_STACK = ContextVar[tuple[asyncio.Future[Trigger], ...]]("calls", default=())
 
 
@@ -162,7 +163,9 @@ class Supply:
         # When to switch off if no enabled chip is left: at once after a deletion, and
         # otherwise never, since a disabled chip's LEDs may still be lit.
         self._unused_off_at = math.inf
-        self._retry_at = self._late_answer_until = -math.inf
+        # When to try again after a failed turn-off. It is -inf until one has failed.
+        self._retry_off_at = -math.inf
+        self._late_answer_until = -math.inf
         self._cancel_timer: CALLBACK_TYPE = lambda: None
         self._stop_tracking = self._async_track_switch()
         self._unsubscribers = [
@@ -289,9 +292,9 @@ class Supply:
         if trigger in _SWITCH_ON:
             self.on_since = self._state_since
         if old is State.TURNING_OFF and new is State.ON:
-            if self._retry_at == -math.inf:
+            if self._retry_off_at == -math.inf:
                 LOGGER.warning("%s did not turn off", self.entity_id)
-            self._retry_at = self._state_since + _RETRY_SECONDS
+            self._retry_off_at = self._state_since + _RETRY_SECONDS
         if new in (State.TURNING_ON, State.TURNING_OFF):
             # Nobody waits for the call itself, which may outlast the change of state.
             call = self._async_call_switch(new, self._next_transition)
@@ -329,7 +332,7 @@ class Supply:
             due = self._state_since + _TIMEOUT
         elif self.state is State.ON and self.is_on:
             ends = [max(need.until, self.on_since) + need.off_delay for need in needs]
-            due = max(self._retry_at, max(ends, default=self._unused_off_at))
+            due = max(self._retry_off_at, max(ends, default=self._unused_off_at))
         if due < math.inf:
             job = HassJob(self._async_timer_ended, cancel_on_shutdown=True)
             self._cancel_timer = async_call_later(self._hass, max(0, due - now), job)
@@ -397,7 +400,7 @@ class Supply:
             return
         trigger = None
         if self._reading == STATE_OFF != old:
-            trigger, self._retry_at = Trigger.SWITCHED_OFF, -math.inf
+            trigger, self._retry_off_at = Trigger.SWITCHED_OFF, -math.inf
         elif self._reading == STATE_ON != old:
             is_new = old == STATE_OFF and self._clock.now() > self._late_answer_until
             trigger = Trigger.SWITCHED_ON if is_new else Trigger.REAPPEARED_ON

@@ -209,7 +209,7 @@ class Chip(ABC):
         """
 
     def take_over(self, image: bytes) -> list[Burst]:
-        """Return the writes to send before `recover` if it may still show an image from before."""
+        """Return the writes that precede `recover` on a chip that may still be lit."""
         return []
 
     @abstractmethod

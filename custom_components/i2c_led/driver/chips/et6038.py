@@ -69,8 +69,8 @@ class Et6038(LadderChip, FaultFindingChip):
         internal = _INTERNAL_RESISTOR.bits(options)
         ohm = _INTERNAL_OHM if internal else options[REXT_OHM]
         full_ma = options[MAX_CURRENT_MA]
-        self._unit_ma: float = 1200 / ohm * 213 / 16 / 4
-        peaks = {gain: self._unit_ma * 4 * (gain + 1) for gain in range(16)}
+        self._lowest_peak_ma: float = 1200 / ohm * 213 / 16 / 4
+        peaks = {gain: self._lowest_peak_ma * 4 * (gain + 1) for gain in range(16)}
         gain = lowest_step(peaks, full_ma, _RATED_MA)
         steps = {step: peaks[gain] * (step + 1) / 4 for step in range(4)}
 
@@ -164,7 +164,7 @@ class Et6038(LadderChip, FaultFindingChip):
 
     @override
     def milliamps(self, image: bytes) -> list[float]:
-        unit = self._unit_ma * ((image[_GLOBAL] >> 1 & 15) + 1) / 255
+        unit = self._lowest_peak_ma * ((image[_GLOBAL] >> 1 & 15) + 1) / 255
         steps = int.from_bytes(image[_STEPS], "little")
         return [
             unit * ((steps >> shift & 3) + 1) * pwm
@@ -195,7 +195,8 @@ class Et6038(LadderChip, FaultFindingChip):
     @override
     def test_image(self, outputs: Collection[int]) -> bytes:
         pwm = min(
-            _MIN_DETECTION_PWM, int(255 * self._ladder.top.milliamps / self._unit_ma)
+            _MIN_DETECTION_PWM,
+            int(255 * self._ladder.top.milliamps / self._lowest_peak_ma),
         )
         image = bytearray(self._blank)
         image[_CONTROL] |= _RUN
