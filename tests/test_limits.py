@@ -17,7 +17,7 @@ from custom_components.i2c_led.driver import parse
 from custom_components.i2c_led.driver.chips import MODELS
 from custom_components.i2c_led.driver.display import bitmap, text
 from custom_components.i2c_led.driver.errors import InputError
-from custom_components.i2c_led.driver.guide.listing import parse_lights
+from custom_components.i2c_led.driver.layouts import parse_lights
 from custom_components.i2c_led.driver.render.fixture import Kind
 from custom_components.i2c_led.lights.commands import read_pixels
 from custom_components.i2c_led.storage.config import fixture_of

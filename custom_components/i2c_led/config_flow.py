@@ -437,8 +437,11 @@ class I2cLedConfigFlow(
             await worker.call(partial(check_chip, worker, MODELS[model], address))
         # Another dialog may have taken the address during the check.
         async_check_addresses_free(self.hass, self._adapter, [address], moving)
-        self._data = {CONF_MODEL: model, CONF_ADDRESS: address}
-        self._data |= adapter_data(self._adapter)
+        self._data = {
+            CONF_MODEL: model,
+            CONF_ADDRESS: address,
+            **adapter_data(self._adapter),
+        }
 
     async def _async_guide_new_chip(self) -> ConfigFlowResult:
         """Start the guide. Lighting LEDs is safe now that their current is known."""

@@ -79,8 +79,7 @@ class DisplayPreview(Drawing[I2cLedCoordinator]):
     @override
     def _fingerprint(self) -> object:
         now = self.coordinator.clock.now()
-        layers = self.coordinator.shown_layers
-        return [(layer, layer.ends_at > now) for layer in layers]
+        return [(layer, layer.ends_at > now) for layer in self.coordinator.shown_layers]
 
 
 class SimulatedLeds(Drawing[ChipCoordinator]):

@@ -222,7 +222,7 @@ class Follower(Display):
         """Listen for changes of the content's source, until the entry unloads."""
         coordinator, check = self._coordinator, self._async_check
         hass = coordinator.hass
-        followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY, [])
+        followed = self._options.get(CONF_FOLLOWED_ENTITY, [])
         for unsubscribe in (
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
             async_track_state_change_event(hass, followed, check),
@@ -256,10 +256,9 @@ class Follower(Display):
 
     @property
     def _is_newly_chosen(self) -> bool:
-        coordinator = self._coordinator
-        chosen = coordinator.hass.data.get(NEWLY_CHOSEN, {})
-        followed = coordinator.config.options.get(CONF_FOLLOWED_ENTITY)
-        return (coordinator.config_entry.entry_id, followed) in chosen.items()
+        chosen = self._coordinator.hass.data.get(NEWLY_CHOSEN, {})
+        followed = self._options.get(CONF_FOLLOWED_ENTITY)
+        return (self._coordinator.config_entry.entry_id, followed) in chosen.items()
 
     async def _async_redraw(self) -> None:
         coordinator = self._coordinator

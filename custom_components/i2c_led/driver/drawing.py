@@ -8,7 +8,6 @@ text, so nothing here needs escaping.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import batched
-import math
 
 from .display.frames import FrameSequence
 from .display.panel import BRIGHTNESS_CHANNEL, LONE_POINT, SEGMENTS, DisplayKind, Panel
@@ -109,7 +108,7 @@ def animation(attribute: str, values: Iterable[str], duration: str) -> str:
 
 def opacity_for(share: float) -> float:
     """Return the opacity for a share of full current. Any lit LED is visible."""
-    return round(0.12 + 0.88 * math.pow(min(share, 1), 1 / 2.2), 3) if share else 0
+    return round(0.12 + 0.88 * min(share, 1) ** (1 / 2.2), 3) if share else 0
 
 
 def draw_leds(emulator: Emulator, fixtures: Iterable[Fixture], full_ma: float) -> bytes:

@@ -31,6 +31,7 @@ _MODULES = {
     "drawing.display": "drawing",
     "drawing.leds": "drawing",
     "drawing.svg": "drawing",
+    "guide.listing": "layouts",
     "guide.pattern": "guide.leds",
     "guide.walk": "guide.question",
     "join.guest": "join.picture",

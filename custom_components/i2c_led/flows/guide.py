@@ -36,9 +36,9 @@ from ..driver.drawing import draw_display_slides, draw_slides
 from ..driver.errors import InputError
 from ..driver.guide.display import PanelGuide
 from ..driver.guide.leds import LedGuide
-from ..driver.guide.listing import parse_lights
 from ..driver.guide.notes import Lights
 from ..driver.guide.question import NOTHING, WRONG, Answer, GuideSession, Question
+from ..driver.layouts import parse_lights
 from ..driver.parse import format_numbers, normalise, parse_numbers
 from ..driver.render.fixture import Kind
 from ..forms import BASE, Feedback, choice, clearable, entry_or_abort, number

@@ -268,8 +268,9 @@ class ChipConfig(EntryConfig):
         return sum(chip.milliamps(brightest)) > budget.milliamps
 
     def _add_fixture(self, key: str, channels: tuple[int, ...], light: Options) -> None:
-        gamma = self.options[CONF_GAMMA]
-        self.fixtures[key] = fixture_of(light, channels, self.chip.dimmest, gamma)
+        self.fixtures[key] = fixture_of(
+            light, channels, self.chip.dimmest, self.options[CONF_GAMMA]
+        )
 
 
 def outputs_of(light: Options) -> list[int]:

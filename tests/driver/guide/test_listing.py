@@ -6,7 +6,7 @@ import random
 import pytest
 
 from custom_components.i2c_led.driver.errors import InputError
-from custom_components.i2c_led.driver.guide.listing import parse_lights
+from custom_components.i2c_led.driver.layouts import parse_lights
 
 KITCHEN = [
     ("rgbw", [0, 1, 2, 3]),

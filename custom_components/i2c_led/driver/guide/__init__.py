@@ -9,7 +9,6 @@ from the answer. This folder does no I/O and has no code for a particular model.
 - `leds.py`: the guide for lights, which decides what to ask next.
 - `asking.py`: the single questions about lights, and the limit on their number.
 - `notes.py`: what the answers have established about each output.
-- `listing.py`: the parser for a typed list of lamps, which needs no questions.
 
 A "lamp" is a physical thing that the user counts as one: an LED on a board, a fitting
 or a tape. A `FoundLight` is a light that is to be created for lamps.
