@@ -53,7 +53,7 @@ async def running_home(folder):
             await hass.async_stop()
 
 
-async def valid_state(hass, node, port):
+async def adopt(hass, node, port):
     """Add a node through ESPHome's own form, and return its entry."""
     await until(node.is_listening)
     flows = hass.config_entries.flow

@@ -64,7 +64,7 @@ class EntryState:
 
     @property
     def is_blank(self) -> bool:
-        """Return whether it has no records yet: loaded, inherited or from `on_start`."""
+        """Return whether no record has been loaded, inherited or made so far."""
         return not self._records
 
     @callback

@@ -98,7 +98,7 @@ class FaultFinder:
         recorded_frames = self._controller.recorded_frames
         if faulty is None or recorded_frames is None:
             return set(), set()
-        # An ESPHome node queues frames, so the chip may have shown any image that was drawn
+        # A node queues frames, so the chip may have shown any image that was drawn
         # since the detector started.
         return self._testable_outputs(*set(recorded_frames)), faulty
 
