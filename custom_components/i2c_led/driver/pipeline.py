@@ -124,7 +124,8 @@ class Pipeline(ABC):
         self._assigned = layers
         # The batch that still takes requests, and the task that will run it.
         self._open_batch: tuple[list[_Request], asyncio.Task[None]] | None = None
-        self._tasks: set[asyncio.Task[None]] = set()
+        # Each unfinished batch's task, with the targets that were cut since it began.
+        self._tasks: dict[asyncio.Task[None], set[Target]] = {}
         self._is_closed = False
 
     async def change(
@@ -152,10 +153,14 @@ class Pipeline(ABC):
     def cut(self, changes: Mapping[str, Change[Any]]) -> None:
         """Apply changes at once, because a supply has been switched off.
 
-        The requests that were waiting for that supply now fail. So the open batch is
-        closed, and a later request starts a batch that switches the supply on again.
+        The cut wins over every request that came before it, so those may no longer
+        switch that supply on. A later request starts a new batch, which may.
         """
         self._open_batch = None
+        for cut_targets in self._tasks.values():
+            cut_targets.update(
+                t for t in self._targets if t.lease and t.lease.steady_since is None
+            )
         self._change_at_once(changes)
         for target in self._targets:
             target.catch_up()
@@ -185,9 +190,10 @@ class Pipeline(ABC):
             # The new task starts after all tasks that are ready to run. So the
             # commands of one scene land in one batch, and share one frame.
             requests: list[_Request] = []
-            task = asyncio.create_task(self._run_batch(requests))
-            self._tasks.add(task)
-            task.add_done_callback(self._tasks.discard)
+            cut_targets: set[Target] = set()
+            task = asyncio.create_task(self._run_batch(requests, cut_targets))
+            self._tasks[task] = cut_targets
+            task.add_done_callback(self._tasks.pop)
             self._open_batch = requests, task
         requests, task = self._open_batch
         requests.append(request)
@@ -196,13 +202,17 @@ class Pipeline(ABC):
         if request.error:
             raise request.error
 
-    async def _run_batch(self, requests: list[_Request]) -> None:
+    async def _run_batch(
+        self, requests: list[_Request], cut_targets: set[Target]
+    ) -> None:
         """Take a batch through the four steps, and record each request's error."""
         with ExitStack() as holds, ExitStack() as locked:
             await self.lock.acquire()
             locked.callback(self.lock.release)
             try:
-                start_up_errors = await self._switch_on_supplies(requests, holds)
+                start_up_errors = await self._switch_on_supplies(
+                    requests, cut_targets, holds
+                )
             finally:
                 # Requests that came during the wait share the batch's first frame.
                 if self._open_batch and self._open_batch[0] is requests:
@@ -218,7 +228,7 @@ class Pipeline(ABC):
             request.error = request.error or error
 
     async def _switch_on_supplies(
-        self, requests: list[_Request], holds: ExitStack
+        self, requests: list[_Request], cut_targets: set[Target], holds: ExitStack
     ) -> dict[Target, BusError]:
         """Switch on the supplies if a request needs light.
 
@@ -231,6 +241,8 @@ class Pipeline(ABC):
         steady_since: dict[Target, float | None] = {}
 
         async def switch_on(target: Target) -> None:
+            if target in cut_targets:
+                raise leases[target].failure()
             # The hold outlasts this wait, so a quick supply waits for a slow one.
             holds.enter_context(leases[target].hold())
             has_waited = await leases[target].async_switch_on()

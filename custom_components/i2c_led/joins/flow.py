@@ -70,6 +70,7 @@ from .config import (
     async_join_entries,
     join_data,
     members_of,
+    read_join,
 )
 from .entities import async_candidates
 
@@ -367,6 +368,8 @@ class JoinOptionsFlow(OptionsFlow):
     ) -> ConfigFlowResult:
         """Show the form, or check its answers and save them."""
         entry, feedback = entry_or_abort(self.hass, self.handler), Feedback()
+        if not read_join(self.hass, entry):
+            return self.async_abort(reason="damaged_join")
         schema = vol.Schema(self._fields(entry))
         user_input = self._snapshot.check(entry.options, user_input, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):

@@ -152,7 +152,9 @@ class SupplyLease:
     @callback
     def async_set_slice(self, key: str, join_slice: JoinSlice) -> None:
         """Take a join's new slice, which counts even while the chip is not loaded."""
-        self.async_set_layers({**self._layers, key: join_slice})
+        # A join's last command can end after the chip has reloaded without the member.
+        if isinstance(self._layers.get(key), JoinSlice):
+            self.async_set_layers({**self._layers, key: join_slice})
 
     @callback
     def async_close(self) -> None:
@@ -289,7 +291,11 @@ async def async_hold_supplies(
     hass: HomeAssistant, entries: Iterable[ConfigEntry]
 ) -> AsyncIterator[None]:
     """Try to keep some chips' supplies on, so that a form can find those chips."""
-    leases = [lease for entry in entries if (lease := async_get_lease(hass, entry))]
+    leases = [
+        lease
+        for entry in entries
+        if not entry.disabled_by and (lease := async_get_lease(hass, entry))
+    ]
     with ExitStack() as holds:
         for lease in leases:
             holds.enter_context(lease.hold())

@@ -318,8 +318,8 @@ class Supply:
             return
         self._cancel_timer()
         needs, now = self._enabled_needs, self._clock.now()
-        is_off = self._reading == STATE_OFF and self.state is not State.TURNING_ON
-        if needs or is_off:
+        may_come_on = self.state is State.TURNING_ON or now < self._late_answer_until
+        if needs or (self._reading == STATE_OFF and not may_come_on):
             self._unused_off_at = math.inf
         if not self._needs and (self._unused_off_at == math.inf or self.is_missing):
             self.async_close()
@@ -333,6 +333,9 @@ class Supply:
         elif self.state is State.ON and self.is_on:
             ends = [max(need.until, self.on_since) + need.off_delay for need in needs]
             due = max(self._retry_off_at, max(ends, default=self._unused_off_at))
+        elif may_come_on and not self._needs:
+            # The last chip is gone, and only the switch's late answer is awaited.
+            due = self._late_answer_until
         if due < math.inf:
             job = HassJob(self._async_timer_ended, cancel_on_shutdown=True)
             self._cancel_timer = async_call_later(self._hass, max(0, due - now), job)
@@ -360,7 +363,7 @@ class Supply:
     @callback
     def _async_fail(self) -> None:
         has_started = self._hass.state is CoreState.running
-        self._async_handle(Trigger.FAILED if has_started else Trigger.FAILED_EARLY)
+        self._async_update(Trigger.FAILED if has_started else Trigger.FAILED_EARLY)
 
     async def _async_call_switch(
         self, state: State, transition: asyncio.Future[Trigger]
