@@ -53,9 +53,7 @@ async def test_a_new_chip_that_is_gone_is_let_go_of(rig):
 
 
 async def test_a_forgotten_guide_lets_go_and_can_go_on(rig, monkeypatch):
-    monkeypatch.setattr(
-        "custom_components.i2c_led.flows.guide.question_display._QUESTION_TIMEOUT", 20
-    )
+    monkeypatch.setattr("custom_components.i2c_led.flows.preview._QUESTION_TIMEOUT", 20)
     chip = rig.wire("aip33236")
     flows, result = await rig.guide(chip)
     await rig.wait(25)
@@ -148,9 +146,7 @@ async def test_closing_one_dialog_leaves_anothers_picture(rig):
     "cause", ["reload", "patience", "identify", "command", "outage", "unplugged"]
 )
 async def test_no_output_is_written_off_that_was_not_lit(rig, monkeypatch, cause):
-    monkeypatch.setattr(
-        "custom_components.i2c_led.flows.guide.question_display._QUESTION_TIMEOUT", 30
-    )
+    monkeypatch.setattr("custom_components.i2c_led.flows.preview._QUESTION_TIMEOUT", 30)
     chip = await rig.add("aip33236", "rgb")
     flows, result = await rig.guide(chip)
     if cause == "reload":
