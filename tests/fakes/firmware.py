@@ -1,4 +1,4 @@
-"""What a node runs, written from docs/node-protocol.md.
+"""What a node runs, written from docs/developers/node-protocol.md.
 
 A call is a generator. It yields the seconds that it takes, and returns the reply.
 """

@@ -1,4 +1,4 @@
-// docs/node-protocol.md once more, with lists and a clock that never wraps.
+// docs/developers/node-protocol.md once more, with lists and a clock that never wraps.
 #pragma once
 
 #include <algorithm>

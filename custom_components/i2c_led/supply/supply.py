@@ -1,6 +1,6 @@
 """The state machine of one power supply and the switch entity that controls it.
 
-`docs/architecture.md` has a diagram of `_TRANSITIONS`.
+`docs/developers/architecture.md` has a diagram of `_TRANSITIONS`.
 """
 
 import asyncio

@@ -1,4 +1,4 @@
-// Reads the steps of a batch straight from its hex. See docs/node-protocol.md.
+// Reads the steps of a batch straight from its hex. See docs/developers/node-protocol.md.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Version 2 of docs/node-protocol.md, in plain C++ and fixed memory.
+// Version 2 of docs/developers/node-protocol.md, in plain C++ and fixed memory.
 #pragma once
 
 #include <bitset>

@@ -1,6 +1,6 @@
 """An I2C bus on an ESPHome node, which is reached over the network.
 
-`docs/node-protocol.md` specifies both versions of the protocol.
+`docs/developers/node-protocol.md` specifies both versions of the protocol.
 
 - `bus.py`: `NodeBus`, the transport that the worker gets. It chooses the version.
 - `calls.py`: one call to the node, with its time-out. Both versions use it.
