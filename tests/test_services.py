@@ -85,10 +85,10 @@ async def test_show_level(rig, level, shares):
         ("set_pixels", {"colours": [None]}, "put it in quotes"),
         ("set_pixels", {"colours": None}, "put it in quotes"),
         ("set_pixels", {"colours": "red, bleu"}, "“bleu” is not a colour"),
-        ("set_pixels", {"colours": ["red"] * 13}, "13 items.*room for 12"),
+        ("set_pixels", {"colours": ["red"] * 13}, "13 colours.*only 12 pixels"),
         ("show_level", {"level": 101}, "101 is out of range"),
         ("show_level", {"level": "nan"}, "nan is out of range"),
-        ("show_text", {"text": "1"}, "not the light of a whole display"),
+        ("show_text", {"text": "1"}, "is not a display"),
     ],
 )
 async def test_bad_input_changes_nothing(rig, action, data, message):

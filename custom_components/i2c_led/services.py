@@ -30,6 +30,7 @@ from .buses.workers import SIMULATED, async_get_buses
 from .chip.coordinator import ChipEntry
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
 from .displays.display import Display
+from .displays.typed_rows import check_unquoted_rows, split_typed_rows
 from .driver.display import bitmap
 from .driver.errors import InputError, excerpt
 from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
@@ -37,6 +38,7 @@ from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
 from .lights.commands import blink, read_pixels
 from .storage.config import adapter_of, is_chip
+from .targets import LightAction, async_register_light_action, name_of
 from .texts import translate_input_errors
 
 ATTR_COLOURS = "colours"
@@ -88,7 +90,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     with_groups = vol.All(
         cv.make_entity_service_schema({}), partial(_async_expand_groups, hass)
     )
-    for_lights: dict[str, tuple[Any, VolDictType | VolSchemaType]] = {
+    for_lights: dict[str, tuple[LightAction, VolDictType | VolSchemaType]] = {
         "set_pixels": (
             _set_pixels,
             {
@@ -106,7 +108,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
                 vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
-        "stop_fade": ("async_stop_fade", with_groups),
+        "stop_fade": (_stop_fade, with_groups),
         "show_text": (
             _show_text,
             {
@@ -124,14 +126,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ),
     }
     for name, (handler, fields) in for_lights.items():
-        service.async_register_platform_entity_service(
-            hass,
-            DOMAIN,
-            name,
-            entity_domain=Platform.LIGHT,
-            func=handler,
-            schema=fields,
-        )
+        async_register_light_action(hass, name, handler, fields)
 
     for_chip = vol.Schema({vol.Required(ATTR_CONFIG_ENTRY_ID): cv.string})
     hass.services.async_register(
@@ -161,8 +156,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
 @translate_input_errors
 async def _set_pixels(light: I2cLedLight, call: ServiceCall) -> None:
     if light.coordinator.config.panel:
-        raise InputError("not_a_strip", entity_id=light.entity_id)
-    pixels = read_pixels(light.fixture, call.data[ATTR_COLOURS])
+        raise InputError("not_a_strip", name=name_of(light))
+    pixels = read_pixels(light.fixture, call.data[ATTR_COLOURS], name_of(light))
     await light.async_show_pattern(call.data.get(ATTR_TRANSITION), pixels=pixels)
 
 
@@ -187,6 +182,10 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
         )
 
 
+async def _stop_fade(light: I2cLedLight, _: ServiceCall) -> None:
+    await light.async_stop_fade()
+
+
 @translate_input_errors
 async def _show_text(light: I2cLedLight, call: ServiceCall) -> None:
     await _display_of(light).async_show_text(
@@ -201,7 +200,8 @@ async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
     if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
         raise InputError("rows_or_segments")
     if ATTR_ROWS in call.data:
-        rows = _bitmap_items(call.data[ATTR_ROWS], bitmap.split_rows)
+        rows = _bitmap_items(call.data[ATTR_ROWS], split_typed_rows)
+        check_unquoted_rows(rows, display.panel.width)
         cells = bitmap.from_rows(display.panel, rows)
     else:
         digits = _bitmap_items(call.data[ATTR_SEGMENTS], bitmap.split_digits)
@@ -272,7 +272,7 @@ async def _async_check_rights(call: ServiceCall, entry: ChipEntry) -> None:
 
 def _display_of(light: I2cLedLight) -> Display:
     if light.layer_key != LAYER_DISPLAY:
-        raise InputError("not_a_display", entity_id=light.entity_id)
+        raise InputError("not_a_display", name=name_of(light))
     return Display(light.coordinator)
 
 

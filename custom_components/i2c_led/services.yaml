@@ -1,8 +1,9 @@
 set_pixels:
-  target: &lights
+  target: &strips
     entity:
       integration: i2c_led
       domain: light
+      device_class: strip
   fields:
     colours:
       required: true
@@ -19,7 +20,11 @@ set_pixels:
           unit_of_measurement: s
 
 show_level:
-  target: *lights
+  target:
+    entity:
+      integration: i2c_led
+      domain: light
+      device_class: [strip, display]
   fields:
     level:
       required: true
@@ -50,10 +55,17 @@ show_level:
     transition: *transition
 
 stop_fade:
-  target: *lights
+  target:
+    entity:
+      integration: i2c_led
+      domain: light
 
 show_text:
-  target: *lights
+  target: &displays
+    entity:
+      integration: i2c_led
+      domain: light
+      device_class: display
   fields:
     text:
       required: true
@@ -70,12 +82,14 @@ show_text:
           unit_of_measurement: s
 
 show_bitmap:
-  target: *lights
+  target: *displays
   fields:
     rows:
       example: '["#..#", ".##."]'
+      # An object selector reads YAML, which drops each line that starts with a "#".
       selector:
-        object:
+        text:
+          multiline: true
     segments:
       example: '["abg", "cdg"]'
       selector:

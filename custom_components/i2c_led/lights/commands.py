@@ -25,7 +25,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import color as color_util, slugify
 
 from ..buses.workers import async_get_buses
-from ..const import DOMAIN
+from ..const import DEFAULT_COLD_KELVIN, DEFAULT_WARM_KELVIN, DOMAIN
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
 from ..driver.parse import check_size, normalise, plain_text, split_list
@@ -82,6 +82,9 @@ _SEPARATORS = [
 # smaller number could also be a code that was typed without quotes, such as 123456.
 _LARGEST_AMBIGUOUS_NUMBER = 999_999
 _CODES_WITHOUT_RED = range(0x10000)
+_CUT_AT_COMMENT = re.compile(r"(?=.*[a-zA-Z])[^#]*[,;]")
+_WARM_WHITE = re.compile(r"warm[ _-]?white")
+_COLD_WHITE = re.compile(r"co(?:ld|ol)[ _-]?white")
 _LEVELS = re.compile(r"[0-9\s,;\[\]]+")
 
 
@@ -101,9 +104,12 @@ def apply_command(
             effect and fixture and hides_colour(effect, fixture)
         )
         # Turning on must give light, so a dark pattern is cleared. An empty bar is kept
-        # if the light is already on, because it may show a value of 0.
+        # if the light is already on, because it may show a value of 0, unless the
+        # command asks for both a colour and a brightness.
         is_dark = state.pixels is not None and not any(map(any, state.pixels))
         is_empty = state.level == 0 and not state.is_on
+        if state.level == 0 and not state.end_glow:
+            is_empty |= sets_colour and "brightness" in command
         if (sets_colour and hides_new_colour) or is_dark or is_empty:
             changes |= NO_SHAPE
     if command["is_on"] and not sets_colour and not (state.kelvin or any(state.colour)):
@@ -235,19 +241,30 @@ def blink(chip: Chip, outputs: Sequence[int], seconds: float) -> Change[Layer]:
     return lambda _, now: Blinker(channels, phases, now, seconds)
 
 
-def read_pixels(fixture: Fixture, colours: object) -> tuple[Colour, ...]:
-    """Return a value for each LED of each pixel, from a list or a line of colours."""
+def read_pixels(
+    fixture: Fixture, colours: object, name: str = ""
+) -> tuple[Colour, ...]:
+    """Return a value for each LED of each pixel, from a list or a line of colours.
+
+    `name` is the light's name, for error messages.
+    """
     check_size(colours, MAX_LENGTH)
     items: Sequence[object]
     if isinstance(colours, str):
         items = _split(fixture, colours)
+        # YAML reads `red, #00ff00, blue` as `red,` and a comment. A template's loop
+        # may also leave a last comma, but then no pixel is left without a colour.
+        if _CUT_AT_COMMENT.fullmatch(colours) and len(items) < fixture.pixel_count:
+            raise InputError("needs_quotes", example='"#ff8000"')
     else:
         # A template renders "255, 0, 0" as a tuple.
         items = colours if isinstance(colours, list | tuple) else [colours]
         if fixture.kind.has_colour:
             items = _read_bare_numbers(fixture, items)
-    if len(items) > fixture.pixel_count:
-        raise InputError("too_many_items", count=len(items), limit=fixture.pixel_count)
+    if (count := len(items)) > (limit := fixture.pixel_count):
+        if limit == 1:
+            raise InputError("single_light", name=name)
+        raise InputError("too_many_colours", name=name, count=count, limit=limit)
     return tuple(_pixel(fixture, item) for item in items)
 
 
@@ -291,10 +308,27 @@ def _read_bare_numbers(fixture: Fixture, items: Sequence[object]) -> Sequence[ob
 def _pixel(fixture: Fixture, colour: object) -> Colour:
     if colour is None:
         raise InputError("needs_quotes", example='"#ff8000"')
+    if isinstance(colour, str) and (white := _named_white(fixture, colour)):
+        return white
     try:
         return _convert_for(fixture, _parse_colour(colour))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError("colour_invalid", value=excerpt(colour)) from error
+
+
+def _named_white(fixture: Fixture, text: str) -> Colour | None:
+    """Return the pixel for "warm white" or "cold white", or None for any other text."""
+    name = normalise(text).strip("'\"")
+    if _WARM_WHITE.fullmatch(name):
+        kelvin, whites = DEFAULT_WARM_KELVIN, (0, FULL)
+    elif _COLD_WHITE.fullmatch(name):
+        kelvin, whites = DEFAULT_COLD_KELVIN, (FULL, 0)
+    else:
+        return None
+    if fixture.kind.has_temperature:
+        return (0, 0, 0, *whites) if fixture.kind.has_colour else whites
+    rgb = color_util.color_hs_to_RGB(*color_util.color_temperature_to_hs(kelvin))
+    return _convert_for(fixture, rgb)
 
 
 def _parse_colour(colour: object) -> Colour:
