@@ -50,7 +50,7 @@ class Transfer(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """A node's parsed reply. `docs/developers/node-protocol.md` describes the fields."""
+    """A node's parsed reply. `node-protocol.md` describes the fields."""
 
     boot: int
     allowed: bytes

@@ -65,7 +65,7 @@ class Query(NamedTuple):
 
 
 class Report(NamedTuple):
-    """A node's parsed reply. `docs/developers/node-protocol.md` describes the fields."""
+    """A node's parsed reply. `node-protocol.md` describes the fields."""
 
     boot: int
     allowed: bytes
