@@ -29,6 +29,20 @@ DISPLAYS = ("et6935", "ht16k33")
 LED_MODELS = [model for model in DATASHEETS if model not in DISPLAYS]
 CURRENT_MODELS = [model for model in LED_MODELS if model != "pca9685"]
 GROUND_MA = 1000
+# An output's current in mA at the highest setting, times REXT in ohms.
+HIGHEST_MA_OHMS = {
+    "et6038": 1200 * 213,
+    "aip33236": 76_000,
+    "et6037y": 1240 * 12.625 * 1.9,
+    "et6034a": 1240 * 12.5 * 1.9,
+}
+# The address with the address pin at GND, SCL, SDA and the supply.
+ADDRESS_CHOICES = {
+    "et6038": (0x3A, 0x38, 0x39, 0x3B),
+    "aip33236": (0x3C, 0x3D, 0x3E, 0x3F),
+    "et6037y": (0x23, 0x25, 0x26, 0x27),
+    "et6034a": (0x23, 0x25, 0x26, 0x27),
+}
 # Series resistors, which let a chip light every LED fully within its power rating.
 COOL = {
     model: {"led_volts": 4} if sheet.rated_mw else {}
