@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import STATE_ON
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, STATE_ON
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from .buses.workers import async_get_buses
@@ -31,6 +31,7 @@ from .driver.render.layer import Layer
 from .driver.render.light import Light
 from .lights.commands import apply_command
 from .storage.config import EntryConfig
+from .storage.fades import LongFades
 from .storage.states import LED_STATUSES, Record, Records, SavedLedStatuses, StateStore
 
 # The state of each entry that has been set up since the start, by its entry ID.
@@ -41,7 +42,8 @@ class EntryState:
     """An entry's layers and health, which outlast the coordinator that a reload ends.
 
     The layers keep fades and effects running through a reload. The records, which
-    hold what each light and display was told to show, are also saved to disk.
+    hold what each light and display was told to show, are also saved to disk, and so
+    are long fades.
     """
 
     def __init__(
@@ -61,6 +63,15 @@ class EntryState:
         self._hass = hass
         self._records = dict(records)
         self._layers: Layers = {}
+        self.fades = LongFades(
+            async_get_buses(hass).clock, store.loaded_fades, store.async_request_write
+        )
+        store.fades_to_write = self.fades.data_to_write
+        if self.fades.was_clock_behind:
+            # A fade to off may have ended long ago, and must not light the room again.
+            for key, record in records.items():
+                if isinstance(record, LightState) and not record.is_on:
+                    self.fades.forget(key)
 
     @property
     def is_blank(self) -> bool:
@@ -76,6 +87,7 @@ class EntryState:
             for key, layer in layers.items()
             if isinstance(layer, Light | Content)
         }
+        self.fades.follow(layers)
         self._async_save()
 
     @callback
@@ -86,21 +98,28 @@ class EntryState:
             for key, record in other._records.items()
             if key in new_keys
         }
+        self.fades.inherit(other.fades, new_keys)
 
     @callback
     def async_apply_on_start(self, key: str, settings: Mapping[str, Any]) -> None:
-        """Turn a light's record on or off, if its `on_start` setting says so."""
+        """Turn a light's record on or off, if its `on_start` setting says so.
+
+        A light that is to start on, and was on already, goes on with its long fades.
+        """
         record = self._records.get(key, LightState())
         on_start = settings.get(CONF_ON_START, ON_START_RESTORE)
         if on_start != ON_START_RESTORE and isinstance(record, LightState):
             self._records[key], _ = apply_command(
                 {"is_on": on_start == STATE_ON}, record
             )
+            if not record.is_on or self._records[key] != record:
+                self.fades.forget(key)
 
     @callback
     def async_switch_off(self) -> None:
         """Record every light as off, because the supply has been cut."""
         self._layers = {}
+        self.fades.follow({})
         for key, record in self._records.items():
             if isinstance(record, LightState):
                 self._records[key] = replace(record, is_on=False)
@@ -162,11 +181,13 @@ class EntryState:
             # A new display is on, so that its first text is seen.
             record = LightState(is_on=key == LAYER_DISPLAY)
         effect_start = light.effect_start if isinstance(light, Light) else self.epoch
-        return Light(fixture, record, effect_start)
+        return self.fades.resume(key, Light(fixture, record, effect_start))
 
 
 async def async_get_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> EntryState:
     """Return an entry's state. The first call loads it and applies `on_start`."""
+    if ENTRY_STATES not in hass.data:
+        _async_save_fades_at_stop(hass)
     states = hass.data.setdefault(ENTRY_STATES, {})
     if entry.entry_id not in states:
         store = StateStore(hass, entry.entry_id)
@@ -182,6 +203,23 @@ async def async_get_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> Entr
         # A join and its members may all be loading this state. The first one counts.
         states.setdefault(entry.entry_id, state)
     return states[entry.entry_id]
+
+
+@callback
+def async_check_wall_clock(hass: HomeAssistant) -> None:
+    """Save the end times of long fades again, if the wall clock has been set."""
+    for state in hass.data.get(ENTRY_STATES, {}).values():
+        state.fades.check_wall_clock()
+
+
+@callback
+def _async_save_fades_at_stop(hass: HomeAssistant) -> None:
+    @callback
+    def save(_: Event) -> None:
+        for state in hass.data.get(ENTRY_STATES, {}).values():
+            state.fades.save_at_shutdown()
+
+    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, save)
 
 
 async def async_delete_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> None:

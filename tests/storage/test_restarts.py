@@ -63,7 +63,7 @@ async def test_a_restart_while_off_keeps_the_look(rig):
 async def test_a_stop_leaves_no_fade_or_effect_halfway(rig):
     chip = await rig.add(layout="rgb")
     await rig.on(chip.lights[0], effect="blink")
-    await rig.on(chip.lights[1], transition=100)
+    await rig.on(chip.lights[1], transition=60)
     await rig.call("identify", chip, outputs="36")
     await rig.wait(0.6)
     await rig.stop()

@@ -25,7 +25,7 @@ from ..driver.faults import LedStatuses
 from ..driver.owner import ChipOwner
 from ..driver.pipeline import ChipPipeline, Layers
 from ..issues import async_update_outage_issue
-from ..state import EntryState
+from ..state import EntryState, async_check_wall_clock
 from ..storage.config import ChipConfig, adapter_data, adapter_of
 from ..supply.lease import SIGNAL_SUPPLY_CHANGED, async_get_lease
 from ..texts import translate_bus_error
@@ -96,7 +96,7 @@ class ChipCoordinator(I2cLedCoordinator):
             self._async_follow_supply,
         )
         entry.async_on_unload(
-            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_settle)
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_hold)
         )
 
     async def async_test_leds(self) -> None:
@@ -130,6 +130,7 @@ class ChipCoordinator(I2cLedCoordinator):
 
     @override
     async def _async_update_data(self) -> LedStatuses:
+        async_check_wall_clock(self.hass)
         with suppress(BusError):
             await self.owner.poll()
         # A command may have failed or worked since the poll, so the chip's health
@@ -204,9 +205,12 @@ class ChipCoordinator(I2cLedCoordinator):
                 entry, data=entry.data | adapter_data(adapter)
             )
 
-    async def _async_settle(
-        self, _: Event | None = None, *, dark: bool = False
-    ) -> None:
+    async def _async_hold(self, _: Event) -> None:
+        """Hold long fades until the next start, and end other fades and effects."""
+        if self.last_update_success:
+            await self.owner.settle(holds_long_fades=True)
+
+    async def _async_settle(self, *, dark: bool = False) -> None:
         """End fades and effects, which would freeze halfway without us."""
         if self.last_update_success:
             await self.owner.settle(dark=dark)

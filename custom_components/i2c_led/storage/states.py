@@ -1,6 +1,6 @@
 """The file that saves what each light and display of an entry was told to show."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ from ..driver.display.text import MAX_LENGTH
 from ..driver.faults import LedStatuses
 from ..driver.render.effects import FASTEST, SLOWEST
 from ..driver.render.fixture import LightState
+from .fades import FADES, SAVED_FADES, SavedFades
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,10 @@ class StateStore:
         )
         self._store.on_written = self._async_written
         self._records: Records = {}
+        # The long fades by their light's key: those that were loaded, and a function
+        # that returns those to write. The file has them within the lights' records.
+        self.loaded_fades: Mapping[str, SavedFades] = {}
+        self.fades_to_write: Callable[[], Mapping[str, SavedFades]] = dict
         self._is_write_scheduled = False
         self._has_write_failed = False
 
@@ -129,13 +134,16 @@ class StateStore:
         ) as error:
             self._warn_of_damage(error)
             return {}
-        records = {}
+        records, fades = {}, {}
         for key, record in stored.items():
             try:
-                records[key] = _read(key, record)
+                loaded = _read(key, record)
+                if isinstance(loaded, LightState) and FADES in record:
+                    fades[key] = SAVED_FADES(record[FADES])
+                records[key] = loaded
             except vol.Invalid as error:
                 self._warn_of_damage(error)
-        self._records = records
+        self._records, self.loaded_fades = records, fades
         return records
 
     @callback
@@ -144,6 +152,11 @@ class StateStore:
         if records == self._records:
             return
         self._records = records
+        self.async_request_write()
+
+    @callback
+    def async_request_write(self) -> None:
+        """Write the file soon, even if no record has changed."""
         # Each call to Store would put the write off again.
         if not self._is_write_scheduled:
             self._async_schedule_write()
@@ -168,7 +181,11 @@ class StateStore:
 
     def _data_to_write(self) -> dict[str, Any]:
         self._is_write_scheduled = False
-        return {key: asdict(record) for key, record in self._records.items()}
+        data = {key: asdict(record) for key, record in self._records.items()}
+        for key, fades in self.fades_to_write().items():
+            if key in data:
+                data[key][FADES] = fades
+        return data
 
     @callback
     def _async_written(self, error: Exception | None) -> None:

@@ -9,7 +9,7 @@ The arithmetic is at the end of the file. In a colour temperature, the LEDs' sha
 up to 1, so that all temperatures are equally bright.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -295,6 +295,19 @@ class Fixture:
             else:
                 raised += pixel
         return raised
+
+    def within_limits(self, pixel: Sequence[float]) -> list[float]:
+        """Return a pixel's levels, lowered to the white balance and `max_output`."""
+        return self._limit(list(map(min, pixel, self.balance, strict=True)))
+
+    def limit_pixels(self, levels: list[float], channels: Collection[int]) -> None:
+        """Apply `within_limits` to each pixel of a frame that has one of `channels`."""
+        for pixel in batched(self.channels, len(self.kind.leds), strict=True):
+            if any(channel in channels for channel in pixel):
+                limited = self.within_limits([levels[channel] for channel in pixel])
+                for channel, level in zip(pixel, limited, strict=True):
+                    # An LED that is lit must not fall below the chip's lowest step.
+                    levels[channel] = max(level, min(levels[channel], self._resolution))
 
     @cached_property
     def _resolution(self) -> float:

@@ -1,13 +1,15 @@
 """Layers, which paint a frame's levels from the bottom up.
 
-This file has their base class, and the layers that blink channels for a while: for a
-flash, identify or a dialog.
+This file has their base class, a layer of fixed levels, and the layers that blink
+channels for a while: for a flash, identify or a dialog.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 import math
 from typing import override
+
+from .fixture import Fixture
 
 
 class Layer:
@@ -44,6 +46,30 @@ class Layer:
         """Return the layer without its temporary parts, such as fades and flashes."""
         return self
 
+    def at_shutdown(self, now: float) -> Layer:
+        """Return what the LEDs hold while Home Assistant is not running.
+
+        This is the settled layer, except that a long fade stays where it is.
+        """
+        return self.settled()
+
+
+@dataclass(frozen=True)
+class FixedLevels(Layer):
+    """Paints the same levels in every frame."""
+
+    # The level of each channel that the layer paints.
+    levels: Mapping[int, float]
+
+    @override
+    def paint(self, levels: list[float], now: float) -> None:
+        for channel, level in self.levels.items():
+            levels[channel] = level
+
+    @override
+    def is_active(self, now: float) -> bool:
+        return any(self.levels.values())
+
 
 def paint(layers: Iterable[Layer], channels: int, now: float) -> list[float]:
     """Return the level of each channel, after painting the layers in order."""
@@ -76,6 +102,8 @@ class Blinker(Layer):
     start: float
     duration: float
     interval: float = 0.25
+    # The lights whose balance and `max_output` must hold while their channels blink.
+    fixtures: Sequence[Fixture] = field(default=(), kw_only=True)
 
     @property
     @override
@@ -89,6 +117,8 @@ class Blinker(Layer):
             own_levels = self.pictures[step % len(self.pictures)]
             for channel, level in zip(self.channels, own_levels, strict=True):
                 levels[channel] = level
+            for fixture in self.fixtures:
+                fixture.limit_pixels(levels, self.channels)
 
     @override
     def is_active(self, now: float) -> bool:

@@ -4,21 +4,25 @@ A transition is a `Ramp` of brightness, or a `Fade` between two lists of levels.
 `with_mix` and `with_levels` turn a fade that was stopped midway back into a state.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import Flag, auto
+from functools import cached_property
 from itertools import batched
 import math
 from typing import NamedTuple, override
 
 from .effects import EFFECTS, animate, effects_for, hides_colour
 from .fixture import FULL, NORMAL_SPEED, Colour, Fixture, Kind, LightState, Tint
-from .layer import Blinker, Layer, next_interval
+from .layer import Blinker, FixedLevels, Layer, next_interval, paint
 
 # Shifting an effect's start by more seconds than this would show as a jump, so the
 # light fades to the shifted effect over _BLEND_SECONDS.
 _MAX_UNSEEN_SHIFT = 0.05
 _BLEND_SECONDS = 1
+# A fade with more seconds than this to run is saved, and outlasts a restart. The margin
+# is for rounding: times are sums of floats.
+LONG_FADE_SECONDS = 60 + 1e-6
 
 
 class Part(Flag):
@@ -29,6 +33,17 @@ class Part(Flag):
     # The effect or the pattern.
     SHAPE = auto()
     ALL = BRIGHTNESS | COLOUR | SHAPE
+
+
+class LongFade(NamedTuple):
+    """The fade of one `Part` of a light, as plain values that can be saved."""
+
+    # The earlier brightness, mixes or levels. See `Light.__init__`.
+    origin: tuple[float, ...]
+    start: float
+    end: float
+    # The earlier colour temperature, in a fade of the colour that began at one.
+    kelvin: int | None = None
 
 
 class Light(Layer):
@@ -132,7 +147,9 @@ class Light(Layer):
         if Part.COLOUR in named:
             mix = self._mixes_at(now)
             needs_fade = is_gradual and mix != target._mixes_at(now)
-            recolouring = Fade(mix, gamma, now, transition) if needs_fade else None
+            recolouring = None
+            if needs_fade:
+                recolouring = Fade(mix, gamma, now, transition, self._kelvin_at(now))
         flash = None if named else self._flash
         if Part.SHAPE in named:
             target = Light(self.fixture, state, effect_start, recolouring=recolouring)
@@ -196,17 +213,57 @@ class Light(Layer):
         if not (brightness := self._brightness_at(now)):
             return self.changed(replace(self.state, is_on=False), 0, now)
         state = replace(self.state, is_on=True, brightness=max(1, round(brightness)))
+        fixture, shown, fade = self.fixture, self._levels(now, FULL), None
+        needs_pattern = self._fade and (now < self._fade.end or not self.state.is_on)
+        needs_blend = False
         if self._recolouring and now < self._recolouring.end:
-            state = with_mix(self.fixture, state, self._mixes_at(now))
-        fade = None
-        if self._fade and (now < self._fade.end or not self.state.is_on):
-            shown = self._levels(now, FULL)
-            if state.effect:
-                # No state can describe a half-faded effect, so finish the fade quickly.
-                fade = Fade(shown, self.fixture.gamma, now, _BLEND_SECONDS)
-            else:
-                state = with_levels(self.fixture, state, shown)
-        return Light(self.fixture, state, self.effect_start, fade, self._flash)
+            mixes = self._mixes_at(now)
+            state = with_mix(fixture, state, mixes, self._kelvin_at(now))
+            if _mix_error(fixture, state, mixes) > _UNSEEN_MIX_ERROR:
+                # The runs of a join can be at different colours, which only a pattern
+                # holds. A single run has found other LEDs for the same temperature.
+                needs_blend = True
+                needs_pattern = needs_pattern or len(self._runs) > 1
+        if needs_pattern and not state.effect:
+            state = with_levels(fixture, state, shown)
+        elif needs_pattern or needs_blend:
+            # No state can describe a half-faded effect, so finish the fade quickly.
+            fade = Fade(shown, fixture.gamma, now, _BLEND_SECONDS)
+        return Light(fixture, state, self.effect_start, fade, self._flash)
+
+    @cached_property
+    def long_fades(self) -> Mapping[Part, LongFade]:
+        """Return the fades that were long when they began, even if they have ended."""
+        fades = {
+            part: LongFade(tuple(fade.origin), fade.start, fade.end, fade.kelvin)
+            for part, fade in (
+                (Part.COLOUR, self._recolouring),
+                (Part.SHAPE, self._fade),
+            )
+            if fade and fade.end - fade.start > LONG_FADE_SECONDS
+        }
+        if (ramp := self._ramp) and ramp.end - ramp.start > LONG_FADE_SECONDS:
+            fades[Part.BRIGHTNESS] = LongFade((ramp.origin,), ramp.start, ramp.end)
+        return fades
+
+    def with_long_fades(self, fades: Mapping[Part, LongFade]) -> Light:
+        """Return the light with these fades in place of its own.
+
+        The fades may come from before the light was edited. Their levels are kept
+        within the present limits, and a fade of another number of LEDs is left out.
+        """
+        fixture, ramp = self.fixture, None
+        if dimming := fades.get(Part.BRIGHTNESS):
+            ramp = Ramp(dimming.origin[0], dimming.start, dimming.end)
+        pixels = [run for run in self._runs for _ in range(run.pixel_count)]
+        return Light(
+            fixture,
+            self.state,
+            self.effect_start,
+            _resume(fades.get(Part.SHAPE), pixels, fixture.gamma),
+            ramp=ramp,
+            recolouring=_resume(fades.get(Part.COLOUR), self._runs, fixture.gamma),
+        )
 
     def brightness_in_fade(self, now: float, longer_than: float) -> int | None:
         """Return the present brightness during a ramp of over `longer_than` seconds."""
@@ -288,6 +345,33 @@ class Light(Layer):
             light._active_until = math.inf
         return light
 
+    @override
+    def at_shutdown(self, now: float) -> Layer:
+        settled, channels = self.settled(), self.fixture.channels
+        fades = {
+            part: fade
+            for part, fade in self.long_fades.items()
+            if fade.end - now > LONG_FADE_SECONDS
+        }
+        if not fades:
+            return settled
+        levels = paint([settled.with_long_fades(fades)], max(channels) + 1, now)
+        return FixedLevels({channel: levels[channel] for channel in channels})
+
+    def _kelvin_at(self, now: float) -> int | None:
+        """Return the present colour temperature, or None if the colour is not one."""
+        fade, kelvin = self._recolouring, self.state.kelvin
+        if not fade or now >= fade.end:
+            return kelvin
+        if not (fade.kelvin and kelvin):
+            return None
+        share = fade.progress(sum(sum(tint.mix) for tint in self._tints), now)
+        if self.fixture.kind.has_temperature or self._runs[0].white_kelvin:
+            # Two whites of the same brightness mix evenly in mireds.
+            return round(1 / ((1 - share) / fade.kelvin + share / kelvin))
+        # Home Assistant's colours keep red at full, so they mix about evenly in kelvin.
+        return round((1 - share) * fade.kelvin + share * kelvin)
+
     def _brightness_at(self, now: float) -> float:
         ramp = self._ramp
         return ramp.towards(self._brightness, now) if ramp else self._brightness
@@ -330,6 +414,18 @@ class Light(Layer):
             for run, tint in zip(self._runs, tints, strict=True):
                 levels += run.pattern(self.state, brightness, tint)
         return levels
+
+
+def _resume(
+    fade: LongFade | None, runs: Sequence[Fixture], gamma: float
+) -> Fade | None:
+    """Return a saved fade, if its origin has one pixel's levels for each of `runs`."""
+    size = len(runs[0].kind.leds)
+    if not fade or len(fade.origin) != size * len(runs):
+        return None
+    pixels = zip(runs, batched(fade.origin, size, strict=True), strict=True)
+    origin = [level for run, pixel in pixels for level in run.within_limits(pixel)]
+    return Fade(origin, gamma, fade.start, fade.end - fade.start, fade.kelvin)
 
 
 def _end_of(fade: Fade | None) -> float:
@@ -379,33 +475,43 @@ class Fade:
     """
 
     def __init__(
-        self, origin: list[float], gamma: float, start: float, duration: float
+        self,
+        origin: list[float],
+        gamma: float,
+        start: float,
+        duration: float,
+        kelvin: int | None = None,
     ) -> None:
-        """Initialize the fade from the levels that are shown."""
+        """Initialize the fade from the levels that are shown, and their temperature."""
+        self.start = start
+        self.kelvin = kelvin
         self.end = start + duration
         self.origin = origin
         self._gamma = gamma
-        self._start = start
         self._duration = duration
         self._total = sum(origin)
         self._perceived_total: float = self._total ** (1 / gamma)
 
     def starting_from(self, origin: list[float]) -> Fade:
         """Return a fade with the same start and end, from other levels."""
-        return Fade(origin, self._gamma, self._start, self._duration)
+        return Fade(origin, self._gamma, self.start, self._duration)
 
-    def blend(self, target: list[float], now: float) -> list[float]:
-        """Return the levels between `origin` and `target`, at a time before the end."""
-        progress = max(0, now - self._start) / self._duration
-        total = sum(target)
+    def progress(self, total: float, now: float) -> float:
+        """Return the target's share of the blend, if its levels add up to `total`."""
+        progress = max(0, now - self.start) / self._duration
         if abs(rise := total - self._total) > 1e-9:
             start, end = self._perceived_total, total ** (1 / self._gamma)
             perceived = start + (end - start) * progress
             progress = (perceived**self._gamma - self._total) / rise
-        if progress <= 0:
+        return progress
+
+    def blend(self, target: list[float], now: float) -> list[float]:
+        """Return the levels between `origin` and `target`, at a time before the end."""
+        total = sum(target)
+        if (progress := self.progress(total, now)) <= 0:
             return self.origin
         if len(target) == 1:  # A fast path for a light with one channel.
-            return [self._total + rise * progress]
+            return [self._total + (total - self._total) * progress]
         return [
             a + (b - a) * progress for a, b in zip(self.origin, target, strict=True)
         ]
@@ -413,19 +519,43 @@ class Fade:
 
 # Levels this close to each other look the same.
 _SAME_LEVEL_TOLERANCE = 0.005
+# A stopped fade may move an LED by this much, if a plain colour then describes it.
+_UNSEEN_MIX_ERROR = 0.01
 
 
-def with_mix(fixture: Fixture, state: LightState, mixes: list[float]) -> LightState:
-    """Return the state with the colour that `mixes` shows. Each run has one mix."""
+def with_mix(
+    fixture: Fixture, state: LightState, mixes: list[float], kelvin: int | None = None
+) -> LightState:
+    """Return the state whose colour is closest to `mixes`. Each run has one mix.
+
+    `kelvin` is the mixes' colour temperature, if they are known to have one.
+    """
     pixels = batched(mixes, len(fixture.kind.leds), strict=True)
-    # `max_output` scales a mix down, so the least limited run tells the colour best.
-    run, mix = max(
-        zip(fixture.runs, pixels, strict=True), key=lambda pair: pair[0].max_output
-    )
-    if run.kind.has_temperature and not any(mix[:-2]) and any(mix):
+    # A run may be held back by its `max_output` or by the range of its whites. So each
+    # run proposes a colour, and the colour that suits all runs best is taken.
+    proposals = {
+        _with_mix_of_run(run, state, mix, kelvin): None
+        for run, mix in zip(fixture.runs, pixels, strict=True)
+    }
+    return min(proposals, key=lambda each: _mix_error(fixture, each, mixes))
+
+
+def _mix_error(fixture: Fixture, state: LightState, mixes: list[float]) -> float:
+    """Return the largest difference between `mixes` and the mixes of a state."""
+    own = [level for run in fixture.runs for level in run.tint_of(state).mix]
+    return max(abs(a - b) for a, b in zip(own, mixes, strict=True))
+
+
+def _with_mix_of_run(
+    run: Fixture, state: LightState, mix: Sequence[float], kelvin: int | None
+) -> LightState:
+    """Return the state with the colour or the temperature that one run shows."""
+    if not run.kind.has_temperature:
+        return replace(state, colour=_colour_of(run, mix), kelvin=kelvin)
+    if not any(mix[:-2]) and any(mix):
         cold, warm = mix[-2] / run.balance[-2], mix[-1] / run.balance[-1]
-        kelvin = (cold + warm) / (cold / run.cold_kelvin + warm / run.warm_kelvin)
-        white = replace(state, colour=(), kelvin=round(kelvin))
+        mixed = (cold + warm) / (cold / run.cold_kelvin + warm / run.warm_kelvin)
+        white = replace(state, colour=(), kelvin=round(mixed))
         if run.kind is Kind.CCT or _are_alike(run.tint_of(white).mix, mix):
             return white
     return replace(state, colour=_colour_of(run, mix), kelvin=None)
