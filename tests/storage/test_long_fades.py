@@ -1,15 +1,10 @@
 """Fades of over a minute, through stops, kills, reloads and wall clocks that jump."""
 
-from datetime import timedelta
-from types import SimpleNamespace
-from unittest.mock import patch
-
 import pytest
 from pytest import approx
 
-from homeassistant.util import dt as dt_util
-
 from ..fakes.relay import SWITCH, Relay
+from ..fakes.wall_clock import wall_clock
 from ..joins.builds import FIRST, stairs, steps
 from ..rig import complaints
 
@@ -19,13 +14,7 @@ stopped_or_killed = pytest.mark.parametrize("killed", [False, True])
 
 @pytest.fixture(autouse=True)
 def wall(rig):
-    """Run the wall clock with the rig's clock. Adding to `wall.error` sets it."""
-    wall, origin = SimpleNamespace(error=0), dt_util.utcnow()
-
-    def utcnow():
-        return origin + timedelta(seconds=rig.clock.now() + wall.error)
-
-    with patch("custom_components.i2c_led.storage.fades.dt_util", utcnow=utcnow):
+    with wall_clock(rig.clock) as wall:
         yield wall
 
 
