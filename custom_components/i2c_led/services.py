@@ -221,7 +221,8 @@ async def _identify(call: ServiceCall) -> None:
     # A display's grids may be typed as its board names them, such as COM0.
     first_grid = chip.led_name(1, 1).split()[0] if chip.is_display else ""
     outputs = _parse_outputs(call.data[ATTR_OUTPUTS], chip.outputs, first_grid)
-    change = blink(chip, outputs, call.data[ATTR_DURATION])
+    lights = tuple(entry.runtime_data.config.fixtures.values())
+    change = blink(chip, outputs, call.data[ATTR_DURATION], lights)
     await entry.runtime_data.async_change_layer(LAYER_TEST, change)
 
 

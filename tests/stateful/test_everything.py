@@ -1,6 +1,7 @@
 """All features at once, on a local bus and over a node."""
 
 from .dialogs import OpenDialogs
+from .fades import WithLongFades
 from .joins import WithJoins
 from .lights import LightsMixin
 from .machine import run
@@ -17,6 +18,7 @@ class Everything(
     WithRepairs,
     WithJoins,
     LightsMixin,
+    WithLongFades,
     WithSupply,
     OpenOptions,
     NodeTrouble,

@@ -85,12 +85,21 @@ class ChipOwner:
             with self._requiring_steady_supply():
                 return await find_open(self.controller, self.worker)
 
-    async def settle(self, *, dark: bool = False) -> None:
-        """Make the chip dark, or end its fades and effects so that none freezes."""
+    async def settle(
+        self, *, dark: bool = False, holds_long_fades: bool = False
+    ) -> None:
+        """Make the chip dark, or end its fades and effects so that none freezes.
+
+        With `holds_long_fades`, a fade that the next start resumes stays where it is.
+        """
         with suppress(BusError, TimeoutError):
             async with asyncio.timeout(_SETTLE_TIMEOUT), self.pipeline.lock:
                 layers = () if dark else self.pipeline.layers.values()
-                self.controller.layers = [layer.settled() for layer in layers]
+                now = self.controller.next_start_time()
+                self.controller.layers = [
+                    layer.at_shutdown(now) if holds_long_fades else layer.settled()
+                    for layer in layers
+                ]
                 await deliver(self.worker, self.controller, self.controller.show)
 
     async def close(self) -> None:

@@ -29,6 +29,7 @@ from ..driver.chips.base import Chip
 from ..driver.errors import BusError, Cause
 from ..driver.guide.question import SLIDE_SECONDS
 from ..driver.owner import ChipOwner
+from ..driver.render.fixture import Fixture
 from ..driver.render.layer import Blinker, DialogBlinker, Layer
 from ..lights.commands import gentle_level
 from ..storage.config import ChipConfig, async_taken_addresses
@@ -56,6 +57,8 @@ class ChipPreview(ABC):
         """Initialize the preview without lighting anything."""
         self.chip = chip
         self.is_closed = False
+        # The chip's lights, whose balance and `max_output` the preview keeps to.
+        self._lights: Sequence[Fixture] = ()
         # The dialog can be closed at any moment, even during a write to the chip. The
         # lock makes the darkening wait for that write.
         self._lock = asyncio.Lock()
@@ -80,7 +83,9 @@ class ChipPreview(ABC):
         """Show the blinker that `change` returns, until it ends or a command comes."""
 
         def own_layer(layer: Layer, now: float) -> Layer:
-            return DialogBlinker(**vars(change(layer, now)), lit_by=self)
+            fields = dict(vars(change(layer, now)))
+            fields["fixtures"] = self._lights
+            return DialogBlinker(**fields, lit_by=self)
 
         async with self._lock:
             owner = await self._async_get_owner()
@@ -142,7 +147,9 @@ class LoadedChipPreview(ChipPreview):
 
     def __init__(self, entry: ChipEntry) -> None:
         """Initialize the preview without lighting anything."""
-        super().__init__(ChipConfig(entry).chip)
+        config = ChipConfig(entry)
+        super().__init__(config.chip)
+        self._lights = tuple(config.fixtures.values())
         self._entry = entry
 
     @property

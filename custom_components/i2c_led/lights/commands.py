@@ -234,11 +234,13 @@ def gentle_level(chip: Chip) -> float:
     return max(_GENTLE_LEVEL, chip.dimmest)
 
 
-def blink(chip: Chip, outputs: Sequence[int], seconds: float) -> Change[Layer]:
-    """Return the change that blinks outputs, over whatever the lights show."""
+def blink(
+    chip: Chip, outputs: Sequence[int], seconds: float, lights: Sequence[Fixture] = ()
+) -> Change[Layer]:
+    """Return the change that blinks outputs over the lights, within their limits."""
     channels = chip.channels_of(outputs)
     phases = [gentle_level(chip)] * len(channels), [0.0] * len(channels)
-    return lambda _, now: Blinker(channels, phases, now, seconds)
+    return lambda _, now: Blinker(channels, phases, now, seconds, fixtures=lights)
 
 
 def read_pixels(

@@ -121,6 +121,11 @@ class JoinPicture:
         layers = (layer.settled() for layer in self.layers)
         return JoinPicture(layers, self._channels, self.since)
 
+    def at_shutdown(self, now: float) -> JoinPicture:
+        """Return the settled picture, with its long fades held where they are."""
+        layers = (layer.at_shutdown(now) for layer in self.layers)
+        return JoinPicture(layers, self._channels, self.since)
+
     def _without_past(self, now: float) -> JoinPicture:
         """Return this picture without the earlier ones that are over by `now`."""
         if not self._before:
@@ -172,6 +177,10 @@ class JoinSlice(Layer):
     @override
     def settled(self) -> JoinSlice:
         return JoinSlice(self.whole.settled(), self.routes)
+
+    @override
+    def at_shutdown(self, now: float) -> JoinSlice:
+        return JoinSlice(self.whole.at_shutdown(now), self.routes)
 
     @cached_property
     def _ranges(self) -> tuple[slice, slice] | None:

@@ -138,7 +138,8 @@ def _shift_hue(
 ) -> Animation:
     hue, saturation, value = colorsys.rgb_to_hsv(*(*state.colour, 0, 0, 0)[:3])
     whites = state.colour[3:]
-    if saturation < _MIN_SATURATION:
+    # White LEDs wash the hue out too, and every colour temperature counts as white.
+    if state.kelvin or saturation * value <= _MIN_SATURATION * (value + sum(whites)):
         saturation, value, whites = 1, FULL, (0,) * (len(fixture.kind.leds) - 3)
 
     def animation(
