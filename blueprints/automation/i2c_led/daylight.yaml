@@ -1,13 +1,14 @@
 blueprint:
   name: Daylight for a tank or a bedroom
   description: >-
-    Fades lights up at dawn and down at dusk, in the colours that they have. The level
-    comes from the time of day, so it is right again after a restart, or when a light
-    has been unavailable. The day may cross midnight.
+    Fades lights up in the morning and down in the evening, and leaves their colours as
+    they are. The brightness follows the time of day, so it is right after a restart.
 
 
-    A light that you turn off stays off until the next dawn, and rejoins the day if you
-    turn it on. Between dusk and dawn, the lights are yours.
+    A light that you turn off stays off until the next sunrise. If you turn it on again
+    during the day, it goes to the brightness for that time. If you dim it between sunrise
+    and sunset, that lasts until sunset or a restart. After sunset, nothing changes your
+    lights until the morning.
   domain: automation
   source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/daylight.yaml
   homeassistant:
@@ -15,6 +16,7 @@ blueprint:
   input:
     lights:
       name: Lights
+      description: The lights that rise and set together.
       selector:
         entity:
           multiple: true
@@ -22,12 +24,14 @@ blueprint:
             integration: i2c_led
             domain: light
     dawn_start:
-      name: Dawn starts at
+      name: Sunrise starts at
+      description: When the lights begin to brighten.
       default: "07:00:00"
       selector:
         time:
     dawn_minutes:
-      name: Length of dawn
+      name: Sunrise takes
+      description: With 30, a sunrise that starts at 7:00 is complete at 7:30.
       default: 30
       selector: &minutes
         number:
@@ -36,16 +40,19 @@ blueprint:
           mode: box
           unit_of_measurement: min
     dusk_end:
-      name: Dusk ends at
+      name: Sunset ends at
+      description: When the lights reach their night brightness. This may be after midnight.
       default: "21:00:00"
       selector:
         time:
     dusk_minutes:
-      name: Length of dusk
+      name: Sunset takes
+      description: With 30, a sunset that ends at 21:00 starts at 20:30.
       default: 30
       selector: *minutes
     day_brightness:
       name: Brightness by day
+      description: From the end of the sunrise to the start of the sunset.
       default: 100
       selector: &percent
         number:
@@ -54,7 +61,7 @@ blueprint:
           unit_of_measurement: "%"
     night_brightness:
       name: Brightness at night
-      description: 0 is off. A little more gives moonlight.
+      description: 0 turns the lights off. Try 2 % for moonlight in a fish tank.
       default: 0
       selector: *percent
 
@@ -78,6 +85,7 @@ triggers:
   - trigger: homeassistant
     event: start
   - trigger: event
+    id: saved
     event_type: automation_reloaded
 variables:
   given:
@@ -123,6 +131,10 @@ variables:
     {{ day_end if next_minute > day_end - 60 * dusk_minutes else day_start + 60 * dawn_minutes }}
   # This outlives a restart, so it tells a missed dawn from a light that was turned off.
   last_run: "{{ this.attributes.last_triggered | as_timestamp(0) }}"
+  # Saving any automation fires automation_reloaded, but loads only that automation anew.
+  is_other_save: >-
+    {% set loaded = this.last_changed | as_timestamp %}
+    {{ trigger.id | default('') == 'saved' and (last_run >= loaded or now().timestamp() - loaded > 10) }}
   catching_up: "{{ trigger.id | default('') != 'minute' }}"
   due: >-
     {% set due = namespace(lights=[]) %}
@@ -130,15 +142,19 @@ variables:
       {% set is_cause = trigger.entity_id | default(light) == light %}
       {% set has_returned = is_cause and trigger.id | default('') == 'returned' %}
       {% set last_set = [last_run, trigger.from_state.last_changed.timestamp() if has_returned else time] | min %}
-      {% set is_behind = last_set < steady_from or (catching_up and is_cause and time < day_end) %}
+      {# A light that returns, as in a reload, keeps its brightness unless it missed a run. #}
+      {% set is_reset = catching_up and is_cause and not has_returned and time < day_end %}
+      {% set is_behind = last_set < steady_from or is_reset %}
       {% if last_set < day_start or (is_behind and is_state(light, 'on')) %}
         {% set due.lights = due.lights + [light] %}
       {% endif %}
     {% endfor %}
     {{ due.lights }}
 # Nightfall counts as a run even if all lights are off, or it would darken the next one on.
-conditions: >-
-  {{ due | count > 0 or (last_run < day_end <= time and lights | select('has_value') | list | count > 0) }}
+conditions:
+  - "{{ not is_other_save }}"
+  - >-
+    {{ due | count > 0 or (last_run < day_end <= time and lights | select('has_value') | list | count > 0) }}
 actions:
   - condition: "{{ due | count > 0 }}"
   - if: "{{ catching_up }}"

@@ -1,9 +1,9 @@
 blueprint:
   name: Dim a display at night
   description: >-
-    Sets the brightness of a bedside clock, or of any display, by the sun, the time or a
-    light sensor. A display that you have turned off stays off. A brightness that you set
-    yourself lasts until the next change.
+    Dims a bedside clock, or any display, at night and brightens it by day. A display that
+    you have turned off stays off. A brightness that you set yourself lasts until day or
+    night begins, the light sensor's reading changes, or Home Assistant restarts.
   domain: automation
   source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/dim_at_night.yaml
   homeassistant:
@@ -11,6 +11,7 @@ blueprint:
   input:
     lights:
       name: Displays
+      description: The displays to dim together.
       selector:
         entity:
           multiple: true
@@ -19,14 +20,15 @@ blueprint:
             domain: light
             device_class: display
     follow:
-      name: Dim by
+      name: When to dim
+      description: For fixed times or a light sensor, also fill in its section below.
       default: sun
       selector:
         select:
           options:
-            - {value: sun, label: The sun}
-            - {value: time, label: The time}
-            - {value: sensor, label: A light sensor}
+            - {value: sun, label: From sunset to sunrise}
+            - {value: time, label: At fixed times}
+            - {value: sensor, label: When a light sensor finds the room dark}
     day_brightness:
       name: Brightness by day
       default: 100
@@ -37,11 +39,11 @@ blueprint:
           unit_of_measurement: "%"
     night_brightness:
       name: Brightness at night
-      description: 0 is the dimmest light that the display can make.
+      description: At 0, the display is as dim as it can be, and still on.
       default: 0
       selector: *percent
     by_time:
-      name: By the time
+      name: Fixed times
       collapsed: true
       input:
         night_start:
@@ -55,10 +57,10 @@ blueprint:
           selector:
             time:
     by_sensor:
-      name: By a light sensor
+      name: Light sensor
       description: >-
-        The brightness slides between the two readings. While the sensor has no reading,
-        the sun decides.
+        Between the two readings below, the display dims gradually. While the sensor is
+        unavailable, the display is dim from sunset to sunrise.
       collapsed: true
       input:
         sensor:
@@ -70,7 +72,8 @@ blueprint:
                 domain: sensor
                 device_class: illuminance
         dark_lux:
-          name: Night is at or below
+          name: Reading in the dark
+          description: At or below this, the display has its night brightness. A dark bedroom reads under 5 lx.
           default: 5
           selector: &lux
             number:
@@ -79,15 +82,18 @@ blueprint:
               mode: box
               unit_of_measurement: lx
         bright_lux:
-          name: Day is at or above
+          name: Reading in daylight
+          description: At or above this, the display has its day brightness. A lit room reads about 200 lx.
           default: 200
           selector: *lux
 
-mode: restart
+mode: queued
+max: 100
 triggers:
   - trigger: state
     id: sun
     entity_id: sun.sun
+    not_from: [unavailable, unknown]
     to: [above_horizon, below_horizon]
   - trigger: time
     id: time
@@ -97,11 +103,13 @@ triggers:
     entity_id: !input sensor
     to: ~
   - trigger: state
+    id: light
     entity_id: !input lights
     to: "on"
   - trigger: homeassistant
     event: start
   - trigger: event
+    id: saved
     event_type: automation_reloaded
 variables:
   given:
@@ -130,13 +138,30 @@ variables:
       {{ 0 if is_state('sun.sun', 'below_horizon') else 1 }}
     {% endif %}
   percent: "{{ given.night | float + (given.day | float - given.night | float) * daylight }}"
+  last_run: "{{ this.attributes.last_triggered | as_timestamp(0) }}"
+  # Saving any automation fires automation_reloaded, but loads only that automation anew.
+  is_other_save: >-
+    {% set loaded = this.last_changed | as_timestamp %}
+    {{ trigger.id | default('') == 'saved' and (last_run >= loaded or now().timestamp() - loaded > 10) }}
+  # A light that returns from unavailable, as in a reload, needs a run only if it missed one.
+  is_idle_return: >-
+    {% set before = trigger.from_state if trigger.id | default('') == 'light' else none %}
+    {{ before is not none and before.state == 'unavailable' and last_run < before.last_changed.timestamp() }}
+  has_own_brightness: >-
+    {{ trigger.id | default('') == 'light' and trigger.from_state is not none
+       and trigger.from_state.state == 'off' and 'turned_on_with_brightness' in trigger.to_state.attributes }}
+  # A display that comes on does not change the others.
+  due: >-
+    {{ ([trigger.entity_id] if trigger.id | default('') == 'light' else lights) | select('is_state', 'on') | list }}
 conditions:
   - "{{ trigger.id | default('') not in ['sun', 'time', 'sensor'] or trigger.id in [source, follow] }}"
-  - "{{ lights | select('is_state', 'on') | list | count > 0 }}"
+  - "{{ not (is_other_save or is_idle_return or has_own_brightness) }}"
 actions:
+  # This is not among the conditions, so that a run that a display misses is recorded.
+  - condition: "{{ due | count > 0 }}"
   - action: light.turn_on
     target:
-      entity_id: "{{ lights | select('is_state', 'on') | list }}"
+      entity_id: "{{ due | select('is_state', 'on') | list }}"
     data:
       # 0 would turn it off.
       brightness: "{{ [(percent * 255 / 100) | round, 1] | max }}"
