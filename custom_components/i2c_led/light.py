@@ -53,6 +53,8 @@ _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 10}
 _LONG_FADE = 2
 
 ATTR_PIXEL_COUNT = "pixel_count"
+# Tells an automation that the action which turned a display on also set its brightness.
+ATTR_TURNED_ON_WITH_BRIGHTNESS = "turned_on_with_brightness"
 
 
 async def async_setup_entry(
@@ -83,6 +85,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
     # Home Assistant reads `brightness` both to publish the state and to add a step to
     # it. This is True while it does the former, or decides on a toggle.
     _reports_target = False
+    _was_turned_on_with_brightness = False
 
     def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the light of a subentry, or else that of a display or a join."""
@@ -199,6 +202,8 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
         attributes: dict[str, Any] = {}
         if (count := self.fixture.pixel_count) > 1:
             attributes[ATTR_PIXEL_COUNT] = count
+        if self._was_turned_on_with_brightness and self.layer_key == LAYER_DISPLAY:
+            attributes[ATTR_TURNED_ON_WITH_BRIGHTNESS] = True
         # The frontend shows only an effect that is in the list, so a pattern is added.
         # Changing `effect_list` itself would write the entity registry each time.
         if self.is_on and self.effect not in self._effects:
@@ -246,6 +251,8 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
         seconds = self._transition if transition is None else transition
         before = self._target
         is_turning_on = command["is_on"] and not before.is_on
+        if command["is_on"] != before.is_on:
+            self._was_turned_on_with_brightness = "brightness" in command
         effect_start = None
         if effect := command.get("effect", is_turning_on and before.effect):
             target = replace(before, effect=effect)
