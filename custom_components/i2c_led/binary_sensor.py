@@ -87,14 +87,16 @@ class FaultSensor(I2cLedEntity, BinarySensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
+        broken_leds = [
+            led
+            for led in self.coordinator.broken_leds
+            if led["output"] in self._outputs and led["fault"] in self._faults
+        ]
         return {
+            "summary": "; ".join(led["description"] for led in broken_leds) or None,
             "faulty_outputs": self._outputs_with(status=True),
             "unjudged_outputs": self._outputs_with(status=None),
-            "broken_leds": [
-                led
-                for led in self.coordinator.broken_leds
-                if led["output"] in self._outputs and led["fault"] in self._faults
-            ],
+            "broken_leds": broken_leds,
         }
 
     def _outputs_with(self, *, status: bool | None) -> list[int]:

@@ -2,15 +2,19 @@
 
 from typing import override
 
-from homeassistant.components.button import ButtonEntity
+from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .chip.coordinator import ChipEntry
+from .const import DOMAIN
 from .displays.display import Display
-from .driver.chips.base import FaultFindingChip
+from .driver.chips.base import Fault, FaultFindingChip
+from .driver.errors import InputError, excerpt
 from .entity import I2cLedEntity
+from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 1
 
@@ -31,11 +35,30 @@ async def async_setup_entry(
 class LedTestButton(I2cLedEntity, ButtonEntity):
     """Lights every used output dimly, to find open and shorted LEDs."""
 
+    # A blueprint's picker can tell this button from Test wiring only by a device class.
+    _attr_device_class = ButtonDeviceClass.IDENTIFY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
     @override
+    @translate_input_errors
     async def async_press(self) -> None:
-        await self.coordinator.async_test_leds()
+        """Test the LEDs, and raise an error unless each of them then has a status."""
+        coordinator = self.coordinator
+        chip = excerpt(coordinator.config_entry.title)
+        if not (outputs := coordinator.config.used_outputs):
+            raise InputError("no_leds_to_test", chip=chip)
+        await coordinator.async_test_leds()
+        untested = [
+            f"OUT{output}"
+            for output in outputs
+            if any((fault, output) not in coordinator.data for fault in Fault)
+        ]
+        if untested:
+            raise HomeAssistantError(
+                translation_domain=DOMAIN,
+                translation_key="leds_not_tested",
+                translation_placeholders={"chip": chip, "outputs": ", ".join(untested)},
+            )
 
 
 class WiringTestButton(I2cLedEntity, ButtonEntity):

@@ -3,15 +3,21 @@
 from enum import StrEnum
 
 from homeassistant.components import persistent_notification
-from homeassistant.config_entries import ConfigEntry, ConfigEntryChange
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from .const import CONF_BUS, DOMAIN, LOGGER
+from .driver.check import log_wrong_identity
 from .driver.chips import GROUP_ADDRESSES
 from .driver.errors import Cause, excerpt
 from .driver.health import Health
+from .driver.rewrites import RewriteLog
 from .storage.config import (
     ChipConfig,
     adapter_of,
@@ -31,6 +37,7 @@ _PASSING_CAUSES = (
 _PASSING_SECONDS = 30
 # The translation keys of the issues that have a fix flow.
 _FIXABLE = ("can_overheat", "join_lacks", Cause.BUS_GONE)
+REPORT_URL = "https://github.com/OWNER/i2c_led/issues/new?template=hardware_report.yml"
 
 
 class IssueKind(StrEnum):
@@ -42,6 +49,7 @@ class IssueKind(StrEnum):
     JOIN_MEMBERS = "_lacks"
     SHARED_ADDRESS = "_shared_address"
     MISSING_SWITCH = "_missing_switch"
+    REWRITES = "_rewrites"
 
 
 @callback
@@ -81,10 +89,32 @@ def async_update_outage_issue(
     is_new = not earlier or earlier.translation_key != error.cause
     if error.cause is Cause.UNEXPECTED and is_new:
         LOGGER.warning("Unexpected error from %r", entry.title, exc_info=error)
+    # The coordinator of a loaded entry logs the error itself.
+    if is_new and entry.state is not ConfigEntryState.LOADED:
+        log_wrong_identity(entry.title, error)
     bus = escape_markdown(excerpt(entry.data[CONF_BUS]))
     async_raise_issue(
         hass, entry, IssueKind.OUTAGE, error.cause, {"bus": bus, **error.details}
     )
+
+
+@callback
+def async_update_rewrites_issue(
+    hass: HomeAssistant, entry: ConfigEntry, rewrites: RewriteLog
+) -> None:
+    """Ask for a report on a chip whose registers differ at poll after poll."""
+    if not (lasting := rewrites.lasting):
+        # After a restart, the issue is inactive until three polls have been made. It is
+        # kept meanwhile, since deleting it would forget that the user ignored it.
+        issue_id = entry.entry_id + IssueKind.REWRITES
+        issue = ir.async_get(hass).async_get_issue(DOMAIN, issue_id)
+        if issue and issue.active:
+            async_clear_issue(hass, entry, IssueKind.REWRITES)
+        return
+    # The values are left to diagnostics, since they change with every brightness.
+    registers = ", ".join(f"0x{register:02X}" for register in sorted(lasting))
+    texts = {"registers": registers, "url": REPORT_URL}
+    async_raise_issue(hass, entry, IssueKind.REWRITES, "registers_differ", texts)
 
 
 @callback

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import LAYER_STRIP
 from ..devices import async_name
 from ..driver.chips.base import Fault
-from ..driver.faults import LedStatuses
+from ..driver.faults import FaultLog, LedStatuses
 from ..driver.render.fixture import Fixture, Kind
 from ..issues import IssueKind, async_clear_issue, async_raise_issue
 from ..joins.config import async_joins_on, read_join
@@ -84,11 +84,14 @@ def _leds_by_output(
 
 @callback
 def async_update_broken_leds_issue(
-    hass: HomeAssistant, entry: ConfigEntry, leds: list[BrokenLed]
+    hass: HomeAssistant, entry: ConfigEntry, leds: list[BrokenLed], log: FaultLog
 ) -> None:
     """Name a chip's broken LEDs in one repair issue, or clear that issue."""
-    if not leds:
+    # Deleting an issue forgets that the user ignored it, so a new fault shows again.
+    if log.take_new_faults() or not leds:
         async_clear_issue(hass, entry, IssueKind.BROKEN)
+    if not leds:
         return
     lines = "\n".join(f"- {escape_markdown(led['description'])}" for led in leds)
-    async_raise_issue(hass, entry, IssueKind.BROKEN, "broken_leds", {"leds": lines})
+    texts = {"leds": lines, "count": str(len({led["output"] for led in leds}))}
+    async_raise_issue(hass, entry, IssueKind.BROKEN, "broken_leds", texts)

@@ -76,6 +76,7 @@ class Controller:
         self.before_write: Callable[[], object] = lambda: None
         self._port = port
         port.reads_ahead = True
+        port.log = self.health.transfers
         self._clock = clock
         # Whether the chip's registers are known to equal `image`.
         self._chip_holds_image = False
@@ -221,7 +222,7 @@ class Controller:
         elif not self._needs_start:
             self._write(self.chip.take_over(image))
         if must_recover:
-            self._write(self.chip.recover(self._port, image, start=self._needs_start))
+            self._recover(image, is_poll=had_image)
         self._chip_holds_image, self._needs_start = True, False
         if not had_image:
             _LOGGER.debug("%s: all registers written", self.name)
@@ -231,6 +232,25 @@ class Controller:
         self._next_frame, self.due = self._port.plan_frame(wanted)
         if self._next_end <= now or confirm or must_recover:
             self._find_next_end(layers, now)
+
+    def _recover(self, image: bytes, *, is_poll: bool) -> None:
+        """Bring the chip to an image from any state. Record what a poll rewrites."""
+        recovery = self.chip.verify(self._port, image, start=self._needs_start)
+        self._write(recovery.bursts)
+        if not is_poll:
+            return
+        log, is_power_cut = self.health.rewrites, recovery.was_reset
+        if recovery.differences:
+            _LOGGER.debug("%s: rewrote %s", self.name, recovery.differences)
+        if recovery.was_reset and log.was_reset:
+            # Either the power was cut again, or the chip always reads as it does at
+            # power-on. Only in the first case does it hold what was just written.
+            self._port.drain()
+            again = self.chip.verify(self._port, image, start=False)
+            self._write(again.bursts)
+            is_power_cut = not again.was_reset
+        log.was_reset = recovery.was_reset
+        log.record(recovery.differences, image, is_power_cut=is_power_cut)
 
     def _find_next_end(self, layers: Sequence[Layer], now: float) -> None:
         """Report a fade, flash or message that has ended, and find the next end."""

@@ -1,15 +1,28 @@
 """Find open and shorted LEDs, on chips that have a detector for them."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from .bus.port import Port
 from .bus.worker import BusWorker
 from .chips.base import Fault, FaultFindingChip
 from .controller import Controller, deliver
+from .errors import InputError
 
 # By fault and output: whether the output has the fault. A missing key means unknown.
 type LedStatuses = dict[tuple[Fault, int], bool]
+
+
+class RawReading(NamedTuple):
+    """What the detector last reported for one kind of fault, for diagnostics."""
+
+    time: float
+    # Every output whose bit was set, whether or not it was bright enough to count.
+    flagged: set[int]
+    # The outputs that were bright enough for a valid reading.
+    tested: set[int]
 
 
 class FaultLog:
@@ -18,13 +31,23 @@ class FaultLog:
     def __init__(self, verdicts: LedStatuses | None = None) -> None:
         """Initialize the log with the LED statuses that were saved."""
         self.statuses = dict(verdicts or {})
+        self.raw_readings: dict[Fault, RawReading] = {}
         self._readings: LedStatuses = {}
+        self._announced = self._faults()
 
     def record(self, fault: Fault, output: int, *, is_faulty: bool) -> None:
         """Add one reading of one output."""
         if self._readings.get((fault, output)) == is_faulty:
             self.statuses[fault, output] = is_faulty
         self._readings[fault, output] = is_faulty
+
+    def take_new_faults(self) -> set[tuple[Fault, int]]:
+        """Return the faults that have appeared since the last call, or the last run."""
+        announced, self._announced = self._announced, self._faults()
+        return self._announced - announced
+
+    def _faults(self) -> set[tuple[Fault, int]]:
+        return {key for key, is_faulty in self.statuses.items() if is_faulty}
 
     def keep_only(self, outputs: Collection[int]) -> None:
         """Forget every output that is not in `outputs`."""
@@ -61,16 +84,23 @@ class FaultFinder:
                 tested, faulty = await self._use_port(partial(self._finish, fault))
             finally:
                 self._controller.recorded_frames = None
+            now = self._worker.clock.now()
+            self._log.raw_readings[fault] = RawReading(now, faulty, tested)
             for output in tested:
                 self._log.record(fault, output, is_faulty=output in faulty)
 
     async def test_all(self) -> None:
-        """Light every used output dimly, take two readings, and restore the LEDs."""
-        self._controller.override = self._chip.test_image(self._outputs)
+        """Light every used output dimly, take two readings, and restore the LEDs.
+
+        This raises InputError if the LEDs may not have enough current for a reading.
+        """
+        groups = self._chip.test_groups(self._outputs)
         try:
-            await self._deliver(self._controller.refresh)
-            await self.read()
-            await self.read()
+            for group in groups:
+                self._controller.override = self._chip.test_image(group)
+                await self._deliver(self._controller.refresh)
+                await self.read()
+                await self.read()
         finally:
             self._controller.override = None
             # This job is queued even if the task is cancelled, so that the test image
@@ -107,5 +137,6 @@ async def find_open(controller: Controller, worker: BusWorker) -> list[int]:
     """Return the outputs that seem to have no LED, if the chip can tell."""
     chip, log = controller.chip, FaultLog()
     if isinstance(chip, FaultFindingChip):
-        await FaultFinder(chip, controller, worker, log, chip.outputs).test_all()
+        with suppress(InputError):
+            await FaultFinder(chip, controller, worker, log, chip.outputs).test_all()
     return [output for output in chip.outputs if log.statuses.get((Fault.OPEN, output))]

@@ -2,8 +2,10 @@
 
 import math
 
+from .bus.transfer_log import new_transfer_log
 from .clock import FRAME
 from .errors import BusError, Cause, NoWorkerError
+from .rewrites import RewriteLog
 
 # A silence of up to this many seconds is a dropout: commands wait for the chip, and
 # nothing is reported. A longer silence is an outage, which makes it unavailable.
@@ -25,6 +27,9 @@ class Health:
         # For diagnostics: how many attempts have failed, and how many outages began.
         self.retries = 0
         self.outages = 0
+        # The chip's latest transfers, and the registers that its polls have rewritten.
+        self.transfers = new_transfer_log()
+        self.rewrites = RewriteLog()
         # The reason to give up on the chip: an outage, or its supply being off. It is
         # None while the chip answers, and during a dropout.
         self.error: BusError | None = None
@@ -37,6 +42,11 @@ class Health:
         """Return the error that makes the chip unavailable, if there is one."""
         error = self.error
         return None if error and self._is_expected(error) else error
+
+    @property
+    def last_error(self) -> BusError | None:
+        """Return the latest unexpected failure, even if the chip has answered since."""
+        return self._last_counted
 
     def expect_silence(self, *, is_expected: bool) -> None:
         """Say whether the chip's supply is off, so that its silence is no outage.

@@ -3,7 +3,7 @@
 import errno
 from fcntl import ioctl
 import logging
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
@@ -118,6 +118,17 @@ class LinuxTransport:
         except OSError as error:
             self._fail(address, error)
         return bytes(data)
+
+    @raises_bus_errors
+    def describe(self) -> dict[str, Any]:
+        """Return the adapter's abilities for diagnostics, without any transfer."""
+        bus = self._open()
+        return {
+            "functions": [f.name for f in I2cFunc if bus.funcs & f],
+            "can_scan": _can_probe_safely(bus, self.adapter),
+            "longest_write": _piece_size(bus, I2cFunc.SMBUS_WRITE_I2C_BLOCK),
+            "longest_read": _piece_size(bus, I2cFunc.SMBUS_READ_I2C_BLOCK),
+        }
 
     def close(self) -> None:
         """Close the device file."""

@@ -1,5 +1,7 @@
 """A chip driver's access to one address on a bus."""
 
+from ..errors import BusError
+from .transfer_log import Outcome, TransferKind, new_transfer_log
 from .transport import OUR_SHARE, Pacer, Receipt, Transport, as_paced
 
 # Outside callers may import the pacer's names from this module.
@@ -18,10 +20,18 @@ class Port:
         # them. That is safe only if the result decides writes to this same address,
         # because only those are sure to be made after the queued ones.
         self.reads_ahead = False
+        # The latest transfers. A controller replaces this with a log that outlasts it.
+        self.log = new_transfer_log()
+        # The outcome of the writes for which the bus has not yet been asked to report.
+        self._unreported: Outcome | None = None
 
     def claim(self) -> None:
         """Raise BusError if we may not use the address."""
-        self._transport.claim(self._address)
+        try:
+            self._transport.claim(self._address)
+        except BusError as error:
+            self._record("claim", None, b"", error)
+            raise
 
     def next_moment(self) -> float:
         """Return the earliest time at which a new frame shows. Any thread may ask."""
@@ -37,7 +47,14 @@ class Port:
 
     def write(self, register: int, data: bytes) -> None:
         """Write consecutive registers. With no data, send `register` as a command."""
-        self._transport.write(self._address, register, data)
+        try:
+            self._transport.write(self._address, register, data)
+        except BusError as error:
+            self._record("write", register, data, error)
+            raise
+        # A bus that queues writes knows their outcome only later.
+        outcome = self._unreported = self._unreported or Outcome()
+        self.log.append((self._clock.now(), "write", register, data, outcome))
 
     def pause(self, seconds: float) -> None:
         """Give the chip time to act on what was written, before the next transfer."""
@@ -49,14 +66,41 @@ class Port:
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
-        if self.reads_ahead:
-            return self._transport.foresee(self._address, register, count)
-        return self._transport.read(self._address, register, count)
+        read = self._transport.foresee if self.reads_ahead else self._transport.read
+        try:
+            data = read(self._address, register, count)
+        except BusError as error:
+            self._record("read", register, b"", error)
+            raise
+        self._record("read", register, data, None)
+        return data
 
     def when_sent(self, receipt: Receipt) -> None:
         """Have `receipt` called once the writes so far are confirmed or have failed.
 
         The job that calls this does not return its result to its caller until then.
         """
+        self._ask_for_outcome()
         self._transport.when_sent(self._address, receipt, is_awaited=False)
         self._transport.address_to_confirm = self._address
+
+    def _ask_for_outcome(self) -> None:
+        """Have the bus report to the log how the writes so far end."""
+        if outcome := self._unreported:
+            self._unreported = None
+            self._transport.when_sent(self._address, outcome.set, is_awaited=False)
+
+    def _record(
+        self,
+        kind: TransferKind,
+        register: int | None,
+        data: bytes,
+        error: BusError | None,
+    ) -> None:
+        """Log a transfer whose outcome is known."""
+        if error:
+            # A job that fails asks for no receipt, but its earlier writes need one.
+            self._ask_for_outcome()
+        outcome = Outcome()
+        outcome.set(error)
+        self.log.append((self._clock.now(), kind, register, data, outcome))

@@ -32,7 +32,7 @@ SCANNED_ADDRESSES = frozenset(
     for model in MODELS.values()
     if model.is_safe_to_probe
     for address in model.addresses
-    if address not in NEVER_PROBED
+    if address not in NEVER_PROBED and address not in model.unprobed_addresses
 )
 # The addresses at which some model listens after power-on, besides its own.
 GROUP_ADDRESSES = {model.group_address for model in MODELS.values()}

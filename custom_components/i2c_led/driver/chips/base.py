@@ -20,6 +20,8 @@ type Options = Mapping[str, Any]
 
 BUDGET_MA = "budget_ma"
 FULL_SCALE_MA = "full_scale_ma"
+# Set once the user has accepted a chip whose identity differs only in unused bits.
+IGNORE_UNUSED_BITS = "ignore_unused_bits"
 INVERTED = "inverted"
 LED_VOLTS = "led_volts"
 MAX_CURRENT_MA = "max_current_ma"
@@ -102,6 +104,34 @@ class Fault(StrEnum):
     SHORT = "short_circuit"
 
 
+class Difference(NamedTuple):
+    """What a register was meant to hold, and what was read from it."""
+
+    written: int
+    read: int
+
+
+class Recovery(NamedTuple):
+    """The writes that bring a chip to an image, and what reading the chip showed."""
+
+    bursts: list[Burst]
+    # The registers that were read and did not hold their value, by address.
+    differences: Mapping[int, Difference] = {}
+    # Whether the chip was found in its power-on state.
+    was_reset: bool = False
+
+
+def find_differences(
+    written: Mapping[int, int], read: Mapping[int, int]
+) -> dict[int, Difference]:
+    """Return the registers in `written` for which another value was read."""
+    return {
+        register: Difference(value, read[register])
+        for register, value in written.items()
+        if read[register] != value
+    }
+
+
 class Chip(ABC):
     """A chip driver. The class describes a model, and an instance adds the options.
 
@@ -114,6 +144,8 @@ class Chip(ABC):
     other_names: ClassVar[tuple[str, ...]] = ()
     manufacturer: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
+    # The addresses among those above that are never probed, and so must be typed.
+    unprobed_addresses: ClassVar[tuple[int, ...]] = ()
     # A shared address at which every chip of the model also answers, from power-on
     # until the driver has initialized the chip.
     group_address: ClassVar[int | None] = None
@@ -130,6 +162,8 @@ class Chip(ABC):
     settings: ClassVar[tuple[Setting, ...]] = ()
     is_display: ClassVar[bool] = False
     leds_per_grid: ClassVar[int] = SEGMENTS
+    # The registers whose bytes spell out what a display shows.
+    content_registers: ClassVar[range] = range(0)
     # Ready-made display boards that use the chip.
     boards: ClassVar[Mapping[str, Panel]] = {}
     is_readable: ClassVar[bool] = False
@@ -145,7 +179,10 @@ class Chip(ABC):
 
     @classmethod  # noqa: B027
     def identify(cls, port: Port) -> None:
-        """Raise BusError if the device is another part. Write-only chips skip this."""
+        """Raise BusError if the device is another part. Write-only chips skip this.
+
+        The error is an UnusedBitsError if the device may still be this model.
+        """
 
     @classmethod
     def is_in_group(cls, port: Port) -> bool:  # noqa: ARG003
@@ -208,6 +245,10 @@ class Chip(ABC):
         the full start-up sequence.
         """
 
+    def verify(self, port: Port, image: bytes, *, start: bool) -> Recovery:
+        """Return the writes of `recover`, with the differences if the chip is read."""
+        return Recovery(self.recover(port, image, start=start))
+
     def take_over(self, image: bytes) -> list[Burst]:
         """Return the writes that precede `recover` on a chip that may still be lit."""
         return []
@@ -241,6 +282,13 @@ class FaultFindingChip(Chip):
     @abstractmethod
     def testable_outputs(self, image: bytes) -> set[int]:
         """Return the outputs that are bright enough in an image for a valid reading."""
+
+    def test_groups(self, outputs: Collection[int]) -> list[Collection[int]]:
+        """Split outputs into groups, each of whose `test_image` fits the budget.
+
+        Raise InputError if the user's limits allow no LED enough current for a reading.
+        """
+        return [outputs]
 
     @abstractmethod
     def test_image(self, outputs: Collection[int]) -> bytes:

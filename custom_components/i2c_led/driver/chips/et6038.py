@@ -4,13 +4,27 @@ The chip has no latch, so each byte takes effect as soon as it is written.
 """
 
 from collections.abc import Collection
+from contextlib import suppress
+from itertools import batched
+import math
 from typing import override
 
 from ..bus.bursts import Burst, plan_bursts, whole
 from ..bus.port import Port
-from ..errors import BusError, Cause
-from .base import MAX_CURRENT_MA, REXT_OHM, Fault, FaultFindingChip, Options, Setting
-from .ladder import LadderChip, lowest_step, pwm_rungs
+from ..errors import InputError
+from .base import (
+    IGNORE_UNUSED_BITS,
+    MAX_CURRENT_MA,
+    REXT_OHM,
+    Fault,
+    FaultFindingChip,
+    Options,
+    Recovery,
+    Setting,
+    find_differences,
+)
+from .identity import IdentityBits, UnusedBitsError, check_identity
+from .ladder import TOLERANCE_MA, LadderChip, lowest_step, pwm_rungs
 
 _CONTROL = 0x00
 _GLOBAL = 0x01
@@ -25,9 +39,15 @@ _UPPER = range(_DETECTION, _FEATURES + 1)
 
 _RUN = 0x01
 _CHIP_ID = 0x80
-# The register, mask and value of the bits that identify the model. An AHT20 sensor at
-# the same address can pass the first check, but not all three.
-_IDENTITY = ((_GLOBAL, 0xE0, _CHIP_ID), (0x06, 0xF0, 0), (0x45, 0xF0, 0))
+_GLOBAL_AT_POWER_ON = 0x8E
+# An AHT20 sensor at the same address can pass the first check, but not all three.
+_IDENTITY = (
+    IdentityBits(_GLOBAL, 0xE0, _CHIP_ID),
+    IdentityBits(0x06, 0xF0, 0, are_unused=True),
+    IdentityBits(0x45, 0xF0, 0, are_unused=True),
+)
+# The bits that the datasheet leaves unused in the registers that we write and compare.
+_UNUSED_BITS = {0x06: 0xF0, _DETECTION: 0xC0, _FEATURES: 0x1C}
 _DETECTOR_MODES = {Fault.OPEN: 0b10, Fault.SHORT: 0b11}
 _STEP_SHIFTS = range(0, 72, 2)
 
@@ -75,6 +95,7 @@ class Et6038(LadderChip, FaultFindingChip):
         steps = {step: peaks[gain] * (step + 1) / 4 for step in range(4)}
 
         self._init_ladder(pwm_rungs(steps, full_ma, _RATED_MA), full_ma, options)
+        self._ignores_unused_bits = options.get(IGNORE_UNUSED_BITS, False)
         self._thresholds = _OPEN.bits(options) << 4 | _SHORT.bits(options) << 2
 
         blank = bytearray(_FEATURES + 1)
@@ -93,10 +114,7 @@ class Et6038(LadderChip, FaultFindingChip):
     @classmethod
     @override
     def identify(cls, port: Port) -> None:
-        """Check the identifying bits, and stop reading at the first mismatch."""
-        for register, mask, expected in _IDENTITY:
-            if port.read(register, 1)[0] & mask != expected:
-                raise BusError(Cause.WRONG_CHIP)
+        check_identity(_IDENTITY, lambda register: port.read(register, 1)[0])
 
     @override
     def dump(self, port: Port) -> dict[int, int]:
@@ -151,12 +169,27 @@ class Et6038(LadderChip, FaultFindingChip):
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        return self.verify(port, image, start=start).bursts
+
+    @override
+    def verify(self, port: Port, image: bytes, *, start: bool) -> Recovery:
+        tolerated = [UnusedBitsError] if self._ignores_unused_bits else []
         if start:
-            self.identify(port)
+            with suppress(*tolerated):
+                self.identify(port)
         registers = self.dump(port)
-        if any(registers[r] & mask != expected for r, mask, expected in _IDENTITY):
-            raise BusError(Cause.WRONG_CHIP)
-        return self.update(bytes(registers.get(r, 0) for r in range(len(image))), image)
+        with suppress(*tolerated):
+            check_identity(_IDENTITY, registers.__getitem__)
+        for register, unused in _UNUSED_BITS.items():
+            registers[register] &= ~unused
+        held = bytes(registers.get(register, 0) for register in range(len(image)))
+        written = {register: image[register] for register in (*_LOWER, _FEATURES)}
+        return Recovery(
+            self.update(held, image),
+            find_differences(written, registers),
+            # Frames rewrite steps and PWM, but not these, so these show a power cut.
+            was_reset=held[_GLOBAL] == _GLOBAL_AT_POWER_ON and not any(held[_ENABLES]),
+        )
 
     @override
     def touch(self, image: bytes) -> Burst:
@@ -179,6 +212,7 @@ class Et6038(LadderChip, FaultFindingChip):
     def finish_detection(self, port: Port, fault: Fault) -> set[int] | None:
         mode, *status = port.read(_DETECTION, 6)
         port.write(_DETECTION, bytes([self._thresholds]))
+        mode &= ~_UNUSED_BITS[_DETECTION]
         if mode != self._thresholds | _DETECTOR_MODES[fault]:
             return None
         flags = int.from_bytes(status, "little")
@@ -193,10 +227,21 @@ class Et6038(LadderChip, FaultFindingChip):
         }
 
     @override
+    def test_groups(self, outputs: Collection[int]) -> list[Collection[int]]:
+        needed_ma = self._lowest_peak_ma * _MIN_DETECTION_PWM / 255
+        if needed_ma > min(self._ladder.top.milliamps, self._budget_ma) + TOLERANCE_MA:
+            minimum = math.ceil(needed_ma * 100) / 100
+            raise InputError("current_too_low_to_test", minimum=f"{minimum:g}")
+        size = max(1, int(self._budget_ma / needed_ma))
+        return list(batched(sorted(outputs), size, strict=False))
+
+    @override
     def test_image(self, outputs: Collection[int]) -> bytes:
         pwm = min(
             _MIN_DETECTION_PWM,
-            int(255 * self._ladder.top.milliamps / self._lowest_peak_ma),
+            int(
+                255 * (self._ladder.top.milliamps + TOLERANCE_MA) / self._lowest_peak_ma
+            ),
         )
         image = bytearray(self._blank)
         image[_CONTROL] |= _RUN

@@ -24,7 +24,7 @@ class Et603x(LadderChip):
     """
 
     manufacturer = "ETEK"
-    addresses = (0x23, 0x25, 0x26, 0x27)
+    addresses: ClassVar[tuple[int, ...]] = (0x23, 0x25, 0x26, 0x27)
     currents = {REXT_OHM: 1240, MAX_CURRENT_MA: 20}
 
     # The ranges of the outputs' current registers. No transfer crosses a gap.
@@ -105,6 +105,10 @@ class Et6034a(Et603x):
     """ET6034A."""
 
     name = "ET6034A"
+    # The datasheet's table gives 0x23 as the first address, and its protocol text 0x33.
+    # 0x33 is not probed, since memory modules take write-protect commands near there.
+    unprobed_addresses = (0x33,)
+    addresses = (*Et603x.addresses, *unprobed_addresses)
     outputs = range(16)
     rgb_groups = (0, 3, 10, 13)
     codes = (range(0x02, 0x0A), range(0x0C, 0x14))

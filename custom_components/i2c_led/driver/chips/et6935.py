@@ -36,6 +36,7 @@ class Et6935(Chip):
     currents = {MAX_CURRENT_MA: 30}
     power_rating = PowerRating(milliwatts=640, own_ma=2)
     is_display = True
+    content_registers = _DATA
 
     def __init__(self, options: Options) -> None:
         """Allow only the current steps within the segments' peak current."""

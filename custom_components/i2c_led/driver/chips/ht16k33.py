@@ -96,6 +96,7 @@ class Ht16k33(Chip):
         "sparkfun_14segment": _sparkfun(),
     }
     is_display = True
+    content_registers = _RAM
 
     def __init__(self, options: Options) -> None:
         """Initialize the chip, which has no options."""

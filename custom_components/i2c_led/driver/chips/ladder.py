@@ -83,6 +83,7 @@ class LadderChip(Chip):
         """Build the ladder. Each subclass calls this from `__init__`."""
         self.channels = len(self.outputs)
         budget_ma, self._limit = self.budget_for(options)
+        self._budget_ma = budget_ma
         self._ladder = Ladder(rungs, full_ma, budget_ma, self.channels)
         self.dimmest = self._ladder.dimmest
 

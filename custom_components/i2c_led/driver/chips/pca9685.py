@@ -1,11 +1,22 @@
 """PCA9685: 16 outputs of 12-bit PWM, which switch a voltage and set no current."""
 
+from contextlib import suppress
 from typing import override
 
 from ..bus.bursts import Burst, whole
 from ..bus.port import Port
 from ..errors import BusError, Cause
-from .base import INVERTED, OPEN_DRAIN, PWM_HZ, Chip, Options
+from .base import (
+    IGNORE_UNUSED_BITS,
+    INVERTED,
+    OPEN_DRAIN,
+    PWM_HZ,
+    Chip,
+    Options,
+    Recovery,
+    find_differences,
+)
+from .identity import IdentityBits, UnusedBitsError, check_identity
 
 _MODE1 = 0x00
 _MODE2 = 0x01
@@ -23,6 +34,14 @@ _PUSH_PULL = 0x04
 # The power-on values of SUBADR1 to SUBADR3 and ALLCALLADR, which identify the chip.
 _CALL_DEFAULTS = b"\xe2\xe4\xe8\xe0"
 _ALL_CALL = 0x70
+_MODE2_UNUSED_BITS = 0xE0
+_IDENTITY = (
+    IdentityBits(_MODE2, _MODE2_UNUSED_BITS, 0, are_unused=True),
+    *(
+        IdentityBits(register, 0xFF, default)
+        for register, default in zip(_CALL_REGISTERS, _CALL_DEFAULTS, strict=True)
+    ),
+)
 
 _COUNTS = 4096
 _OSCILLATOR_HZ = 25_000_000
@@ -53,6 +72,7 @@ class Pca9685(Chip):
         """Compute the prescaler and the output mode from the options."""
         self.channels = len(self.outputs)
         self.dimmest = 1 / _COUNTS
+        self._ignores_unused_bits = options.get(IGNORE_UNUSED_BITS, False)
         self._prescaler = round(_OSCILLATOR_HZ / _COUNTS / options[PWM_HZ]) - 1
         mode2 = _INVERT * options[INVERTED] | _PUSH_PULL * (not options[OPEN_DRAIN])
         self._mode_registers = bytes([_AUTO_INCREMENT, mode2]) + _CALL_DEFAULTS
@@ -71,7 +91,9 @@ class Pca9685(Chip):
     @classmethod
     @override
     def leave_group(cls, port: Port) -> None:
-        _check_identity(port)
+        # A chip with odd unused bits must also leave, or it takes a display's bytes.
+        with suppress(UnusedBitsError):
+            _check_identity(port)
         mode1 = port.read(_MODE1, 1)[0]
         port.write(_MODE1, bytes([mode1 & ~_HEARS_ALL_CALL & ~_RESTART]))
 
@@ -106,15 +128,27 @@ class Pca9685(Chip):
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        return self.verify(port, image, start=start).bursts
+
+    @override
+    def verify(self, port: Port, image: bytes, *, start: bool) -> Recovery:
+        """Compare the mode registers and the prescaler. The outputs are not read."""
         head = port.read(_MODE1, _CALL_REGISTERS.stop)
         if head[_CALL_REGISTERS.start :] != _CALL_DEFAULTS:
             # This is another part, or a PCA9685 whose auto-increment is off, as it is
             # after a power cut.
-            self.identify(port)
+            tolerated = [UnusedBitsError] if self._ignores_unused_bits else []
+            with suppress(*tolerated):
+                self.identify(port)
         _check_clock(head[_MODE1])
         # Read the prescaler only after the identity is known: an HTU21D sensor at this
         # address takes 0xFE as a reset.
-        has_prescaler = port.read(_PRESCALER, 1)[0] == self._prescaler
+        read = {
+            _MODE1: head[_MODE1] & ~_RESTART,
+            _MODE2: head[_MODE2] & ~_MODE2_UNUSED_BITS,
+            _PRESCALER: port.read(_PRESCALER, 1)[0],
+        }
+        has_prescaler = read[_PRESCALER] == self._prescaler
         if not has_prescaler:
             if not head[_MODE1] & _SLEEP:
                 # The prescaler can be set only in sleep. Turn the outputs off first: a
@@ -126,10 +160,18 @@ class Pca9685(Chip):
             port.write(_MODE1, bytes([_AUTO_INCREMENT | _SLEEP]))
             port.write(_PRESCALER, bytes([self._prescaler]))
         port.write(*self.touch(image))
-        if start or not has_prescaler or head[_MODE1] & ~_RESTART != image[_MODE1]:
+        if start or not has_prescaler or read[_MODE1] != image[_MODE1]:
             port.write(_MODE1, image[:1])
             port.pause(_WAKING_TIME)
-        return [whole(image, _PWM)]
+        written = {_MODE1: image[_MODE1], _PRESCALER: self._prescaler}
+        # Without auto-increment, the read above gave MODE1 for every register.
+        if head[_MODE1] & _AUTO_INCREMENT:
+            written[_MODE2] = image[_MODE2]
+        return Recovery(
+            [whole(image, _PWM)],
+            find_differences(written, read),
+            was_reset=head[_MODE1] & (_SLEEP | _AUTO_INCREMENT) == _SLEEP,
+        )
 
     @override
     def touch(self, image: bytes) -> Burst:
@@ -149,12 +191,8 @@ def _counts(level: float) -> bytes:
 
 
 def _check_identity(port: Port) -> None:
-    """Raise BusError for another part. Read single bytes, and stop at a mismatch."""
-    if port.read(_MODE2, 1)[0] >> 5 or any(
-        port.read(register, 1)[0] != expected
-        for register, expected in zip(_CALL_REGISTERS, _CALL_DEFAULTS, strict=True)
-    ):
-        raise BusError(Cause.WRONG_CHIP)
+    """Raise BusError for another part. Single bytes are read, one at a time."""
+    check_identity(_IDENTITY, lambda register: port.read(register, 1)[0])
 
 
 def _check_clock(mode1: int) -> None:
