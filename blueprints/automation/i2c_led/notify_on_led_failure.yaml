@@ -1,62 +1,104 @@
 blueprint:
   name: Notify when an LED fails
   description: >-
-    Shows a notification that names each open or shorted LED that an ET6038 finds, and
-    sends it to any notify entities that you pick.
+    Tells you when an LED on an ET6038 chip breaks, and which LED it is. The
+    notification in Home Assistant goes away once all the LEDs work again.
   domain: automation
   source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/notify_on_led_failure.yaml
   homeassistant:
     min_version: 2026.3.0
   input:
     sensors:
-      name: Fault sensors
-      description: A chip's own sensor, named LEDs, covers all its lights.
+      name: LEDs to watch
+      description: >-
+        Pick the sensor named LEDs to watch all the lights of a chip. To watch only one
+        light, pick its Open circuit and Short circuit sensors.
       selector:
         entity:
           multiple: true
           filter:
             integration: i2c_led
             domain: binary_sensor
+            device_class: problem
     notifiers:
-      name: Also send to
+      name: Also send a message to
+      description: Your phone, for example. Leave empty for the notification only.
       default: []
       selector:
         entity:
           multiple: true
           filter:
             domain: notify
+    send_all_clear:
+      name: Send a message when an LED is no longer broken
+      description: A message that was sent cannot be taken back, so this sends another.
+      default: false
+      selector:
+        boolean:
 
-mode: queued
-max: 100
+# During a reload or an outage, each sensor has one run that waits for it.
+mode: parallel
+max: 1000
 triggers:
-  # The attribute, so that a second failure counts while the sensor is already on.
+  # The attribute, so that a second failure counts while the sensor is already on. An
+  # unavailable sensor lacks the attribute.
   - trigger: state
     entity_id: !input sensors
-    attribute: faulty_outputs
+    attribute: broken_leds
 variables:
   notifiers: !input notifiers
-  failed: >-
-    {% set known = trigger.from_state.attributes.get('faulty_outputs', []) if trigger.from_state else [] %}
-    {% set faulty = trigger.to_state.attributes.get('faulty_outputs', []) if trigger.to_state else [] %}
-    {{ faulty | reject('in', known) | list }}
-  broken: >-
-    {{ (trigger.to_state.attributes.get('broken_leds', []) if trigger.to_state else [])
-       | map(attribute='description') | list }}
-conditions: "{{ failed | count > 0 }}"
+  send_all_clear: !input send_all_clear
+  sensor: "{{ trigger.entity_id }}"
+  before: "{{ trigger.from_state.attributes.get('broken_leds') if trigger.from_state else none }}"
 actions:
-  - action: persistent_notification.create
-    data:
-      notification_id: "{{ trigger.entity_id }}"
-      title: "{{ trigger.to_state.name }}"
-      # This is read as Markdown, and a light's name must stay text.
-      message: |-
-        {% for line in broken -%}
-        - {{ line | regex_replace('([][\\\\`*_()<>!#|~&:@.])', '\\\\\\1') }}
+  # The run that saw the sensor become unavailable compares with what it returns with.
+  - wait_template: "{{ states[sensor] is none or state_attr(sensor, 'broken_leds') is not none }}"
+  - variables:
+      broken: "{{ state_attr(sensor, 'broken_leds') or [] }}"
+      title: "{{ state_attr(sensor, 'friendly_name') }}"
+  - if: "{{ broken | count == 0 }}"
+    then:
+      - action: persistent_notification.dismiss
+        data:
+          notification_id: "{{ sensor }}"
+  - condition: "{{ before is not none and states[sensor] is not none }}"
+  - variables:
+      # An LED is known by its output, since renaming a light changes its description.
+      failed: >-
+        {% set found = namespace(lines=[]) %}
+        {% for led in broken if not before | selectattr('output', 'eq', led.output)
+                                          | selectattr('fault', 'eq', led.fault) | list %}
+          {% set found.lines = found.lines + [led.description] %}
         {% endfor %}
+        {{ found.lines }}
+      cleared: >-
+        {{ before | rejectattr('output', 'in', broken | map(attribute='output') | list)
+           | map(attribute='description') | list }}
+  - if: "{{ broken | count > 0 and (failed | count > 0 or broken | count < before | count) }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "{{ sensor }}"
+          title: "{{ title }}"
+          # This is read as Markdown, and a light's name must stay text.
+          message: |-
+            {% for led in broken -%}
+            - {{ led.description | regex_replace('([][\\\\`*_()<>!#|~&:@.])', '\\\\\\1') }}
+            {% endfor %}
   - condition: "{{ notifiers | count > 0 }}"
-  - action: notify.send_message
-    target:
-      entity_id: "{{ notifiers }}"
-    data:
-      title: "{{ trigger.to_state.name }}"
-      message: "{{ broken | join('; ') }}"
+  - if: "{{ failed | count > 0 }}"
+    then:
+      - action: notify.send_message
+        target:
+          entity_id: "{{ notifiers }}"
+        data:
+          title: "{{ title }}"
+          message: "{{ failed | join('; ') }}"
+  - if: "{{ send_all_clear and cleared | count > 0 }}"
+    then:
+      - action: notify.send_message
+        target:
+          entity_id: "{{ notifiers }}"
+        data:
+          title: "{{ title }}"
+          message: "No longer broken: {{ cleared | join('; ') }}"

@@ -1,28 +1,32 @@
 blueprint:
   name: Test LEDs on a schedule
   description: >-
-    Presses an ET6038's Test LEDs button, so that lights which are seldom on get judged
-    too. They glow faintly for a moment.
+    An ET6038 chip notices a broken LED only while that LED is bright. This also tests
+    the lights that are off or dim, by letting all LEDs glow faintly for a moment. To
+    hear of the result, use the blueprint "Notify when an LED fails" as well.
   domain: automation
   source_url: https://github.com/OWNER/i2c_led/blob/main/blueprints/automation/i2c_led/scheduled_led_test.yaml
   homeassistant:
     min_version: 2026.3.0
   input:
     buttons:
-      name: Test LEDs buttons
+      name: Chips to test
+      description: Pick the Test LEDs button of each chip.
       selector:
         entity:
           multiple: true
           filter:
             integration: i2c_led
             domain: button
+            device_class: identify
     at:
-      name: Time
+      name: Time of the test
+      description: Lights that are on blink once, so pick a time when nobody minds.
       default: "12:00:00"
       selector:
         time:
     days:
-      name: Days
+      name: Days of the test
       default: [mon, tue, wed, thu, fri, sat, sun]
       selector:
         select:
