@@ -51,9 +51,8 @@ from .const import (
 from .displays.form import options_from_guide, read_layout
 from .driver.bus.adapters import Adapter
 from .driver.bus.scan import Scan, scan
-from .driver.check import check_chip
 from .driver.chips import MODELS, SCANNED_ADDRESSES
-from .driver.chips.base import SCANNED_GRIDS
+from .driver.chips.base import IGNORE_UNUSED_BITS, SCANNED_GRIDS
 from .driver.display.panel import DisplayKind, Panel
 from .driver.errors import BusError, InputError
 from .driver.guide.notes import Lights
@@ -79,6 +78,7 @@ from .flows.guide import (
     RelistingFlow,
     RewiringFlow,
 )
+from .flows.identity import IdentitySteps
 from .flows.options import (
     I2cLedOptionsFlow,
     current_shortfall,
@@ -231,6 +231,7 @@ class DiscoverySteps(ConfigFlow):
 
 class I2cLedConfigFlow(
     DiscoverySteps,
+    IdentitySteps,
     GuideSteps[ConfigFlowResult],
     ListingSteps[ConfigFlowResult],
     JoinSteps,
@@ -326,7 +327,7 @@ class I2cLedConfigFlow(
             address, model = user_input[CONF_DEVICE].split(":")
             with feedback.on(BASE):
                 await self._async_choose_chip(model, int(address, 16))
-                return await self.async_step_leds()
+                return await self.async_warn_of_identity(self.async_step_leds)
         elif not can_scan:
             feedback.errors[BASE] = "cannot_scan"
         elif not answering:
@@ -349,7 +350,7 @@ class I2cLedConfigFlow(
             with feedback.on(CONF_ADDRESS):
                 model = user_input[CONF_MODEL]
                 await self._async_choose_chip(model, read_address(user_input, model))
-                return await self.async_step_leds()
+                return await self.async_warn_of_identity(self.async_step_leds)
 
         fields: VolDictType = {
             vol.Required(CONF_MODEL): choice(CONF_MODEL, MODELS),
@@ -415,6 +416,9 @@ class I2cLedConfigFlow(
             # The entry may have been deleted or moved while the chip was being checked.
             entry_or_abort(self.hass, entry.entry_id)
             user_input = self._snapshot.check(_location(entry), user_input, feedback)
+            if not feedback.errors and self.needs_identity_warning:
+                again = partial(self.async_step_reconfigure, user_input)
+                return await self.async_warn_of_identity(again)
             if not feedback.errors:
                 async_move_entry(self.hass, entry, self._data)
                 return self.async_abort(reason="reconfigure_successful")
@@ -433,20 +437,24 @@ class I2cLedConfigFlow(
         `moving` is the entry that is being reconfigured, which may keep its address.
         """
         async_check_addresses_free(self.hass, self._adapter, [address], moving)
-        async with async_get_buses(self.hass).borrow(self._adapter) as worker:
-            await worker.call(partial(check_chip, worker, MODELS[model], address))
+        identity = await self.async_check_identity(
+            self._adapter, model, address, moving
+        )
         # Another dialog may have taken the address during the check.
         async_check_addresses_free(self.hass, self._adapter, [address], moving)
         self._data = {
             CONF_MODEL: model,
             CONF_ADDRESS: address,
             **adapter_data(self._adapter),
+            **identity,
         }
 
     async def _async_guide_new_chip(self) -> ConfigFlowResult:
         """Start the guide. Lighting LEDs is safe now that their current is known."""
         address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
-        chip = MODELS[self._data[CONF_MODEL]]({**self._options, SCANNED_GRIDS: width})
+        identity = {IGNORE_UNUSED_BITS: self._data.get(IGNORE_UNUSED_BITS, False)}
+        options = {**self._options, **identity, SCANNED_GRIDS: width}
+        chip = MODELS[self._data[CONF_MODEL]](options)
         async_get_buses(self.hass).fit(self._adapter, self._data, self._options)
         preview = NewChipPreview(self.hass, self._adapter, address, chip)
         return await self.async_start_guide(preview, self._adapter, address, width)

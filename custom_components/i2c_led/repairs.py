@@ -17,7 +17,7 @@ from .buses.workers import async_get_buses
 from .const import CONF_BUS, DOMAIN
 from .driver.bus.adapters import Adapter
 from .driver.check import answers, check_chip
-from .driver.chips.base import DEFAULT_VOLTS, LED_VOLTS
+from .driver.chips.base import DEFAULT_VOLTS, IGNORE_UNUSED_BITS, LED_VOLTS
 from .driver.errors import BusError, InputError, excerpt
 from .flows.bus_fields import async_check_addresses_free, async_list_buses, bus_choice
 from .flows.edits import async_move_entry
@@ -238,7 +238,9 @@ class MoveBusFlow(EntryFlow):
             for entry in self._enabled_entries():
                 feedback.placeholders["checked"] = excerpt(entry.title)
                 address = entry.data[CONF_ADDRESS]
-                await worker.call(partial(check_chip, worker, model_of(entry), address))
+                check = partial(check_chip, worker, model_of(entry), address)
+                is_ignoring = entry.data.get(IGNORE_UNUSED_BITS, False)
+                await worker.call(partial(check, ignore_unused_bits=is_ignoring))
         self._check_addresses_free(adapter)
         return adapter
 

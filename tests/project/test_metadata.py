@@ -15,6 +15,7 @@ from homeassistant.util.yaml import load_yaml_dict
 
 from ..datasheets import DATASHEETS, DISPLAYS
 from ..fakes.mdns import announce
+from ..fakes.variants import UnusedBitsSet, wire_variant
 from ..owner import SEGMENTS, DisplayOwner, Owner, listing_forms
 from ..rig import DOMAIN
 from custom_components import i2c_led
@@ -145,6 +146,8 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     forms.append(("config", await rig.reconfigure(chip)))
     forms.append(("config", await rig.flow({"bus": "simulated"})))
     forms.append(("config", await announce(rig)))
+    wire_variant(rig, "et6038", UnusedBitsSet, address=0x38)
+    forms.append(("config", await rig.flow(manual[0], {"device": "0x38:et6038"})))
     forms += await guide_forms(rig)
     forms.append(("light", await rig.subentry(rig.chips[1], name="Taker", outputs="1")))
     forms += await listing_forms(rig) + await join_forms(rig)

@@ -97,6 +97,24 @@ def async_node_transport(hass: HomeAssistant, node: Adapter, clock: Clock) -> No
     )
 
 
+@callback
+def async_describe_link(hass: HomeAssistant, node: Adapter) -> dict[str, object] | None:
+    """Return the state of the link to a node for diagnostics, or None if it is gone."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(ESPHOME, node.location)
+    if entry is None or not esphome_node_name(entry):
+        return None
+    return {
+        "entry_state": entry.state.value,
+        "is_disabled": entry.disabled_by is not None,
+        "is_connected": is_esphome_connected(entry, default=False),
+        "actions": [
+            suffix.removeprefix("_")
+            for suffix in (_V1_SUFFIX, _V2_SUFFIX)
+            if find_esphome_action(hass, entry, suffix)[1]
+        ],
+    }
+
+
 async def _async_get_features(hass: HomeAssistant, mac: str) -> NodeFeatures:
     _, action = find_esphome_action(hass, _entry_by_mac(hass, mac), _V2_SUFFIX)
     return NodeFeatures(

@@ -24,7 +24,7 @@ from ..driver.errors import BusError, Cause
 from ..driver.faults import LedStatuses
 from ..driver.owner import ChipOwner
 from ..driver.pipeline import ChipPipeline, Layers
-from ..issues import async_update_outage_issue
+from ..issues import async_update_outage_issue, async_update_rewrites_issue
 from ..state import EntryState, async_check_wall_clock
 from ..storage.config import ChipConfig, adapter_data, adapter_of
 from ..supply.lease import SIGNAL_SUPPLY_CHANGED, async_get_lease
@@ -153,7 +153,7 @@ class ChipCoordinator(I2cLedCoordinator):
         if self._is_running and isinstance(self.config.chip, FaultFindingChip):
             self.broken_leds = async_broken_leds(self.hass, self.config, statuses)
             async_update_broken_leds_issue(
-                self.hass, self.config_entry, self.broken_leds
+                self.hass, self.config_entry, self.broken_leds, self._faults
             )
             self._remember(self.pipeline.layers)
         return statuses
@@ -165,6 +165,7 @@ class ChipCoordinator(I2cLedCoordinator):
             return
         entry, health = self.config_entry, self.controller.health
         async_update_outage_issue(self.hass, entry, health, self.clock.now())
+        async_update_rewrites_issue(self.hass, entry, health.rewrites)
         if error := health.outage:
             self.async_set_update_error(translate_bus_error(UpdateFailed, entry, error))
             if error.cause is Cause.BUS_GONE:

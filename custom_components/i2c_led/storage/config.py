@@ -57,6 +57,7 @@ from ..driver.bus.adapters import Adapter
 from ..driver.chips import MODELS
 from ..driver.chips.base import (
     DEFAULT_VOLTS,
+    IGNORE_UNUSED_BITS,
     SCANNED_GRIDS,
     SUPPLY_VOLTS,
     Chip,
@@ -230,7 +231,8 @@ class ChipConfig(EntryConfig):
                 pins = led[CONF_GRID], led[CONF_SEGMENT]
                 self._add_fixture(key, (led_channel(*pins, model.leds_per_grid),), {})
         else:
-            self.chip = model(self.options)
+            is_ignoring = entry.data.get(IGNORE_UNUSED_BITS, False)
+            self.chip = model({**self.options, IGNORE_UNUSED_BITS: is_ignoring})
             for key, light in lights.items():
                 self._add_fixture(key, self.chip.channels_of(outputs_of(light)), light)
 

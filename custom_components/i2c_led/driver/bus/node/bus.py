@@ -101,6 +101,16 @@ class NodeBus(PacedTransport):
         self._chosen.receipts.clear()
         return failures
 
+    def describe(self) -> dict[str, Any]:
+        """Return the protocol in use for diagnostics, without calling the node."""
+        if not self._chosen.is_greeted:
+            return {"protocol_version": None}
+        return {
+            "protocol_version": 2 if self._chosen is self._v2 else 1,
+            # This grows with the slowest recent round trip.
+            "seconds_queued_for_a_poll": round(self.reserve, 3),
+        }
+
     def _choose(self) -> V1Transport | V2Transport:
         """Return the transport to use. The version changes only before a greeting."""
         if not (self._chosen.is_greeted or self._chosen.turn_takes_more):
