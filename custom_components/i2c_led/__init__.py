@@ -91,6 +91,8 @@ def _platforms(coordinator: I2cLedCoordinator) -> set[Platform]:
             platforms |= {Platform.BUTTON}
         if config.adapter == SIMULATED:
             platforms |= {Platform.IMAGE}
+    else:
+        platforms |= {Platform.SELECT}
     if coordinator.has_content and config.panel:
         platforms |= {Platform.IMAGE, Platform.TEXT}
         if config.panel.face is not DisplayKind.NONE:

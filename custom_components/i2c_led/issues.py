@@ -47,6 +47,7 @@ class IssueKind(StrEnum):
     HEAT = "_heat"
     BROKEN = "_broken"
     JOIN_MEMBERS = "_lacks"
+    JOIN_REFERENCES = "_references"
     SHARED_ADDRESS = "_shared_address"
     MISSING_SWITCH = "_missing_switch"
     REWRITES = "_rewrites"

@@ -10,6 +10,8 @@ from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
 from .driver.display.frames import Mode
 from .entity import LayersEntity
+from .joins.pages import async_member_selects
+from .storage.config import is_join
 from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
@@ -20,8 +22,12 @@ async def async_setup_entry(
     entry: I2cLedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the display's Content select."""
-    async_add_entities([ContentSelect(entry.runtime_data, "content")])
+    """Set up the display's Content select, and the selects of a join's members."""
+    coordinator = entry.runtime_data
+    if coordinator.config.panel:
+        async_add_entities([ContentSelect(coordinator, "content")])
+    if is_join(entry):
+        async_add_entities(async_member_selects(coordinator))
 
 
 class ContentSelect(LayersEntity[I2cLedCoordinator], SelectEntity):

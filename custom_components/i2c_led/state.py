@@ -155,13 +155,14 @@ class EntryState:
     def _records_of_members(self, layers: Layers) -> dict[str, Record]:
         """Return the records that joined members get back when their join is gone.
 
-        A light comes back off, and a display comes back on with its earlier content.
+        A light comes back off, and a display comes back as it was.
         """
         records: dict[str, Record] = {}
         for key in (key for key in layers if isinstance(layers[key], JoinSlice)):
             record = self._records.get(key)
-            record = record if isinstance(record, LightState) else LightState()
-            records[key] = replace(record, is_on=key == LAYER_DISPLAY)
+            if not isinstance(record, LightState):
+                record = LightState(is_on=True)
+            records[key] = replace(record, is_on=record.is_on and key == LAYER_DISPLAY)
         if LAYER_DISPLAY in records and LAYER_CONTENT in self._records:
             records[LAYER_CONTENT] = self._records[LAYER_CONTENT]
         return records

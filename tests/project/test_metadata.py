@@ -173,6 +173,7 @@ async def test_every_entity_has_its_texts_and_an_icon(rig):
     strip = await rig.simulate("et6038", "strip")
     await rig.simulate("et6935", "digits")
     await rig.add("et6935", "none")
+    await rig.join((await rig.add("pca9685", "single_strip")).light)
     entities = er.async_get(rig.hass).entities.values()
     keys = {(entity.domain, entity.translation_key) for entity in entities}
     classless = {

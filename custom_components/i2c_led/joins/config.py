@@ -1,6 +1,6 @@
 """Read a join's entry, and work out which of its LEDs belong to which member."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -19,11 +19,11 @@ from ..driver.display.panel import (
     DisplayKind,
     Panel,
 )
-from ..driver.join.layout import JoinedPanel, Routes, lay_strip
+from ..driver.join.layout import JoinedPanel, Routes, lay_strip, nearest_of_kind
 from ..driver.render.fixture import Fixture, Kind
 from ..storage.config import ChipConfig, EntryConfig, fixture_of, is_join, read_chip
 
-# The gamma of the placeholder that keeps the place of a missing member.
+# The gamma of a join while all its members are missing.
 _PLACEHOLDER_GAMMA = 2.2
 # Only displays of one shape can be joined. Each shape is the kind of display, whether
 # it has 14 segments, and whether it has decimal points.
@@ -161,12 +161,8 @@ class JoinConfig(EntryConfig):
             self.channels = panel.channels
             routes = [panel.routes(index) for index in range(len(members))]
         else:
-            parts = [
-                chips[m].fixtures[m.key]
-                if m in chips
-                else _placeholder_light(Kind(m.shape), m.size)
-                for m in members
-            ]
+            present = {m: chip.fixtures[m.key] for m, chip in chips.items()}
+            parts = _fixtures_of(members, present)
             backwards = [member.is_reversed for member in members]
             fixture, routes = lay_strip(parts, backwards, Kind(entry.data[CONF_KIND]))
             self.fixtures = {LAYER_STRIP: fixture}
@@ -198,6 +194,28 @@ def async_find_member_chip(
         return JoinProblem.DISABLED
     fits = shape_of(config, member.key) == (member.shape, member.size)
     return config if fits else JoinProblem.REWIRED
+
+
+def _fixtures_of(
+    members: Sequence[MemberRecord], present: Mapping[MemberRecord, Fixture]
+) -> list[Fixture]:
+    """Return each member's LEDs, with a placeholder for each missing member.
+
+    A placeholder takes a neighbour's settings. Other settings would change a pixel that
+    it shares with that neighbour, and the range of colour temperatures of the join.
+    """
+    fixtures = [present.get(member) for member in members]
+    filled = []
+    for index, member in enumerate(members):
+        kind = Kind(member.shape)
+        if fixture := fixtures[index]:
+            filled.append(fixture)
+        elif neighbour := nearest_of_kind(fixtures, index, kind):
+            channels = tuple(range(member.size * len(kind.leds)))
+            filled.append(replace(neighbour, channels=channels))
+        else:
+            filled.append(_placeholder_light(kind, member.size))
+    return filled
 
 
 def _placeholder_light(kind: Kind, pixels: int) -> Fixture:

@@ -28,6 +28,8 @@ from .config import JoinConfig, members_of, read_join
 from .member import JoinMember
 from .slices import async_get_join_state
 
+_INTEGRATION_PAGE = f"homeassistant://config/integrations/integration/{DOMAIN}"
+
 
 async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordinator:
     """Return a join's coordinator. None of the members needs to be loaded."""
@@ -42,6 +44,8 @@ async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoord
         identifiers={(DOMAIN, entry.entry_id)},
         model=async_translate(hass, "join"),
         name=entry.title,
+        # The Visit button opens the join's entry, whose menu adds and removes members.
+        configuration_url=f"{_INTEGRATION_PAGE}#config_entry={entry.entry_id}",
     )
     return coordinator
 

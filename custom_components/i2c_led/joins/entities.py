@@ -66,6 +66,16 @@ def async_disable_joined_entities(
                 registry.async_update_entity(entity.entity_id, disabled_by=None)
 
 
+@callback
+def async_own_entities(
+    hass: HomeAssistant, member: MemberRecord
+) -> list[er.RegistryEntry]:
+    """Return the entities of a member that are disabled while it is joined."""
+    unique_ids = {f"{member.device_identifier}_{end}" for end in _OWN_ENTITIES}
+    entities = er.async_entries_for_config_entry(er.async_get(hass), member.entry_id)
+    return [entity for entity in entities if entity.unique_id in unique_ids]
+
+
 async def async_enable(hass: HomeAssistant, member: MemberRecord) -> None:
     """Enable a member's chip, its device and its light, whichever are disabled."""
     entries = hass.config_entries

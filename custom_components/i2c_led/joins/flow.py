@@ -5,9 +5,7 @@ runs that form, for `JoinSteps` in the config flow and for the repair of a join.
 `JoinOptionsFlow` edits a join's options.
 """
 
-from collections.abc import Mapping, Sequence
-from itertools import groupby
-from operator import attrgetter
+from collections.abc import Mapping
 from typing import Any, override
 
 import voluptuous as vol
@@ -73,17 +71,11 @@ from .config import (
     read_join,
 )
 from .entities import async_candidates
-
-# With more RGBWW pixels, a pattern would exceed the size of the attributes that the
-# recorder stores.
-MAX_PIXELS = 1000
-# With more columns, a bitmap's code would exceed the length of a text entity's state.
-MAX_COLUMNS = 80
-MAX_DIGITS = 48
+from .hidden_fields import with_hidden_fields
+from .rules import MAX_PIXELS, OWN_KIND, kind_of_join
+from .suggestions import async_members_in_place, async_suggest_members
 
 CONF_REVERSED = "reversed"
-# The choice of kind that takes the members' own kind.
-OWN_KIND = "own"
 
 _STEP = "join"
 # The options of a display that a join of displays has for itself.
@@ -93,62 +85,6 @@ _CONTENT_OPTIONS = (
     CONF_COLON_BLINK,
     CONF_SCROLL_SPEED,
 )
-
-
-def _kind_of_join(members: Sequence[MemberRecord], answer: str) -> str:
-    """Return the kind to store, or raise InputError if the members cannot be joined.
-
-    Members must all have the same shape, unless the user chooses a kind of light.
-    """
-    first = members[0]
-    chosen = None if answer == OWN_KIND else Kind(answer)
-    is_display = first.key == LAYER_DISPLAY
-    allowed = list(Kind) if chosen and not is_display else [first.shape]
-    for member in members:
-        if member.shape not in allowed:
-            raise InputError(
-                "join_mixed", first=excerpt(first.name), value=excerpt(member.name)
-            )
-    if is_display:
-        _check_display(members, chosen)
-        return first.shape
-    kind = chosen or Kind(first.shape)
-    _check_strip(members, kind)
-    return kind.value
-
-
-def _check_display(members: Sequence[MemberRecord], chosen_kind: Kind | None) -> None:
-    """Raise InputError unless the displays can be joined side by side."""
-    if chosen_kind:
-        raise InputError("display_has_no_kind")
-    for member in members:
-        if member.is_reversed:
-            raise InputError("display_reversed", value=excerpt(member.name))
-    limit = MAX_COLUMNS if members[0].shape == "matrix" else MAX_DIGITS
-    if (width := sum(member.size for member in members)) > limit:
-        raise InputError("display_too_wide", count=width, limit=limit)
-
-
-def _check_strip(members: Sequence[MemberRecord], kind: Kind) -> None:
-    """Raise InputError unless the lights make a strip of whole pixels of `kind`.
-
-    Adjacent single-colour members can supply the LEDs of a pixel between them.
-    """
-    pixels = 0
-    for shape, group in groupby(members, attrgetter("shape")):
-        adjacent = list(group)
-        count, size = sum(member.size for member in adjacent), len(kind.leds)
-        if shape == kind:
-            pixels += count
-        elif shape != Kind.SINGLE:
-            raise InputError("member_of_other_kind", value=excerpt(adjacent[0].name))
-        elif count % size:
-            name = excerpt(adjacent[-1].name)
-            raise InputError("pixel_incomplete", value=name, count=count, size=size)
-        else:
-            pixels += count // size
-    if pixels > MAX_PIXELS:
-        raise InputError("too_many_pixels", count=pixels, limit=MAX_PIXELS)
 
 
 class _MemberSelector(SelectSelector):
@@ -184,47 +120,59 @@ class JoinForm:
             for member in members_of(join)
         }
 
-    @property
-    def schema(self) -> vol.Schema:
-        """Return the fields, prefilled from the join that is being edited."""
-        entry, stored = self._entry, self._stored_members
-        ids = {
-            member.device_identifier: key for key, member in self._candidates.items()
-        }
-        present = [member for member in stored if member.device_identifier in ids]
-        kind = entry.data[CONF_KIND] if entry else OWN_KIND
-        if all(member.shape == kind for member in stored):
-            kind = OWN_KIND
-        reversed_ids = [
-            ids[member.device_identifier] for member in present if member.is_reversed
-        ]
-        member_ids = [ids[member.device_identifier] for member in present]
-        name = async_name(self._hass, entry) if entry else vol.UNDEFINED
-        return vol.Schema(
+    def schema(self, typed: Mapping[str, Any] | None) -> vol.Schema:
+        """Return the fields, prefilled from the edited join or with likely members."""
+        hass, entry = self._hass, self._entry
+        offered, kind = self._offered(), OWN_KIND
+        if entry:
+            members = async_members_in_place(hass, entry, offered)
+            name = async_name(hass, entry)
+            if any(m.shape != entry.data[CONF_KIND] for m in self._stored_members):
+                kind = entry.data[CONF_KIND]
+        else:
+            members = async_suggest_members(hass, offered)
+            name = async_translate(hass, "join_name")
+        reversed_ids = [key for key, member in members.items() if member.is_reversed]
+        members_field = vol.Required(
+            CONF_MEMBERS,
+            default=[*members] if entry else [],
+            description={"suggested_value": [*members]} if members else None,
+        )
+        schema = vol.Schema(
             {
                 vol.Required(CONF_NAME, default=name): TextSelector(),
-                vol.Required(CONF_MEMBERS, default=member_ids): self._selector(),
-                clearable(CONF_REVERSED, reversed_ids): self._selector(),
+                members_field: self._selector(offered, can_reorder=True),
+                clearable(CONF_REVERSED, reversed_ids): self._selector(offered),
                 vol.Required(CONF_KIND, default=kind): choice(
                     "join_kind", (OWN_KIND, *Kind)
                 ),
             }
         )
+        picked = [
+            offered[k] for k in (typed or {}).get(CONF_MEMBERS) or () if k in offered
+        ]
+        if all(
+            member.key == LAYER_DISPLAY for member in picked or offered.values()
+        ) and not _sets_strip_fields(typed or {}):
+            return with_hidden_fields(schema, (CONF_REVERSED, CONF_KIND))
+        return schema
 
     def read(
         self, typed: Mapping[str, Any], feedback: Feedback
     ) -> tuple[str, dict[str, Any]] | None:
         """Return the join's name and data, or None with an error in `feedback`."""
-        if not feedback.accepts(self.schema, typed):
+        if not feedback.accepts(self.schema(typed), typed):
             return None
         with feedback.on(CONF_NAME):
             name = read_name(typed[CONF_NAME])
             with feedback.on(CONF_MEMBERS):
                 members = self._read_members(typed[CONF_MEMBERS])
                 with feedback.on(CONF_REVERSED):
-                    _mark_reversed(members, typed.get(CONF_REVERSED, []))
+                    self._mark_reversed(members, typed.get(CONF_REVERSED, []))
                 with feedback.on(BASE):
-                    kind = _kind_of_join(list(members.values()), typed[CONF_KIND])
+                    kind = kind_of_join(
+                        self._hass, [*members.values()], typed[CONF_KIND]
+                    )
         if feedback.errors:
             return None
         return name, join_data(list(members.values()), kind)
@@ -234,7 +182,9 @@ class JoinForm:
         members: dict[str, MemberRecord] = {}
         for entity_id in _normalise_entity_ids(typed):
             if not (member := self._candidates.get(entity_id)):
-                raise InputError("member_unknown", value=excerpt(entity_id))
+                state = self._hass.states.get(entity_id)
+                name = excerpt(state.name if state else entity_id)
+                raise InputError("member_unknown", value=name)
             name = excerpt(member.name)
             if entity_id in members:
                 raise InputError("member_twice", value=name)
@@ -257,18 +207,43 @@ class JoinForm:
             == (self._stored_members[0].key == LAYER_DISPLAY)
         )
 
-    def _selector(self) -> SelectSelector:
-        options = [
-            SelectOptionDict(value=entity_id, label=self._label(member))
+    def _mark_reversed(
+        self, members: dict[str, MemberRecord], typed: list[str]
+    ) -> None:
+        """Mark the members that the user listed as reversed, in place."""
+        for entity_id in _normalise_entity_ids(typed):
+            if entity_id not in members:
+                known = self._candidates.get(entity_id)
+                name = excerpt(known.name if known else entity_id)
+                raise InputError("reversed_no_member", value=name)
+            members[entity_id] = members[entity_id]._replace(is_reversed=True)
+
+    def _offered(self) -> dict[str, MemberRecord]:
+        """Return the lights and displays that this join could take, by entity ID."""
+        return {
+            entity_id: member
             for entity_id, member in self._candidates.items()
             if member.device_identifier not in self._join_by_member
             and self._is_same_type(member)
+        }
+
+    def _selector(
+        self, offered: Mapping[str, MemberRecord], *, can_reorder: bool = False
+    ) -> SelectSelector:
+        options = [
+            SelectOptionDict(value=entity_id, label=self._label(member))
+            for entity_id, member in offered.items()
         ]
-        return _MemberSelector(
+        selector = _MemberSelector(
             SelectSelectorConfig(
                 options=options, multiple=True, mode=SelectSelectorMode.DROPDOWN
             )
         )
+        if can_reorder:
+            # The frontend lets the user drag the chosen options if this key is set,
+            # but the selector's schema does not list the key.
+            selector.config["reorder"] = True  # type: ignore[typeddict-unknown-key]
+        return selector
 
     def _label(self, member: MemberRecord) -> str:
         shape = async_translate(self._hass, f"shape_{member.shape}")
@@ -281,12 +256,9 @@ def _normalise_entity_ids(typed: list[str]) -> list[str]:
     return list(map(normalise, typed))
 
 
-def _mark_reversed(members: dict[str, MemberRecord], typed: list[str]) -> None:
-    """Mark the members that the user listed as reversed, in place."""
-    for entity_id in _normalise_entity_ids(typed):
-        if entity_id not in members:
-            raise InputError("reversed_no_member", value=excerpt(entity_id))
-        members[entity_id] = members[entity_id]._replace(is_reversed=True)
+def _sets_strip_fields(typed: Mapping[str, Any]) -> bool:
+    """Return whether the answers use a field that only applies to strips."""
+    return bool(typed.get(CONF_REVERSED)) or typed.get(CONF_KIND, OWN_KIND) != OWN_KIND
 
 
 class JoinEditor:
@@ -318,7 +290,7 @@ class JoinEditor:
             self.accepted = form.read(typed, feedback)
         if entry and self.accepted:
             _async_update_join(hass, entry, *self.accepted)
-        self._snapshot = Snapshot(stored, schema := form.schema)
+        self._snapshot = Snapshot(stored, schema := form.schema(typed))
         return feedback.show(self._flow, _STEP, schema, typed)
 
 

@@ -13,7 +13,10 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 
 from ..const import DOMAIN, LOGGER
 from ..devices import async_name
@@ -22,6 +25,8 @@ from ..driver.join.picture import JoinSlice
 from ..issues import IssueKind, async_clear_issue, async_raise_issue
 from ..texts import async_translate, escape_markdown
 from .config import JoinProblem, MemberRecord, async_join_entries, members_of, read_join
+from .pages import SIGNAL_JOIN_CHECKED, async_link_members
+from .references import async_update_references_issue, async_watch_references
 
 
 @callback
@@ -57,6 +62,7 @@ def async_watch_joins(hass: HomeAssistant) -> None:
         return not {"disabled_by", "name_by_user"}.isdisjoint(event.get("changes", ()))
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
+    async_watch_references(hass)
     listen = hass.bus.async_listen
     listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, registry_changed, may_affect_a_member)
     listen(er.EVENT_ENTITY_REGISTRY_UPDATED, registry_changed, may_affect_a_member)
@@ -77,15 +83,18 @@ def _async_check(
         if join.entry_id not in usable or member_ids & entry_ids:
             usable[join.entry_id] = _async_check_join(hass, join)
             ids_to_check |= member_ids
-    joined_keys = defaultdict[str, set[str]](set)
-    for records in usable.values():
+            async_dispatcher_send(hass, SIGNAL_JOIN_CHECKED.format(join.entry_id))
+    # For each chip, the entry ID of the join of each of its joined layers.
+    join_ids = defaultdict[str, dict[str, str]](dict)
+    for join_id, records in usable.items():
         for record in records:
-            joined_keys[record.entry_id].add(record.key)
+            join_ids[record.entry_id][record.key] = join_id
     for chip in filter(None, map(hass.config_entries.async_get_entry, ids_to_check)):
+        async_link_members(hass, chip, join_ids[chip.entry_id])
         if chip.state is ConfigEntryState.LOADED:
             layers = chip.runtime_data.pipeline.layers
             slice_keys = {key for key in layers if isinstance(layers[key], JoinSlice)}
-            if slice_keys != joined_keys[chip.entry_id]:
+            if slice_keys != join_ids[chip.entry_id].keys():
                 LOGGER.debug("%r: reloading, since its joins changed", chip.title)
                 hass.config_entries.async_schedule_reload(chip.entry_id)
 
@@ -100,6 +109,7 @@ def _async_check_join(hass: HomeAssistant, join: ConfigEntry) -> list[MemberReco
         async_raise_issue(hass, join, IssueKind.JOIN_MEMBERS, "join_lacks", texts)
     else:
         async_clear_issue(hass, join, IssueKind.JOIN_MEMBERS)
+    async_update_references_issue(hass, join)
     if join.state is ConfigEntryState.LOADED:
         if config.has_same_layout_as(join.runtime_data.config):
             join.runtime_data.async_follow_members()

@@ -113,6 +113,8 @@ def _pixels_of(members: Sequence[Fixture], kind: Kind) -> Iterator[Fixture]:
             warm_kelvin=singles[0].warm_kelvin,
             cold_kelvin=singles[0].cold_kelvin,
             resolution=min(single.resolution for single in singles),
+            max_output=max(single.max_output for single in singles),
+            white_kelvin=singles[0].white_kelvin,
             singles=singles,
         )
 
@@ -140,6 +142,7 @@ def lay_strip(
     members that together make complete pixels.
     """
     placed, routes, start = [], [], 0
+    members = _with_white_temperatures(members, kind)
     for member, runs_backwards in zip(members, is_reversed, strict=True):
         own_channels = (backwards(member) if runs_backwards else member).channels
         places = tuple(range(start, start + len(own_channels)))
@@ -149,6 +152,35 @@ def lay_strip(
     rows = [join(list(row), kind) for _, row in groupby(placed, attrgetter("kind"))]
     runs = [replace(run, before=0, after=0) for row in rows for run in row.runs]
     return join(runs), routes
+
+
+def nearest_of_kind(
+    fixtures: Sequence[Fixture | None], index: int, kind: Kind
+) -> Fixture | None:
+    """Return the fixture of a kind that is closest to a position in a list."""
+    distances = {
+        abs(position - index): fixture
+        for position, fixture in enumerate(fixtures)
+        if fixture and fixture.kind is kind
+    }
+    return distances[min(distances)] if distances else None
+
+
+def _with_white_temperatures(members: Sequence[Fixture], kind: Kind) -> list[Fixture]:
+    """Give single-colour members the white LEDs' temperatures of the nearest member.
+
+    A single-colour light has no such settings, and drives part of the same tape.
+    """
+    result = list(members)
+    for index, member in enumerate(members):
+        if member.kind is not kind and (other := nearest_of_kind(members, index, kind)):
+            result[index] = replace(
+                member,
+                warm_kelvin=other.warm_kelvin,
+                cold_kelvin=other.cold_kelvin,
+                white_kelvin=other.white_kelvin,
+            )
+    return result
 
 
 @dataclass(frozen=True)
