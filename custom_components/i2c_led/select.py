@@ -31,7 +31,7 @@ async def async_setup_entry(
 
 
 class ContentSelect(LayersEntity[I2cLedCoordinator], SelectEntity):
-    """Switches between the text, a clock and the followed entity."""
+    """Switches between the text, a clock, the followed entity and the pages."""
 
     _attr_options = [mode.value for mode in Mode]
 

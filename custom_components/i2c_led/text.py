@@ -1,18 +1,15 @@
 """The text entity, which holds a display's text or the code of its bitmap."""
 
-from datetime import timedelta
 from typing import override
 
 from homeassistant.components.text import TextEntity
-from homeassistant.const import ATTR_ENTITY_ID, Platform
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN, LOGGER
+from .const import LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.display import Display
+from .displays.scenes import SceneCalls
 from .driver.display.bitmap import to_code, trim
 from .driver.display.panel import DisplayKind
 from .driver.display.text import MAX_LENGTH
@@ -20,9 +17,6 @@ from .entity import LayersEntity
 from .texts import translate_input_errors
 
 PARALLEL_UPDATES = 0
-
-# The longest time between a scene's activation and its call to this entity.
-_SCENE_TIME = timedelta(seconds=2)
 
 
 async def async_setup_entry(
@@ -49,6 +43,26 @@ class DisplayText(LayersEntity[I2cLedCoordinator], TextEntity):
 
     _attr_native_max = MAX_LENGTH
 
+    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+        """Initialize the text entity."""
+        super().__init__(coordinator, key)
+        self._scene_calls = SceneCalls(
+            coordinator.hass, coordinator.config_entry.entry_id
+        )
+        self._call_context = Context()
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self._scene_calls.async_listen())
+
+    @callback
+    @override
+    def async_set_context(self, context: Context) -> None:
+        """Keep the context, which Home Assistant sets just before each call."""
+        super().async_set_context(context)
+        self._call_context = context
+
     @property
     @override
     def native_value(self) -> str:
@@ -61,22 +75,6 @@ class DisplayText(LayersEntity[I2cLedCoordinator], TextEntity):
     @translate_input_errors
     @override
     async def async_set_value(self, value: str) -> None:
-        selects = not self._is_set_by_a_scene_with_content()
-        await Display(self.coordinator).async_write(value, selects=selects)
-
-    def _is_set_by_a_scene_with_content(self) -> bool:
-        """Return whether the call comes from a scene that includes the Content select.
-
-        Such a scene decides the source. It skips the select if the select already
-        matches, so setting the text must leave the source alone.
-        """
-        unique_id = f"{self.coordinator.config_entry.entry_id}_content"
-        content = er.async_get(self.hass).async_get_entity_id(
-            Platform.SELECT, DOMAIN, unique_id
-        )
-        return any(
-            scene.context == self._context
-            and content in scene.attributes.get(ATTR_ENTITY_ID, ())
-            and dt_util.utcnow() - scene.last_updated < _SCENE_TIME
-            for scene in self.hass.states.async_all(Platform.SCENE)
-        )
+        # The call of a scene that also holds Content leaves the choice to Content.
+        is_from_scene = self._scene_calls.take(self._call_context, value)
+        await Display(self.coordinator).async_write(value, selects=not is_from_scene)

@@ -1,107 +1,47 @@
-"""What a display shows.
+"""The commands of a display, which its entities and the actions share.
 
-`Display` has the commands, which a display's entities and the actions share. `Follower`
-redraws the content when the clock or the followed entity changes. `make_content` builds
-the content layer from the text, the clock or the followed entity.
+A display shows the first of these that it has: the message without an ID, the messages
+with an ID in turn, and the content that the Content select names.
 """
 
 import asyncio
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime, time
 from functools import partial
 import math
-import re
 from typing import Any, cast
 
-from homeassistant.components.sensor import SensorDeviceClass, async_rounded_state
-from homeassistant.const import (
-    ATTR_DEVICE_CLASS,
-    ATTR_UNIT_OF_MEASUREMENT,
-    EVENT_CORE_CONFIG_UPDATE,
-    STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
-    Platform,
-    UnitOfTime,
-)
-from homeassistant.core import (
-    CALLBACK_TYPE,
-    Event,
-    HassJob,
-    HomeAssistant,
-    State,
-    callback,
-)
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import (
-    async_call_later,
-    async_track_entity_registry_updated_event,
-    async_track_state_change_event,
-)
 from homeassistant.util import dt as dt_util
-from homeassistant.util.hass_dict import HassKey
-from homeassistant.util.unit_conversion import DurationConverter
+from homeassistant.util.async_ import create_eager_task
 
 from ..const import (
-    CLOCK_12H,
-    CONF_CLOCK_FORMAT,
-    CONF_COLON_BLINK,
     CONF_FOLLOWED_ENTITY,
     CONF_SCROLL_SPEED,
-    DOMAIN,
     LAYER_CONTENT,
+    LAYER_DISPLAY,
     LAYER_MESSAGE,
     LAYER_TEST,
 )
 from ..coordinator import I2cLedCoordinator
-from ..driver.display.bitmap import from_code, trim
+from ..driver.display.bitmap import from_code
 from ..driver.display.frames import (
     Content,
-    ContentState,
     FrameSequence,
     Mode,
-    blink_colon,
-    scroll,
+    scroll_out,
+    whole_passes,
     wiring_test,
 )
-from ..driver.display.panel import Cells, DisplayKind, Panel
-from ..driver.display.text import (
-    abridge,
-    dashes,
-    date_texts,
-    duration_texts,
-    first_fit,
-    fit_reading,
-    time_texts,
-    typeset,
-    typeset_loosely,
-)
+from ..driver.display.messages import NO_ID, Messages, MessageState, wake_for, woken_by
+from ..driver.display.panel import Cells
+from ..driver.display.text import abridge, typeset, typeset_loosely
 from ..driver.errors import InputError
 from ..driver.render.layer import Layer
-from ..storage.config import EntryConfig
+from ..driver.render.light import Light
+from .content import make_content
+from .messages import message_turn
 
 _MIN_NOTIFY_SECONDS = 5
-
-# Seconds added to each timer, so that it never fires just before the time changes.
-_TIMER_MARGIN = 0.01
-# By entry ID: an entity that the user has just chosen in the options. The display
-# switches to it after the entry has reloaded.
-NEWLY_CHOSEN: HassKey[dict[str, str]] = HassKey(f"{DOMAIN}_chosen")
-
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-# The countries that write the month before the day.
-_MONTH_FIRST = ("CA", "CN", "HU", "JP", "KR", "LT", "MN", "PH", "TW", "US")
-_TIME_DOMAINS = ("input_datetime", Platform.TIME)
-_DURATION_UNITS = (
-    UnitOfTime.SECONDS,
-    UnitOfTime.MINUTES,
-    UnitOfTime.HOURS,
-    UnitOfTime.DAYS,
-)
-# Older releases of Home Assistant have no constant for this device class.
-_UPTIME = "uptime"
 
 
 class Display:
@@ -116,8 +56,8 @@ class Display:
         self.panel = coordinator.config.panel
         self._coordinator = coordinator
         self._options = coordinator.config.options
-        self._scroll = partial(
-            scroll, self.panel, speed=self._options[CONF_SCROLL_SPEED]
+        self._scroll_out = partial(
+            scroll_out, self.panel, speed=self._options[CONF_SCROLL_SPEED]
         )
 
     @property
@@ -126,7 +66,7 @@ class Display:
         return cast("Content", self._coordinator.pipeline.layers[LAYER_CONTENT])
 
     async def async_select(self, mode: Mode) -> None:
-        """Choose the source of the content: the text, the clock or the entity."""
+        """Choose the source of the content."""
         if mode is Mode.ENTITY and CONF_FOLLOWED_ENTITY not in self._options:
             raise InputError("no_followed_entity")
         await self._coordinator.async_change_layer(
@@ -145,43 +85,47 @@ class Display:
         else:
             await self._async_set("", tuple(cells) or None, selects=selects)
 
-    async def async_show_text(self, text: str, duration: float | None = None) -> None:
-        """Show a text as the content, or as a message for `duration` seconds."""
-        await self.async_show_cells(typeset(self.panel, text), duration, text)
-
     async def async_show_cells(
-        self, cells: Cells, duration: float | None = None, text: str | None = None
+        self,
+        cells: Cells,
+        duration: float | None = None,
+        text: str | None = None,
+        *,
+        message_id: str = NO_ID,
+        wake: bool = False,
     ) -> None:
-        """Show cells as the content, or as a message for `duration` seconds.
+        """Show cells as a message if they have a duration or an ID, else as content.
 
         `text` is what the cells spell. Without a text, they are a bitmap.
         """
-        if duration:
-            frames, interval = self._scroll(cells)
-            message = partial(
-                FrameSequence, self.panel.wiring, frames, interval, text=text or ""
+        bitmap = tuple(cells) if text is None else None
+        if message_id:
+            state = MessageState(message_id, text or "", bitmap)
+            await self._async_add_message(state, duration, wake=wake)
+        elif duration:
+            await self._async_interrupt(cells, text or "", duration, wake=wake)
+        elif wake:
+            raise InputError("wake_needs_message")
+        elif duration is None:
+            await self._async_set(text or "", bitmap)
+        else:
+            # A duration of 0 also ends the message without an ID.
+            await asyncio.gather(
+                self._async_set(text or "", bitmap),
+                self._async_change_messages(lambda old, now: old.dropping([NO_ID], now)),
             )
-            await self._coordinator.async_change_layer(
-                LAYER_MESSAGE, lambda old, now: message(now, duration).continuing(old)
-            )
-            return
-        jobs = [self._async_set(text or "", tuple(cells) if text is None else None)]
-        # A duration of 0 also ends the message that shows. Without a duration, the
-        # message stays.
-        if duration == 0:
-            jobs.append(
-                self._coordinator.async_change_layer(LAYER_MESSAGE, lambda *_: Layer())
-            )
-        await asyncio.gather(*jobs)
 
     async def async_notify(self, text: str) -> None:
         """Show a text as a message, for as long as it takes to read."""
         cells = typeset_loosely(self.panel, text := abridge(text))
-        frames, interval = self._scroll(cells)
-        # The message lasts until its end has scrolled past, but ends before its start
-        # comes round again.
-        one_pass = (len(frames) - self.panel.width) * interval
-        await self.async_show_cells(cells, max(_MIN_NOTIFY_SECONDS, one_pass + 1), text)
+        duration = whole_passes(*self._scroll_out(cells), _MIN_NOTIFY_SECONDS)
+        await self._async_interrupt(cells, text, duration, wake=False)
+
+    async def async_dismiss(self, message_id: str) -> None:
+        """End the message with an ID, or with NO_ID the message that shows."""
+        await self._async_change_messages(
+            lambda old, now: old.dropping([message_id or old.showing_id(now)], now)
+        )
 
     async def async_test_wiring(self) -> None:
         """Light each digit in turn, and then each segment."""
@@ -192,6 +136,8 @@ class Display:
     def rebuild_content(self, content: Content, now: float, **changes: Any) -> Content:
         """Return the content rebuilt from its source, with `changes` to its state."""
         state, coordinator = replace(content.state, **changes), self._coordinator
+        if state.mode is Mode.ENTITY and content.state.mode is not Mode.ENTITY:
+            state = replace(state, mode_before_entity=content.state.mode)
         return make_content(coordinator.hass, coordinator.config, state, content, now)
 
     async def _async_set(
@@ -211,228 +157,67 @@ class Display:
 
         await self._coordinator.async_change_layer(LAYER_CONTENT, change)
 
+    async def _async_interrupt(
+        self, cells: Cells, text: str, duration: float, *, wake: bool
+    ) -> None:
+        """Show a message without an ID, over any messages that have one."""
+        frames, interval = self._scroll_out(cells)
+        message = partial(FrameSequence, self.panel.wiring, frames, interval, text=text)
+        await self._async_change_messages(
+            lambda old, now: old.interrupted_by(message(now, duration)),
+            new_id=NO_ID,
+            wake=wake,
+        )
 
-class Follower(Display):
-    """A display that redraws its content whenever its source may have changed."""
-
-    _cancel_timer: CALLBACK_TYPE | None = None
-
-    @callback
-    def async_start(self) -> None:
-        """Listen for changes of the content's source, until the entry unloads."""
-        coordinator, check = self._coordinator, self._async_check
-        hass = coordinator.hass
-        followed = self._options.get(CONF_FOLLOWED_ENTITY, [])
-        for unsubscribe in (
-            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, check),
-            async_track_state_change_event(hass, followed, check),
-            # The followed entity's display precision is in the entity registry.
-            async_track_entity_registry_updated_event(hass, followed, check),
-            # Catch up on changes during an outage or during set-up.
-            coordinator.async_add_listener(check),
-            async_dispatcher_connect(
-                hass, coordinator.layers_signal, self._async_schedule_check
-            ),
-            self._async_cancel_check,
-        ):
-            coordinator.config_entry.async_on_unload(unsubscribe)
-        check()
-
-    @callback
-    def _async_check(self, *_: object) -> None:
-        """Redraw the content if it is out of date, and schedule the next check."""
-        coordinator, content = self._coordinator, self.content
-        # While the lock is held, a change is in progress that may have read the source
-        # too early. The layer cannot be compared yet, so redraw in any case.
-        if coordinator.last_update_success and (
-            coordinator.pipeline.lock.locked()
-            or self._is_newly_chosen
-            or self.rebuild_content(content, content.start) != content
-        ):
-            coordinator.config_entry.async_create_task(
-                coordinator.hass, self._async_redraw()
-            )
-        self._async_schedule_check()
-
-    @property
-    def _is_newly_chosen(self) -> bool:
-        chosen = self._coordinator.hass.data.get(NEWLY_CHOSEN, {})
-        followed = self._options.get(CONF_FOLLOWED_ENTITY)
-        return (self._coordinator.config_entry.entry_id, followed) in chosen.items()
-
-    async def _async_redraw(self) -> None:
-        coordinator = self._coordinator
-        changes: dict[str, Any] = {"mode": Mode.ENTITY} if self._is_newly_chosen else {}
-        with suppress(HomeAssistantError):  # The coordinator logs the error.
-            await coordinator.async_change_layer(
-                LAYER_CONTENT,
-                partial(self.rebuild_content, **changes),
-                is_command=False,
-            )
-            if changes:
-                coordinator.hass.data[NEWLY_CHOSEN].pop(
-                    coordinator.config_entry.entry_id, None
-                )
-
-    @callback
-    def _async_schedule_check(self) -> None:
-        """Schedule a check at the next minute, or a running count's next second."""
-        self._async_cancel_check()
-        hass, mode = self._coordinator.hass, self.content.state.mode
-        if mode is Mode.TEXT:
+    async def _async_add_message(
+        self, state: MessageState, duration: float | None, *, wake: bool
+    ) -> None:
+        """Add a message with an ID, or replace the message that has that ID."""
+        if duration == 0:
+            await self.async_dismiss(state.message_id)
             return
-        now, state = dt_util.utcnow(), followed_state(hass, self._coordinator.config)
-        delay = 60 - now.timestamp() % 60
-        if mode is Mode.ENTITY and state and (moment := counts_from(state)):
-            delay = (moment - now).total_seconds() % 1 or 1
-        # Use a delay, because a timer for a time of day would be late if the clock were
-        # set back.
-        job = HassJob(self._async_check, cancel_on_shutdown=True)
-        self._cancel_timer = async_call_later(hass, delay + _TIMER_MARGIN, job)
+        if duration:
+            state = replace(state, expires=dt_util.utcnow().timestamp() + duration)
 
-    @callback
-    def _async_cancel_check(self) -> None:
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
+        def add(old: Messages, now: float) -> Messages:
+            ends_at = now + (duration or math.inf)
+            turn = message_turn(self._coordinator.config, state, ends_at)
+            return old.adding(state, turn, now)
 
+        await self._async_change_messages(add, new_id=state.message_id, wake=wake)
 
-@callback
-def async_follow_renames(hass: HomeAssistant) -> None:
-    """Update any display's options when its followed entity's ID changes.
+    async def _async_change_messages(
+        self,
+        change: Callable[[Messages, float], Messages],
+        *,
+        new_id: str | None = None,
+        wake: bool = False,
+        is_command: bool = True,
+    ) -> None:
+        """Change the messages, and wake or darken the display in the same frame.
 
-    This listens for all entries, so it also works while a chip's entry is not loaded.
-    """
+        `new_id` is the ID of a message that `change` adds, and `wake` is its setting.
+        """
+        changed: Messages | None = None
 
-    @callback
-    def update(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
-        if not (old_id := event.data.get("old_entity_id")):
-            return
-        for entry in hass.config_entries.async_entries(DOMAIN):
-            if entry.options.get(CONF_FOLLOWED_ENTITY) == old_id:
-                renamed = {CONF_FOLLOWED_ENTITY: event.data["entity_id"]}
-                hass.config_entries.async_update_entry(
-                    entry, options=entry.options | renamed
-                )
+        def change_messages(old: Layer, now: float) -> Messages:
+            nonlocal changed
+            changed = change(Messages.of(old), now)
+            return changed
 
-    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, update)
+        def change_light(light: Light, now: float) -> Light:
+            if changed is None:  # The message was refused.
+                return light
+            ids = woken_by(light)
+            if new_id is not None:
+                ids = ids | {new_id} if wake else ids - {new_id}
+            return wake_for(light, changed, ids, now)
 
-
-def make_content(
-    hass: HomeAssistant,
-    config: EntryConfig,
-    state: ContentState | None,
-    earlier: Layer | None,
-    now: float,
-) -> Content:
-    """Return the content layer for a state.
-
-    If only numbers have changed since the `earlier` layer, scrolling continues.
-    """
-    panel = config.panel
-    assert panel is not None
-    if state is None:  # A new display starts on its followed entity, if any.
-        is_following = CONF_FOLLOWED_ENTITY in config.options
-        state = ContentState(Mode.ENTITY if is_following else Mode.TEXT)
-    text: str | None = None
-    if panel.face is DisplayKind.NONE or (state.mode is Mode.TEXT and state.bitmap):
-        cells = trim(panel, state.bitmap or ())
-    else:
-        text = _text(hass, config, panel, state)
-        cells = dashes(panel) if text is None else typeset_loosely(panel, text)
-
-    frames, interval = scroll(panel, cells, config.options[CONF_SCROLL_SPEED])
-    is_clock = state.mode is Mode.CLOCK and len(frames) == 1
-    if is_clock and panel.colon and config.options.get(CONF_COLON_BLINK):
-        frames, interval = blink_colon(panel, frames[0])
-    content = Content(panel.wiring, frames, interval, now, text=text or "", state=state)
-    return content.continuing(earlier)
-
-
-def followed_state(hass: HomeAssistant, config: EntryConfig) -> State | None:
-    """Return the followed entity's state, or None if it is unknown or unavailable."""
-    state = hass.states.get(config.options.get(CONF_FOLLOWED_ENTITY, ""))
-    has_value = state and state.state not in (STATE_UNAVAILABLE, STATE_UNKNOWN)
-    return state if has_value else None
-
-
-def _text(
-    hass: HomeAssistant, config: EntryConfig, panel: Panel, state: ContentState
-) -> str | None:
-    """Return the text to show, or None if the followed entity has no value."""
-    twelve_hours = config.options.get(CONF_CLOCK_FORMAT) == CLOCK_12H
-    if state.mode is Mode.TEXT:
-        return state.text
-    if state.mode is Mode.CLOCK:
-        return time_texts(dt_util.now().time(), twelve_hours=twelve_hours)[-1]
-    if not (followed := followed_state(hass, config)):
-        return None
-    return _entity_text(hass, panel, followed, twelve_hours=twelve_hours)
-
-
-def _entity_text(
-    hass: HomeAssistant, panel: Panel, state: State, *, twelve_hours: bool
-) -> str:
-    """Return the fullest text for an entity's state that fits, or a text to scroll."""
-    # A state that looks like a time but cannot be parsed is shown unchanged.
-    with suppress(ValueError, OverflowError):
-        if (seconds := _duration_seconds(state)) is not None:
-            texts = duration_texts(seconds)
-        else:
-            texts = _date_or_time_texts(hass, state, twelve_hours=twelve_hours)
-        if texts:
-            return first_fit(panel, texts) or texts[-1]
-    shown = async_rounded_state(hass, state.entity_id, state)
-    unit = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "")
-    return fit_reading(panel, state.state, shown, unit)
-
-
-def counts_from(state: State) -> datetime | None:
-    """Return the end of a running timer, or the start of an uptime."""
-    with suppress(ValueError):
-        if state.domain == "timer":
-            return _parse_local(str(state.attributes.get("finishes_at")))
-        if state.attributes.get(ATTR_DEVICE_CLASS) == _UPTIME:
-            return _parse_local(state.state)
-    return None
-
-
-def _duration_seconds(state: State) -> int | None:
-    """Return the duration that a state stands for, or None if it is no duration."""
-    if moment := counts_from(state):
-        left = math.ceil((moment - dt_util.utcnow()).total_seconds())
-        return max(0, left if state.domain == "timer" else -left)
-    if state.domain == "timer":
-        remaining = dt_util.parse_duration(str(state.attributes.get("remaining")))
-        return math.ceil(remaining.total_seconds()) if remaining else 0
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    is_duration = state.attributes.get(ATTR_DEVICE_CLASS) == SensorDeviceClass.DURATION
-    if not is_duration or unit not in _DURATION_UNITS:
-        return None
-    seconds = DurationConverter.convert(float(state.state), unit, UnitOfTime.SECONDS)
-    # A few seconds with decimals read best as a number.
-    is_precise = unit == UnitOfTime.SECONDS and seconds < 60 and seconds % 1
-    return None if seconds < 0 or is_precise else round(seconds)
-
-
-def _date_or_time_texts(
-    hass: HomeAssistant, state: State, *, twelve_hours: bool
-) -> list[str]:
-    """Return the texts for a date or a time, or no texts for any other state."""
-    text, month_first = state.state, hass.config.country in _MONTH_FIRST
-    if _DATE.fullmatch(text):
-        return date_texts(date.fromisoformat(text), month_first=month_first)
-    if _DATE.match(text):
-        moment = _parse_local(text)
-        clock = time_texts(moment.time(), twelve_hours=twelve_hours)[-1]
-        days = date_texts(moment.date(), month_first=month_first)
-        is_today = moment.date() == dt_util.now().date()
-        return [clock] if is_today else [*(f"{day} {clock}" for day in days), clock]
-    if state.domain in _TIME_DOMAINS:
-        return time_texts(time.fromisoformat(text), twelve_hours=twelve_hours)
-    return []
-
-
-def _parse_local(text: str) -> datetime:
-    """Parse a date and time into local time. A text without a zone is local."""
-    return dt_util.as_local(datetime.fromisoformat(text))
+        # Eager tasks put both changes into the same batch, in this order.
+        send = partial(self._coordinator.async_change_layer, is_command=is_command)
+        await asyncio.gather(
+            create_eager_task(send(LAYER_MESSAGE, change_messages)),
+            create_eager_task(send(LAYER_DISPLAY, change_light)),
+        )
+        # The display's light reports the messages' IDs, and may have gone on or off.
+        self._coordinator.async_update_listeners()

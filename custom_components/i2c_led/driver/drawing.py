@@ -10,7 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import batched
 
 from .display.frames import FrameSequence
+from .display.messages import Messages
 from .display.panel import BRIGHTNESS_CHANNEL, LONE_POINT, SEGMENTS, DisplayKind, Panel
+from .display.turns import Pages, Rotation
 from .guide.question import SLIDE_SECONDS
 from .join.layout import JoinedIndicator
 from .render.fixture import Fixture, Kind
@@ -44,6 +46,8 @@ _DIGIT_HEIGHT = 92
 # Dashboard cards stretch an image to their width, which would make a narrow display
 # huge.
 _MIN_WIDTH = 300
+# A preview of turns starts over after this many frames, to keep the image small.
+_MAX_FRAMES = 2000
 
 _HORIZONTAL = "l5-4.5h26l5 4.5-5 4.5h-26z"
 _POINT = "a4 4 0 1 0 8 0 4 4 0 1 0-8 0"
@@ -204,49 +208,83 @@ def _hex_colour(lit: list[tuple[str, float]]) -> str:
 
 
 def draw_display(panel: Panel, layers: Sequence[Layer], now: float) -> bytes:
-    """Return an SVG of what the layers show. A scrolling text is animated in a loop."""
-    # The topmost sequence that has not ended hides those below it.
-    sequence = next(
-        layer
-        for layer in reversed(layers)
-        if isinstance(layer, FrameSequence) and now < layer.ends_at
-    )
-    frames = [
-        paint(layers, panel.channels, now + step * sequence.interval)
-        for step in range(len(sequence.frames))
-    ]
-    opacity = max(0.5, opacity_for(frames[0][BRIGHTNESS_CHANNEL]))
-    return _draw_frames(panel, layers, frames, sequence.interval, opacity)
+    """Return an SVG of what the layers show. Scrolling and turns repeat in a loop."""
+    top = next(filter(None, (_moving_part(layer, now) for layer in reversed(layers))))
+    key_times: list[float] = []
+    if isinstance(top, Rotation):
+        times, seconds = _frame_times(top, now)
+        key_times = [(time - now) / seconds for time in times]
+    else:
+        times = [now + step * top.interval for step in range(len(top.frames))]
+        seconds = len(times) * top.interval
+    frames = [paint(layers, panel.channels, time) for time in times]
+    return _draw_frames(panel, layers, frames, seconds, key_times)
 
 
 def draw_display_slides(panel: Panel, slides: Sequence[Sequence[int]]) -> bytes:
     """Return an SVG of a display, in which each slide's channels light in turn."""
     frames = [
-        [float(c in slide) for c in range(BRIGHTNESS_CHANNEL)] for slide in slides
+        [*(float(c in slide) for c in range(BRIGHTNESS_CHANNEL)), 1] for slide in slides
     ]
-    return _draw_frames(panel, (), frames, SLIDE_SECONDS, 1)
+    return _draw_frames(panel, (), frames, len(frames) * SLIDE_SECONDS)
+
+
+def _moving_part(layer: Layer, now: float) -> FrameSequence | Rotation | None:
+    """Return the frames or the turns by which a layer hides those below it, if any."""
+    if isinstance(layer, Messages) and (message := layer.interruption(now)):
+        return message
+    if isinstance(layer, Messages | Pages):
+        rotation = layer.rotation.at(now)
+        return rotation if rotation.turns else None
+    return layer if isinstance(layer, FrameSequence) and now < layer.ends_at else None
+
+
+def _frame_times(rotation: Rotation, now: float) -> tuple[list[float], float]:
+    """Return when each frame of a rotation's next loop begins, and the loop's length."""
+    times, end = [now], min(now + rotation.loop_seconds, rotation.next_end)
+    while (time := rotation.next_frame(times[-1])) < end:
+        if len(times) == _MAX_FRAMES:
+            return times, time - now
+        times.append(time)
+    return times, end - now
 
 
 def _draw_frames(
     panel: Panel,
     layers: Sequence[Layer],
     frames: list[list[float]],
-    interval: float,
-    opacity: float,
+    seconds: float,
+    key_times: Sequence[float] = (),
 ) -> bytes:
+    """Return an SVG that loops through frames in so many seconds.
+
+    `key_times` has the share of the loop at which each frame begins, unless all frames
+    are equally long.
+    """
     shapes, width, height = _lay_out(panel, layers)
+    opacity = max(0.5, opacity_for(frames[0][BRIGHTNESS_CHANNEL]))
     elements = []
     for channel, shape in shapes.items():
         elements.append(f'<path d="{shape}" fill="{DARK_LED}"/>')
         steps = ["1" if levels[channel] else "0" for levels in frames]
         if "1" not in steps:
             continue
-        blinking = animation("opacity", steps, f"{len(steps) * interval:.3f}s")
+        blinking = _blinking(steps, seconds, key_times) if "0" in steps else ""
         elements.append(
             f'<path d="{shape}" fill="{_LIT}" fill-opacity="{opacity}" '
-            f'opacity="{steps[0]}">{blinking if "0" in steps else ""}</path>'
+            f'opacity="{steps[0]}">{blinking}</path>'
         )
     return document(width, height, elements)
+
+
+def _blinking(steps: list[str], seconds: float, key_times: Sequence[float]) -> str:
+    """Return the animation of an LED. With key times, it lists only the changes."""
+    if not key_times:
+        return animation("opacity", steps, f"{seconds:.3f}s")
+    changes = [i for i, step in enumerate(steps) if i == 0 or step != steps[i - 1]]
+    times = ";".join(f"{key_times[i]:.6f}" for i in changes)
+    element = animation("opacity", (steps[i] for i in changes), f"{seconds:.3f}s")
+    return f'{element.removesuffix("/>")} keyTimes="{times}"/>'
 
 
 def draw_display_pins(emulator: Emulator) -> bytes:

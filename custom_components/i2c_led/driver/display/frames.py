@@ -41,7 +41,7 @@ class FrameSequence(Layer):
         if (
             not isinstance(earlier, FrameSequence)
             or earlier.ends_at <= self.start
-            or _NUMBER.sub("0", earlier.text) != _NUMBER.sub("0", self.text)
+            or not differ_only_in_numbers(earlier, self)
         ):
             return self
         start, lap = earlier.start, len(earlier.frames) * earlier.interval
@@ -94,6 +94,7 @@ class Mode(StrEnum):
     TEXT = "text"
     CLOCK = "clock"
     ENTITY = "entity"
+    PAGES = "pages"
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,8 @@ class ContentState:
     mode: Mode = Mode.TEXT
     text: str = ""
     bitmap: Sequence[int] | None = None
+    # The mode to go back to if the followed entity is cleared while it shows.
+    mode_before_entity: Mode = Mode.TEXT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,20 +115,54 @@ class Content(FrameSequence):
     state: ContentState
 
 
+def differ_only_in_numbers(first: FrameSequence, second: FrameSequence) -> bool:
+    """Return whether the texts of two sequences are the same apart from numbers."""
+    return _NUMBER.sub("0", first.text) == _NUMBER.sub("0", second.text)
+
+
 def scroll(panel: Panel, cells: Cells, speed: float) -> tuple[tuple[Cells, ...], float]:
-    """Return the frames that show all cells, and the seconds for each frame.
+    """Return the frames that show all cells in a loop, and the seconds for each frame.
 
     Cells that fit make a single frame. `speed` is in characters a second.
     """
-    step = 1 if panel.face is DisplayKind.DIGITS else _COLUMNS_PER_CHARACTER
-    interval = 1 / (speed * step)
-    if len(cells) <= panel.width:
-        return (pack(cells, panel.width),), interval
-    loop = (*cells, *bytes(_GAP_CHARACTERS * step))
-    twice = loop * 2
-    frames = [pack(twice[offset : offset + panel.width]) for offset in range(len(loop))]
+    gap = _GAP_CHARACTERS * _cells_per_character(panel)
+    return _scroll(panel, cells, speed, (*bytes(gap), *cells), len(cells) + gap)
+
+
+def scroll_out(
+    panel: Panel, cells: Cells, speed: float
+) -> tuple[tuple[Cells, ...], float]:
+    """Return frames like `scroll`, in which the start does not follow the end.
+
+    The last frame shows only the last cell, so a message or a page can end there.
+    """
+    return _scroll(panel, cells, speed, (), len(cells))
+
+
+def whole_passes(frames: Sequence[Cells], interval: float, seconds: float) -> float:
+    """Return `seconds`, lengthened until frames that scroll have reached their end."""
+    if len(frames) == 1:
+        return seconds
+    one_pass = len(frames) * interval
+    # The small margin keeps float rounding from adding a pass.
+    return math.ceil(seconds / one_pass - 1e-6) * one_pass
+
+
+def _scroll(
+    panel: Panel, cells: Cells, speed: float, following: Cells, steps: int
+) -> tuple[tuple[Cells, ...], float]:
+    """Return a pause and so many steps through the cells and those `following`."""
+    width, interval = panel.width, 1 / (speed * _cells_per_character(panel))
+    if len(cells) <= width:
+        return (pack(cells, width),), interval
+    line = (*cells, *following)
+    frames = [pack(line[offset : offset + width], width) for offset in range(steps)]
     pause = frames[:1] * (round(_PAUSE_BEFORE_SCROLLING / interval) - 1)
     return (*pause, *frames), interval
+
+
+def _cells_per_character(panel: Panel) -> int:
+    return 1 if panel.face is DisplayKind.DIGITS else _COLUMNS_PER_CHARACTER
 
 
 def blink_colon(panel: Panel, cells: Cells) -> tuple[tuple[Cells, ...], float]:

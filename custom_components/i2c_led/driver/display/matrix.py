@@ -71,6 +71,16 @@ n    o    p    q    r   s    t   u    v   w     x   y    z
 ..# #.. .... #.... #. .# ... ... .. .#. .#. .....
 ... ... .#.. .###. ## ## ... ... .. ..# #.. .....
 ... ... .... ..... .. .. ... ### .. ... ... .....
+
+£    €     ¥     ¢
+..## ..### #...# ....
+.#.. .#... .#.#. ..#.
+.#.. ####. ..#.. .###
+###. .#... ##### #.#.
+.#.. ####. ..#.. #.#.
+.#.. .#... ##### .###
+#### ..### ..#.. ..#.
+.... ..... ..... ....
 """
 # The blank column before these characters is dropped if the text then fits without
 # scrolling. They would touch the digit before, so they become a dot in the bottom row.

@@ -114,12 +114,16 @@ def fit_reading(panel: Panel, value: str, shown: str, unit: str) -> str:
         f"{_ROUNDING.quantize(number, Decimal(10) ** -places):zf}"
         for places in reversed(range(len(shown.partition(".")[2])))
     ]
-    with_units = [
-        shown + each for each in _units(panel, _simplify(abridge(unit)).strip())
-    ]
-    if panel.lone_point is not None and "." in shown:
+    numbers = [shown, *rounded]
+    if not panel.has_points:
+        # Drop the decimals that no point can mark, since 21°C reads better than 21_4.
+        numbers = [n for n in numbers if "." not in n or _spell_with_marks(panel, n)]
+    units = _units(panel, _simplify(abridge(unit)).strip())
+    with_units = [numbers[0] + each for each in units]
+    if panel.lone_point is not None and "." in numbers[0]:
         with_units = []  # A unit would push the number away from the only point.
-    return first_fit(panel, [*with_units, shown, *rounded]) or [*with_units, shown][0]
+    texts = [*with_units, *numbers]
+    return first_fit(panel, texts) or texts[0]
 
 
 def first_fit(panel: Panel, texts: Sequence[str]) -> str | None:

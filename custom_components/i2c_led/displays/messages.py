@@ -1,0 +1,99 @@
+"""Build a display's messages, and carry them through a reload or a restart."""
+
+from dataclasses import replace
+import math
+
+from homeassistant.util import dt as dt_util
+
+from ..const import LAYER_DISPLAY, LAYER_MESSAGE
+from ..driver.display.bitmap import trim
+from ..driver.display.messages import (
+    NO_ID,
+    Messages,
+    MessageState,
+    SavedMessages,
+    WokenLight,
+    wake_for,
+    woken_by,
+)
+from ..driver.display.panel import DisplayKind
+from ..driver.display.text import typeset_loosely
+from ..driver.display.turns import Turn
+from ..driver.pipeline import Layers
+from ..driver.render.light import Light
+from ..storage.config import EntryConfig
+from ..storage.states import Records
+from .content import make_turn
+
+ATTR_MESSAGE_IDS = "message_ids"
+ATTR_WOKEN = "woken"
+
+
+def message_turn(config: EntryConfig, state: MessageState, ends_at: float) -> Turn:
+    """Return the turn of a message with an ID."""
+    assert config.panel is not None
+    if state.bitmap is None:
+        cells = typeset_loosely(config.panel, state.text)
+    else:
+        cells = trim(config.panel, state.bitmap)
+    turn = make_turn(config, state.message_id, cells, state.text)
+    return turn._replace(ends_at=ends_at)
+
+
+def message_attributes(layers: Layers) -> dict[str, object]:
+    """Return the attributes by which a display's light reports its messages."""
+    return {
+        ATTR_MESSAGE_IDS: Messages.of(layers[LAYER_MESSAGE]).ids,
+        ATTR_WOKEN: isinstance(layers[LAYER_DISPLAY], WokenLight),
+    }
+
+
+def message_records(layers: Layers) -> Records:
+    """Return the records to save for the messages with an ID, and for a woken light.
+
+    A woken light is saved as off, since its messages may end before the next start.
+    """
+    light, messages = layers.get(LAYER_DISPLAY), Messages.of(layers.get(LAYER_MESSAGE))
+    records: Records = {}
+    if isinstance(light, WokenLight):
+        records = {LAYER_DISPLAY: light.state_afterwards}
+    if messages.states:
+        saved = SavedMessages(messages.states, tuple(sorted(woken_by(light) - {NO_ID})))
+        records = {**records, LAYER_MESSAGE: saved}
+    return records
+
+
+def recall_messages(
+    config: EntryConfig, light: Light, earlier: Layers, records: Records, now: float
+) -> Layers:
+    """Return the message layer and the light that a display starts with.
+
+    After a reload, the messages come from the `earlier` layers. After a restart they
+    come from the records. They are typeset anew, since the layout may have changed.
+    """
+    assert config.panel is not None
+    messages = Messages.of(earlier.get(LAYER_MESSAGE))
+    states, ends = messages.states, messages.ends
+    waking_ids = woken_by(earlier.get(LAYER_DISPLAY))
+    if not earlier and isinstance(saved := records.get(LAYER_MESSAGE), SavedMessages):
+        states, waking_ids = saved.waiting, frozenset(saved.woken_by)
+        ends = {state.message_id: now + _seconds_left(state) for state in states}
+    if config.panel.face is DisplayKind.NONE:
+        states = tuple(state for state in states if state.bitmap is not None)
+
+    turns = (message_turn(config, state, ends[state.message_id]) for state in states)
+    rotation = messages.rotation.with_turns(turns, now)
+    messages = replace(messages, rotation=rotation, states=states)
+    # A message without an ID has no state from which to typeset it for another wiring.
+    is_stale = messages.without_id and messages.without_id.wiring != config.panel.wiring
+    messages = messages.dropping([NO_ID] if is_stale else [], now)
+    return {
+        LAYER_DISPLAY: wake_for(light, messages, waking_ids, now),
+        LAYER_MESSAGE: messages,
+    }
+
+
+def _seconds_left(state: MessageState) -> float:
+    if state.expires is None:
+        return math.inf
+    return state.expires - dt_util.utcnow().timestamp()
