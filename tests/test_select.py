@@ -102,7 +102,7 @@ async def test_a_reading_that_changed_while_the_chip_was_away(rig, chip):
 
 async def test_following_needs_an_entity(rig, chip):
     await rig.options(chip, scroll_speed=1)
-    assert chip.digits() == "----"
+    assert (rig.state(CONTENT), chip.digits()) == ("text", "    ")
     with pytest.raises(ServiceValidationError, match="Choose an entity to follow"):
         await select(rig, "entity")
 

@@ -147,7 +147,9 @@ async def test_updates_do_not_restart_a_scroll(rig, how):
         await rig.wait(0.25)
         seen.append(chip.digits())
         await rig.wait(0.75)
-    assert seen == ["1234", "2346", "47.5 ", "5  1"]
+    # Content loops, but a message does not scroll into its own start.
+    last = "5  1" if how in ("followed", "text") else "5   "
+    assert seen == ["1234", "2346", "47.5 ", last]
 
 
 async def test_other_words_scroll_from_their_start(rig):
@@ -156,3 +158,49 @@ async def test_other_words_scroll_from_their_start(rig):
     await rig.wait(1.5)
     await rig.call("show_text", chip.light, text="CAFE 1")
     assert chip.digits() == "CAFE"
+
+
+async def clock_over_new_text(rig):
+    """Return a display with a clock, and a scene of a clock over an older text."""
+    chip = await rig.add("et6935", "digits")
+    content, text = chip.entity("content"), chip.entity("text")
+    await rig.call("text.set_value", text, value="42")
+    await rig.call("select.select_option", content, option="clock")
+    scene = {content: "clock", text: {"state": "HELP"}}
+    await rig.call("scene.create", scene_id="before", entities=scene)
+    return chip, content, text
+
+
+async def test_live_edit_of_a_scene_leaves_the_clock(rig):
+    chip, content, text = await clock_over_new_text(rig)
+    # The editor activates the scene, and applies the earlier states when it closes.
+    await restore(rig)
+    assert (chip.digits(), rig.state(text)) == ("13.05", "HELP")
+    await rig.call("scene.apply", entities={content: "clock", text: "42"})
+    assert (chip.digits(), rig.state(text)) == ("13.05", "42")
+
+
+@pytest.mark.parametrize("value", ["CAFE", "HELP"])
+@pytest.mark.parametrize("activations", [1, 2])
+async def test_a_script_sets_text_after_a_scene(rig, value, activations):
+    chip, _, text = await clock_over_new_text(rig)
+    steps = [{"scene": "scene.before"}] * activations + [
+        {"action": "text.set_value", "data": {"entity_id": text, "value": value}}
+    ]
+    config = {"script": {"both": {"sequence": steps}}}
+    assert await async_setup_component(rig.hass, "script", config)
+    await rig.call("script.both")
+    assert chip.digits() == value
+
+
+async def test_a_scene_restores_pages_beneath_an_alert(rig):
+    rig.hass.states.async_set(FOLLOWED, "21")
+    options = {"pages": [FOLLOWED], "page_clock": False}
+    chip = await rig.add("et6935", "digits", options=options)
+    await snapshot(rig, [chip.light, chip.entity("content"), chip.entity("text")])
+    await rig.call("show_text", chip.light, text="42")
+    await rig.call("show_text", chip.light, text="HELP", message_id="leak")
+    await restore(rig)
+    assert chip.digits() == "HELP"
+    await rig.call("dismiss", chip.light)
+    assert chip.digits() == "  21"

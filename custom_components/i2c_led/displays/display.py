@@ -112,7 +112,9 @@ class Display:
             # A duration of 0 also ends the message without an ID.
             await asyncio.gather(
                 self._async_set(text or "", bitmap),
-                self._async_change_messages(lambda old, now: old.dropping([NO_ID], now)),
+                self._async_change_messages(
+                    lambda old, now: old.dropping([NO_ID], now)
+                ),
             )
 
     async def async_notify(self, text: str) -> None:

@@ -11,7 +11,10 @@ from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 from homeassistant.helpers.event import (
     async_call_later,
     async_track_entity_registry_updated_event,
@@ -106,7 +109,7 @@ class Follower(Display):
 
     @property
     def _seconds_to_content_change(self) -> float:
-        """Return the seconds to the next minute, or to a running count's next second."""
+        """Return the seconds to the next minute, or to a count's next second."""
         coordinator, mode = self._coordinator, self.content.state.mode
         if mode is Mode.TEXT:
             return math.inf

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 import math
+from typing import cast
 
 from homeassistant.util import dt as dt_util
 
@@ -64,9 +65,9 @@ def message_records(layers: Layers) -> Records:
 
 
 def recall_messages(
-    config: EntryConfig, light: Light, earlier: Layers, records: Records, now: float
+    config: EntryConfig, layers: Layers, earlier: Layers, records: Records, now: float
 ) -> Layers:
-    """Return the message layer and the light that a display starts with.
+    """Return the messages to start with, and the light of `layers`, woken if due.
 
     After a reload, the messages come from the `earlier` layers. After a restart they
     come from the records. They are typeset anew, since the layout may have changed.
@@ -87,6 +88,7 @@ def recall_messages(
     # A message without an ID has no state from which to typeset it for another wiring.
     is_stale = messages.without_id and messages.without_id.wiring != config.panel.wiring
     messages = messages.dropping([NO_ID] if is_stale else [], now)
+    light = cast("Light", layers[LAYER_DISPLAY])
     return {
         LAYER_DISPLAY: wake_for(light, messages, waking_ids, now),
         LAYER_MESSAGE: messages,

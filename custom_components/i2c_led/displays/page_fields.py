@@ -36,9 +36,8 @@ def page_fields(options: Mapping[str, Any], own_entities: list[str]) -> VolDictT
     }
 
 
-def check_pages(answers: Mapping[str, Any], feedback: Feedback) -> bool:
-    """Return whether a form's pages are few enough, or else record the error."""
-    if (count := len(answers.get(CONF_PAGES, ()))) > MAX_PAGES:
+def check_pages(answers: Mapping[str, Any], feedback: Feedback) -> None:
+    """Record an error if a form's answers have too many pages."""
+    if (count := len(answers.get(CONF_PAGES) or ())) > MAX_PAGES:
         error = InputError("too_many_pages", count=count, limit=MAX_PAGES)
         feedback.add(CONF_PAGES, error)
-    return count <= MAX_PAGES

@@ -240,7 +240,7 @@ def _moving_part(layer: Layer, now: float) -> FrameSequence | Rotation | None:
 
 
 def _frame_times(rotation: Rotation, now: float) -> tuple[list[float], float]:
-    """Return when each frame of a rotation's next loop begins, and the loop's length."""
+    """Return the time of each frame of a rotation's next loop, and its length."""
     times, end = [now], min(now + rotation.loop_seconds, rotation.next_end)
     while (time := rotation.next_frame(times[-1])) < end:
         if len(times) == _MAX_FRAMES:
