@@ -11,7 +11,7 @@ from .chip.setup import async_darken_deleted_chip, async_setup_chip
 from .const import DOMAIN, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .devices import async_follow_names
-from .displays.display import Follower, async_follow_renames
+from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import DisplayKind
 from .issues import async_setup_issues

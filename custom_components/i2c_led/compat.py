@@ -5,7 +5,7 @@ of Home Assistant changes what an item relies on.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from inspect import iscoroutinefunction
 from typing import Any, override
@@ -13,6 +13,7 @@ from typing import Any, override
 import voluptuous as vol
 
 from homeassistant import data_entry_flow
+from homeassistant.components.homeassistant import scene as ha_scene
 from homeassistant.components.light import LightEntity
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import (
@@ -81,6 +82,27 @@ class StoreWithWriteReport(Store[dict[str, Any]]):
             self.on_written(error)
         else:
             self.on_written(None)
+
+
+def stored_scene_states(hass: HomeAssistant, entity_id: str) -> dict[str, str]:
+    """Return the states that a scene holds by entity ID, or none for another entity.
+
+    Home Assistant has a public function for a scene's entities, but not for their
+    states. The scenes of other integrations have no states that we could read.
+    """
+    platform = hass.data.get(ha_scene.DATA_PLATFORM)
+    scene = platform.entities.get(entity_id) if platform else None
+    states = getattr(getattr(scene, "scene_config", None), "states", {})
+    return {key: state.state for key, state in states.items()}
+
+
+def applied_scene_states(entities: Mapping[str, Any]) -> dict[str, str]:
+    """Return the states in the `entities` of a call to `scene.apply`, by entity ID.
+
+    The event of a call has the data as it was typed, so this needs the action's schema.
+    """
+    states = ha_scene.STATES_SCHEMA(entities)
+    return {key: state.state for key, state in states.items()}
 
 
 # The ESPHome integration has no API for other integrations. The items below read its

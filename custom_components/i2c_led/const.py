@@ -36,6 +36,9 @@ CONF_FOURTEEN_SEGMENTS: Final = "fourteen_segments"
 CONF_GAMMA: Final = "gamma"
 CONF_GRIDS: Final = "grids"
 CONF_HALF_TURN: Final = "half_turn"
+CONF_PAGES: Final = "pages"
+CONF_PAGE_CLOCK: Final = "page_clock"
+CONF_PAGE_SECONDS: Final = "page_seconds"
 CONF_SCROLL_SPEED: Final = "scroll_speed"
 CONF_SEGMENT_ORDER: Final = "segment_order"
 CONF_SUPPLY_OFF_DELAY: Final = "supply_off_delay"
@@ -63,7 +66,7 @@ DEFAULT_WARM_KELVIN: Final = 2700
 ON_START_RESTORE: Final = "restore"
 
 # The keys of layers. The layer of a chip's light has its subentry ID as its key.
-# A display has three layers: its brightness, its content, and a message above that.
+# A display has three layers: its brightness, its content, and its messages on top.
 LAYER_DISPLAY: Final = "display"
 LAYER_CONTENT: Final = "content"
 LAYER_MESSAGE: Final = "message"

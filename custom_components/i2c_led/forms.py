@@ -62,7 +62,8 @@ class _NumberSelector(selector.NumberSelector):
 def _check_limits(field: object, value: object) -> None:
     """Raise InputError if a text is too long, or a number is out of range."""
     if isinstance(field, selector.TextSelector | selector.EntitySelector):
-        check_size(value, MAX_LENGTH)
+        for item in value if isinstance(value, list) else [value]:
+            check_size(item, MAX_LENGTH)
     if not isinstance(field, _NumberSelector):
         return
     low, high = field.config["min"], field.config["max"]

@@ -23,6 +23,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .compat import LIGHT_ENTITY_HANDLES_TOGGLE, EntityWithWriteContext
 from .const import CONF_TRANSITION, LAYER_DISPLAY, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
+from .displays.messages import message_attributes
 from .driver.render.effects import effects_for
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
@@ -204,6 +205,8 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
             attributes[ATTR_PIXEL_COUNT] = count
         if self._was_turned_on_with_brightness and self.layer_key == LAYER_DISPLAY:
             attributes[ATTR_TURNED_ON_WITH_BRIGHTNESS] = True
+        if self.layer_key == LAYER_DISPLAY:
+            attributes |= message_attributes(self.coordinator.pipeline.layers)
         # The frontend shows only an effect that is in the list, so a pattern is added.
         # Changing `effect_list` itself would write the entity registry each time.
         if self.is_on and self.effect not in self._effects:

@@ -1,6 +1,6 @@
 """The integration's actions: their schemas, and handlers that check their targets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -29,8 +29,8 @@ from homeassistant.helpers.typing import VolDictType, VolSchemaType
 from .buses.workers import SIMULATED, async_get_buses
 from .chip.coordinator import ChipEntry
 from .const import DOMAIN, LAYER_DISPLAY, LAYER_TEST
+from .displays import actions
 from .displays.display import Display
-from .displays.typed_rows import check_unquoted_rows, split_typed_rows
 from .driver.display import bitmap
 from .driver.errors import InputError, excerpt
 from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
@@ -49,22 +49,9 @@ ATTR_END_PIXELS = "end_pixels"
 ATTR_FAULT = "fault"
 ATTR_LEVEL = "level"
 ATTR_OUTPUTS = "outputs"
-ATTR_ROWS = "rows"
-ATTR_SEGMENTS = "segments"
-ATTR_TEXT = "text"
 
 DIRECTIONS = ("forward", "reverse")
 _IDENTIFY_SECONDS = 3
-
-
-def _bitmap_items(value: Any, split: Callable[[str], list[str]]) -> list[str | int]:
-    """Return the rows or digits of `show_bitmap`, given as a list or as one text."""
-    check_size(value, bitmap.MAX_LENGTH)
-    items = split(value) if isinstance(value, str) else _as_list(value)
-    # YAML reads an unquoted # as the start of a comment, which leaves None.
-    if value is None or None in items:
-        raise InputError("needs_quotes", example='"#..#"')
-    return [item if isinstance(item, int) else str(item) for item in items]
 
 
 def _parse_outputs(value: Any, allowed: range, first_pin: str = "") -> list[int]:
@@ -110,20 +97,14 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ),
         "stop_fade": (_stop_fade, with_groups),
         "show_text": (
-            _show_text,
-            {
-                vol.Required(ATTR_TEXT): cv.string,
-                vol.Optional(ATTR_DURATION): _DURATION,
-            },
+            partial(_on_display, actions.show_text),
+            {**actions.SHOW_TEXT_FIELDS, vol.Optional(ATTR_DURATION): _DURATION},
         ),
         "show_bitmap": (
-            _show_bitmap,
-            {
-                vol.Optional(ATTR_ROWS): cv.match_all,
-                vol.Optional(ATTR_SEGMENTS): cv.match_all,
-                vol.Optional(ATTR_DURATION): _DURATION,
-            },
+            partial(_on_display, actions.show_bitmap),
+            {**actions.SHOW_BITMAP_FIELDS, vol.Optional(ATTR_DURATION): _DURATION},
         ),
+        "dismiss": (partial(_on_display, actions.dismiss), actions.DISMISS_FIELDS),
     }
     for name, (handler, fields) in for_lights.items():
         async_register_light_action(hass, name, handler, fields)
@@ -187,26 +168,12 @@ async def _stop_fade(light: I2cLedLight, _: ServiceCall) -> None:
 
 
 @translate_input_errors
-async def _show_text(light: I2cLedLight, call: ServiceCall) -> None:
-    await _display_of(light).async_show_text(
-        call.data[ATTR_TEXT], call.data.get(ATTR_DURATION)
-    )
-
-
-@translate_input_errors
-async def _show_bitmap(light: I2cLedLight, call: ServiceCall) -> None:
-    display = _display_of(light)
-    cells: Sequence[int]
-    if (ATTR_ROWS in call.data) == (ATTR_SEGMENTS in call.data):
-        raise InputError("rows_or_segments")
-    if ATTR_ROWS in call.data:
-        rows = _bitmap_items(call.data[ATTR_ROWS], split_typed_rows)
-        check_unquoted_rows(rows, display.panel.width)
-        cells = bitmap.from_rows(display.panel, rows)
-    else:
-        digits = _bitmap_items(call.data[ATTR_SEGMENTS], bitmap.split_digits)
-        cells = bitmap.from_segments(display.panel, digits)
-    await display.async_show_cells(cells, call.data.get(ATTR_DURATION))
+async def _on_display(
+    action: Callable[[Display, Mapping[str, Any]], Awaitable[None]],
+    light: I2cLedLight,
+    call: ServiceCall,
+) -> None:
+    await action(_display_of(light), call.data)
 
 
 @translate_input_errors

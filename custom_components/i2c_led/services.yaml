@@ -80,6 +80,14 @@ show_text:
           step: any
           mode: box
           unit_of_measurement: s
+    message_id: &message_id
+      example: washer
+      selector:
+        text:
+    wake: &wake
+      default: false
+      selector:
+        boolean:
 
 show_bitmap:
   target: *displays
@@ -95,6 +103,13 @@ show_bitmap:
       selector:
         object:
     duration: *duration
+    message_id: *message_id
+    wake: *wake
+
+dismiss:
+  target: *displays
+  fields:
+    message_id: *message_id
 
 identify:
   fields:

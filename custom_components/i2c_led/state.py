@@ -20,8 +20,9 @@ from .const import (
     LAYER_TEST,
     ON_START_RESTORE,
 )
-from .displays.display import make_content
-from .driver.display.frames import Content, ContentState, FrameSequence
+from .displays.content import make_content
+from .displays.messages import message_records, recall_messages
+from .driver.display.frames import Content, ContentState
 from .driver.faults import FaultLog
 from .driver.health import Health
 from .driver.join.picture import JoinSlice
@@ -88,6 +89,7 @@ class EntryState:
             if isinstance(layer, Light | Content)
         }
         self.fades.follow(layers)
+        self._records |= message_records(layers)
         self._async_save()
 
     @callback
@@ -144,12 +146,10 @@ class EntryState:
                 self._layers.get(LAYER_CONTENT),
                 now,
             )
-            # A message was typeset for one wiring, and is dropped if that has changed.
-            message, wiring = self._layers.get(LAYER_MESSAGE), config.panel.wiring
-            if isinstance(message, FrameSequence) and message.wiring == wiring:
-                layers[LAYER_MESSAGE] = message
         for key in config.fixtures:
             layers[key] = slices.get(key) or self._recall_light(config, key)
+        if config.panel and LAYER_DISPLAY not in slices:
+            layers |= recall_messages(config, layers, self._layers, self._records, now)
         return layers | {LAYER_TEST: Layer()}
 
     def _records_of_members(self, layers: Layers) -> dict[str, Record]:

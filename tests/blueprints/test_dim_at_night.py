@@ -75,3 +75,13 @@ async def test_restarts_around_midnight(rig, calendar, use, display, start, duti
         async with stopped(rig):
             calendar.skip_to(time)
         assert await sixteenths(rig, display) == duty
+
+
+async def test_a_woken_display_still_goes_dark_after_its_message(rig, use, display):
+    await use("dim_at_night", lights=display.light)
+    await sixteenths(rig, display, sun="below_horizon")
+    await rig.off(display.light)
+    await rig.call("show_text", display.light, text="8", duration=5, wake=True)
+    assert await sixteenths(rig, display) == 1
+    await rig.wait(5)
+    assert (rig.state(display.light), display.lit()) == ("off", [])

@@ -35,7 +35,7 @@ async def test_a_temperature_shows_straight_from_the_first_form(rig, model):
 
 async def test_the_board_is_asked_for_and_implies_the_layout(rig):
     chip, form = await first_form(rig)
-    assert unfolded(form) == ["board", "followed_entity"]
+    assert unfolded(form) == ["board", "followed_entity", "pages"]
     chip.entry = (await submit(rig, form, board="adafruit_16x8"))["result"]
     assert chip.entry.data["layout"] == "matrix"
 

@@ -1,6 +1,7 @@
 """All features at once, on a local bus and over a node."""
 
 from .dialogs import OpenDialogs
+from .displays import WithPagesAndAlerts
 from .fades import WithLongFades
 from .joins import WithJoins
 from .lights import LightsMixin
@@ -17,6 +18,7 @@ class Everything(
     OpenDialogs,
     WithRepairs,
     WithJoins,
+    WithPagesAndAlerts,
     LightsMixin,
     WithLongFades,
     WithSupply,

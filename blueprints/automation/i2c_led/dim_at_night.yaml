@@ -150,9 +150,11 @@ variables:
   has_own_brightness: >-
     {{ trigger.id | default('') == 'light' and trigger.from_state is not none
        and trigger.from_state.state == 'off' and 'turned_on_with_brightness' in trigger.to_state.attributes }}
-  # A display that comes on does not change the others.
+  # A display that comes on does not change the others. A display that is on only for
+  # a message is left alone, since any command would keep it on afterwards.
   due: >-
-    {{ ([trigger.entity_id] if trigger.id | default('') == 'light' else lights) | select('is_state', 'on') | list }}
+    {{ ([trigger.entity_id] if trigger.id | default('') == 'light' else lights) | select('is_state', 'on')
+       | reject('is_state_attr', 'woken', true) | list }}
 conditions:
   - "{{ trigger.id | default('') not in ['sun', 'time', 'sensor'] or trigger.id in [source, follow] }}"
   - "{{ not (is_other_save or is_idle_return or has_own_brightness) }}"

@@ -13,7 +13,7 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.typing import VolDictType
 
@@ -51,7 +51,7 @@ from ..driver.parse import (
 )
 from ..forms import Feedback, choice, clearable, flatten, number
 from ..storage.config import panel_of, panel_options
-from .display import NEWLY_CHOSEN
+from .page_fields import page_fields
 
 _DEFAULT_OPTIONS = {
     CONF_GRIDS: 4,
@@ -128,9 +128,10 @@ def content_fields(hass: HomeAssistant, entry: ConfigEntry, layout: str) -> VolD
     if layout == DisplayKind.NONE:
         return {}
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-    followed = followed_field(entry.options, [entity.entity_id for entity in entities])
+    own = [entity.entity_id for entity in entities]
+    sources = followed_field(entry.options, own) | page_fields(entry.options, own)
     for_layout = CONF_FLIP if layout == DisplayKind.MATRIX else CONF_COLON_BLINK
-    return followed | _required_fields(
+    return sources | _required_fields(
         entry.options, CONF_CLOCK_FORMAT, for_layout, CONF_SCROLL_SPEED, CONF_HALF_TURN
     )
 
@@ -145,16 +146,6 @@ def _required_fields(options: Options, *keys: str) -> VolDictType:
         )
         for key in keys
     }
-
-
-@callback
-def async_show_new_followed_entity(
-    hass: HomeAssistant, entry: ConfigEntry, new_options: Options
-) -> None:
-    """If a form chose another entity to follow, show it once the options apply."""
-    followed = new_options.get(CONF_FOLLOWED_ENTITY)
-    if followed and followed != entry.options.get(CONF_FOLLOWED_ENTITY):
-        hass.data.setdefault(NEWLY_CHOSEN, {})[entry.entry_id] = followed
 
 
 def read_layout(

@@ -31,10 +31,10 @@ from ..const import (
     LAYOUT_GUIDED,
     MAX_TRANSITION,
 )
+from ..displays.follower import async_show_newly_chosen
 from ..displays.form import (
     COLON_KEYS,
     ORDER_KEYS,
-    async_show_new_followed_entity,
     board_field,
     content_fields,
     display_defaults,
@@ -44,6 +44,7 @@ from ..displays.form import (
     read_layout,
     read_panel,
 )
+from ..displays.page_fields import PAGE_KEYS, check_pages, pages_field
 from ..driver.chips.base import (
     BUDGET_MA,
     DEFAULT_VOLTS,
@@ -98,7 +99,7 @@ _USUAL_FULL_SCALE_MA = 23
 _SHORTFALL_RATIO = 0.85
 _COMMON_DEFAULTS = {CONF_GAMMA: 2.2, CONF_TRANSITION: 0.4}
 # Options that are stored only while their field is filled in.
-_CLEARABLE = (CONF_FOLLOWED_ENTITY, *COLON_KEYS)
+_CLEARABLE = (CONF_FOLLOWED_ENTITY, *PAGE_KEYS, *COLON_KEYS)
 _DEFAULT_BUDGET_MA = 900
 _SELECTORS: dict[str, selector.Selector[Any]] = {
     BUDGET_MA: number(1, 10_000, "mA"),
@@ -166,6 +167,7 @@ def _display_setup_fields(model: type[Chip], defaults: Options) -> VolDictType:
     """Return a new display's fields. Where boards are offered, wiring is collapsed."""
     layout = layout_field(DisplayKind.DIGITS.value, LAYOUT_GUIDED)
     followed, panel = followed_field(defaults, []), panel_fields(model, defaults)
+    followed |= pages_field(defaults, [])
     if board := board_field(model, defaults, LAYOUT_GUIDED):
         return board | followed | collapsed(layout | panel, key=WIRING)
     return layout | followed | panel
@@ -214,6 +216,7 @@ def read_options(
         options = {k: v for k, v in options.items() if k not in DEFAULT_VOLTS}
     values = flatten(user_input)
     options |= {k: values[k] for k in (*options, *_CLEARABLE) if k in values}
+    check_pages(values, feedback)
     with feedback.on(REXT_OHM):
         if (ohm := options.get(REXT_OHM, _LOWEST_OHM)) < _LOWEST_OHM:
             raise InputError("rext_in_kilohms", value=f"{ohm:g}", ohm=f"{ohm * 1000:g}")
@@ -304,7 +307,7 @@ class I2cLedOptionsFlow(OptionsFlow):
         shortfall = current_shortfall(model, options)
         if shortfall != current_shortfall(model, entry.options):
             async_notify_current_shortfall(hass, entry, shortfall)
-        async_show_new_followed_entity(hass, entry, options)
+        async_show_newly_chosen(hass, entry, options)
         if model.is_display:
             async_set_display(hass, entry, layout, options)
         elif order:

@@ -44,7 +44,9 @@ from ..const import (
     ON_START_RESTORE,
 )
 from ..devices import async_device, async_name
-from ..displays.form import async_show_new_followed_entity, content_fields
+from ..displays.follower import async_show_newly_chosen
+from ..displays.form import content_fields
+from ..displays.page_fields import PAGE_KEYS, check_pages
 from ..driver.errors import InputError, excerpt
 from ..driver.parse import normalise
 from ..driver.render.fixture import Kind
@@ -81,6 +83,7 @@ _STEP = "join"
 # The options of a display that a join of displays has for itself.
 _CONTENT_OPTIONS = (
     CONF_FOLLOWED_ENTITY,
+    *PAGE_KEYS,
     CONF_CLOCK_FORMAT,
     CONF_COLON_BLINK,
     CONF_SCROLL_SPEED,
@@ -344,8 +347,9 @@ class JoinOptionsFlow(OptionsFlow):
             return self.async_abort(reason="damaged_join")
         schema = vol.Schema(self._fields(entry))
         user_input = self._snapshot.check(entry.options, user_input, feedback)
+        check_pages(user_input or {}, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):
-            async_show_new_followed_entity(self.hass, entry, user_input)
+            async_show_newly_chosen(self.hass, entry, user_input)
             return self.async_create_entry(data=user_input)
         self._snapshot = Snapshot(entry.options, schema)
         return feedback.show(self, _STEP, schema, user_input)

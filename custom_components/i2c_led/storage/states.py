@@ -13,9 +13,10 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
 from ..compat import StoreWithWriteReport
-from ..const import DOMAIN, LAYER_CONTENT, LOGGER
+from ..const import DOMAIN, LAYER_CONTENT, LAYER_MESSAGE, LOGGER
 from ..driver.chips.base import Fault
 from ..driver.display.frames import ContentState, Mode
+from ..driver.display.messages import MessageState, SavedMessages
 from ..driver.display.text import MAX_LENGTH
 from ..driver.faults import LedStatuses
 from ..driver.render.effects import FASTEST, SLOWEST
@@ -50,7 +51,7 @@ class SavedLedStatuses:
         }
 
 
-type Record = LightState | ContentState | SavedLedStatuses
+type Record = LightState | ContentState | SavedMessages | SavedLedStatuses
 type Records = Mapping[str, Record]
 
 # The key of the record that holds `SavedLedStatuses`.
@@ -88,9 +89,23 @@ _CONTENT = vol.Schema(
         "mode": vol.Coerce(Mode),
         "text": vol.All(str, vol.Length(max=MAX_LENGTH)),
         "bitmap": vol.Maybe(vol.All([_CELL], vol.Coerce(tuple))),
+        vol.Optional("mode_before_entity"): vol.Coerce(Mode),
     },
     required=True,
     extra=vol.REMOVE_EXTRA,
+)
+_MESSAGE = vol.Schema(
+    {
+        "message_id": vol.All(str, vol.Length(min=1)),
+        "text": vol.All(str, vol.Length(max=MAX_LENGTH)),
+        "bitmap": vol.Maybe(vol.All([_CELL], vol.Coerce(tuple))),
+        "expires": vol.Maybe(vol.All(vol.Coerce(float), vol.Range(min=0))),
+    },
+    required=True,
+    extra=vol.REMOVE_EXTRA,
+)
+_MESSAGES = vol.Schema(
+    {"waiting": [_MESSAGE], "woken_by": [str]}, required=True, extra=vol.REMOVE_EXTRA
 )
 _OUTPUTS = {vol.In([fault.value for fault in Fault]): [_BYTE]}
 _LED_STATUSES = vol.Schema({"faulty": _OUTPUTS, "sound": _OUTPUTS}, required=True)
@@ -214,4 +229,8 @@ def _read(key: str, record: object) -> Record:
         return SavedLedStatuses(**_LED_STATUSES(record))
     if key == LAYER_CONTENT:
         return ContentState(**_CONTENT(record))
+    if key == LAYER_MESSAGE:
+        saved = _MESSAGES(record)
+        waiting = tuple(MessageState(**message) for message in saved["waiting"])
+        return SavedMessages(waiting, tuple(saved["woken_by"]))
     return LightState(**_LIGHT(record))

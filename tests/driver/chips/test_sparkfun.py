@@ -58,7 +58,7 @@ async def test_our_segments_are_theirs(rig, chip, theirs):
 async def test_a_number_keeps_its_value_with_only_one_point(rig, chip, theirs):
     driver, their_ram = theirs
     await rig.options(chip, followed_entity="sensor.outside")
-    for value, shown in (("24.62", " 24.6"), ("4.6", "  4.6"), ("4.62", "4_62")):
+    for value, shown in (("24.62", " 24.6"), ("4.6", "  4.6"), ("4.62", "  4.6")):
         rig.hass.states.async_set(
             "sensor.outside", value, {"unit_of_measurement": "°C"}
         )
