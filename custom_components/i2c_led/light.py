@@ -24,18 +24,27 @@ from .compat import LIGHT_ENTITY_HANDLES_TOGGLE, EntityWithWriteContext
 from .const import CONF_TRANSITION, LAYER_DISPLAY, LOGGER
 from .coordinator import I2cLedConfigEntry, I2cLedCoordinator
 from .displays.messages import message_attributes
-from .driver.render.effects import effects_for
+from .driver.render.effects import effects_for, running_walk
 from .driver.render.fixture import Kind, LightState
 from .driver.render.light import Light, Part
+from .driver.render.walk import GLOW
 from .entity import I2cLedEntity
 from .lights.commands import (
-    NO_SHAPE,
-    Command,
     apply_command,
     async_shared_start,
     describe_effect,
     read_turn_on,
 )
+from .lights.stairs import (
+    BY_PERSON,
+    MAY_GLOW,
+    NEW_GLOW,
+    NEW_WALK,
+    NO_SHAPE,
+    Command,
+    with_walk,
+)
+from .lights.walk_follower import WalkFollower, is_held
 from .texts import translate_input_errors
 
 # Commands must arrive together to share a frame. The pipeline keeps them in order.
@@ -87,6 +96,9 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
     # it. This is True while it does the former, or decides on a toggle.
     _reports_target = False
     _was_turned_on_with_brightness = False
+    # True from the start of a toggle of a glowing strip until its command is made. The
+    # strip then counts as off, so that the toggle turns it fully on.
+    _toggles_glow = False
 
     def __init__(self, coordinator: I2cLedCoordinator, subentry_id: str | None) -> None:
         """Initialize the light of a subentry, or else that of a display or a join."""
@@ -114,6 +126,15 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
         # cache, each command of a burst would replay all the commands before it.
         self._cached_target: tuple[Light, LightState] | None = None
 
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if self.fixture.pixel_count > 1:
+            follower = WalkFollower(
+                self.coordinator, self.layer_key, self.async_write_ha_state
+            )
+            self.async_on_remove(follower.async_close)
+
     @property
     def _layer(self) -> Light:
         return cast("Light", self.coordinator.pipeline.layers[self.layer_key])
@@ -130,7 +151,11 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
 
     def _after(self, state: LightState, command: Command) -> LightState:
         """Return the state that a command leads to."""
-        return self.fixture.valid_state(apply_command(command, state, self.fixture)[0])
+        return self.fixture.valid_state(self._apply(command, state)[0])
+
+    def _apply(self, command: Command, state: LightState) -> tuple[LightState, Part]:
+        is_cut = self.coordinator.pipeline.is_cut
+        return apply_command(command, state, self.fixture, is_cut=is_cut)
 
     @property
     def _step_origin(self) -> int | None:
@@ -165,6 +190,11 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
     @property
     @override
     def is_on(self) -> bool:
+        if self._toggles_glow:
+            return False
+        if not LIGHT_ENTITY_HANDLES_TOGGLE and self._target.effect == GLOW:
+            # Any read may be for a toggle, so only the published state is on.
+            return self._reports_target
         # A light that is fading to off takes a step from the brightness that it shows.
         is_fading = LIGHT_ENTITY_HANDLES_TOGGLE and bool(self._step_origin)
         return self._target.is_on or is_fading
@@ -216,23 +246,32 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
     @translate_input_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
+        is_toggle, self._toggles_glow = self._toggles_glow, False
         has_pixels = self.layer_key != LAYER_DISPLAY
         command = read_turn_on(self.fixture, kwargs, has_pixels=has_pixels)
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs[ATTR_FLASH], command)
-        else:
-            await self._async_change(kwargs.get(ATTR_TRANSITION), command)
+            return
+        if is_toggle or (self._context and self._context.user_id):
+            command = {**command, BY_PERSON: True}
+        await self._async_change(kwargs.get(ATTR_TRANSITION), command)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self._async_change(kwargs.get(ATTR_TRANSITION), {"is_on": False})
+        self._toggles_glow = False
+        command = {"is_on": False, MAY_GLOW: True}
+        await self._async_change(kwargs.get(ATTR_TRANSITION), command)
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs[ATTR_FLASH], {"is_on": True})
 
     @override
     async def async_toggle(self, **kwargs: Any) -> None:
-        with self._reporting_target():
-            await super().async_toggle(**kwargs)
+        self._toggles_glow = self._target.effect == GLOW
+        try:
+            with self._reporting_target():
+                await super().async_toggle(**kwargs)
+        finally:
+            self._toggles_glow = False
 
     async def async_stop_fade(self) -> None:
         """Hold the light where its fade has got to."""
@@ -241,6 +280,13 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
                 self.layer_key, Light.with_fades_stopped
             )
             self.async_write_ha_state()
+
+    async def async_command_stairs(self, command: Command) -> None:
+        """Start a walk or set the glow. A call that changes nothing sends nothing."""
+        after = self._after(self._target, command)
+        is_walking = NEW_WALK in command and running_walk(after)
+        if self._pending or is_walking or after != self._target:
+            await self._async_change(None, command)
 
     async def async_show_pattern(
         self, transition: float | None, **pattern: Any
@@ -262,7 +308,9 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
             effect_start = async_shared_start(self.hass, self._layer, target)
 
         def change(light: Light, now: float) -> Light:
-            state, named = apply_command(command, light.state, self.fixture)
+            state, named = self._apply(command, light.state)
+            if (walk := running_walk(state)) and not walk.schedule:
+                return with_walk(light, state, now, is_held=is_held(self.hass, walk))
             if not named and transition is not None:
                 # A command with only a transition retimes every fade that is running.
                 named = Part.ALL
@@ -272,10 +320,16 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
                 start = async_shared_start(self.hass, light, state)
             return light.changed(state, seconds, now, named, start)
 
+        after = self._after(before, command)
+        # Neither a glow nor a walk that changes nothing may undo a cut of the supply.
+        is_ignored = NEW_WALK in command and not running_walk(after)
+        respects_cut = is_ignored or NEW_GLOW in command or after.effect == GLOW
         self._pending.append(command)
-        self._cached_target = self._layer, self._after(before, command)
+        self._cached_target = self._layer, after
         try:
-            await self.coordinator.async_change_layer(self.layer_key, change)
+            await self.coordinator.async_change_layer(
+                self.layer_key, change, respects_cut=respects_cut
+            )
         finally:
             self._pending.remove(command)
             self._cached_target = None

@@ -30,23 +30,18 @@ from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
 from ..driver.parse import check_size, normalise, plain_text, split_list
 from ..driver.pipeline import Change
-from ..driver.render.effects import EFFECTS, effects_for, hides_colour
+from ..driver.render.effects import (
+    EFFECTS,
+    effects_for,
+    hides_colour,
+    with_valid_effect,
+)
 from ..driver.render.fixture import FULL, Colour, Fixture, Kind, LightState
 from ..driver.render.layer import Blinker, Layer
 from ..driver.render.light import Light, Part
+from ..driver.render.walk import STAIRS_EFFECTS
+from .stairs import NO_SHAPE, Command, resolve
 
-# The fields of a LightState that a command sets, with their new values.
-type Command = Mapping[str, Any]
-
-# The fields that clear a light's effect and pattern.
-NO_SHAPE: dict[str, Any] = {
-    "effect": None,
-    "pixels": None,
-    "level": None,
-    "is_reversed": False,
-    "end_glow": 0,
-    "end_pixels": 1,
-}
 # Room for the pattern of 1,000 RGBWW pixels, at 11 characters each.
 MAX_EFFECT_LENGTH = 12_000
 _PARTS = {
@@ -89,16 +84,22 @@ _LEVELS = re.compile(r"[0-9\s,;\[\]]+")
 
 
 def apply_command(
-    command: Command, state: LightState, fixture: Fixture | None = None
+    command: Command,
+    state: LightState,
+    fixture: Fixture | None = None,
+    *,
+    is_cut: bool = False,
 ) -> tuple[LightState, Part]:
     """Return the state after a command, and the parts that the command sets.
 
     A new colour ends a pattern or an effect that would hide the colour. Only with
-    `fixture` can such an effect be recognised.
+    `fixture` can such an effect be recognised. With `is_cut`, no glow comes on.
     """
-    changes = dict(command)
+    state = with_valid_effect(state, fixture)
+    command = resolve(command, state, is_cut=is_cut)
+    changes, turns_on = dict(command), command.get("is_on")
     sets_colour, sets_shape = "kelvin" in command, "effect" in command
-    if command["is_on"] and not sets_shape:
+    if turns_on and not sets_shape:
         effect = EFFECTS.get(state.effect or "")
         hides_new_colour = state.pixels is not None or (
             effect and fixture and hides_colour(effect, fixture)
@@ -112,13 +113,13 @@ def apply_command(
             is_empty |= sets_colour and "brightness" in command
         if (sets_colour and hides_new_colour) or is_dark or is_empty:
             changes |= NO_SHAPE
-    if command["is_on"] and not sets_colour and not (state.kelvin or any(state.colour)):
+    if turns_on and not sets_colour and not (state.kelvin or any(state.colour)):
         # The colour is black. `Fixture.valid_state` turns an empty colour into white.
         changes["colour"] = ()
     named = Part(0)
     for key in changes:
         named |= _PARTS.get(key, Part(0))
-    return replace(state, **changes), named
+    return with_valid_effect(replace(state, **changes), fixture), named
 
 
 def read_turn_on(
@@ -186,6 +187,8 @@ def read_effect(fixture: Fixture, text: str) -> Command:
     name = name.replace("color", "colour")
     if name in EFFECTS:
         return {**NO_SHAPE, "effect": name if name in effects_for(fixture) else None}
+    if name in STAIRS_EFFECTS:
+        return {**NO_SHAPE, "effect": name if fixture.pixel_count > 1 else None}
     if _NO_EFFECT.fullmatch(name):
         return NO_SHAPE
     names = ", ".join([EFFECT_OFF, *effects_for(fixture)])

@@ -28,6 +28,8 @@ from ..driver.errors import BusError, Cause, excerpt
 from ..driver.join.picture import JoinSlice
 from ..driver.pipeline import Layers
 from ..driver.render.layer import Layer
+from ..driver.render.light import Light
+from ..driver.render.walk import GLOW
 from ..issues import async_update_missing_switch_issue
 from ..state import EntryState
 from ..storage.config import async_chip_entries
@@ -74,6 +76,14 @@ class SupplyLease:
     def is_cut(self) -> bool:
         """Return whether the supply stays off until a command asks for light."""
         return self.supply.state in CUT_STATES
+
+    @property
+    def stays_off(self) -> bool:
+        """Return whether the supply was cut, in this run or before a restart.
+
+        A restart may light other LEDs again, but a glow respects the earlier cut.
+        """
+        return self.is_cut or (self._state.is_supply_cut and not self.supply.is_on)
 
     @property
     def is_held(self) -> bool:
@@ -172,6 +182,18 @@ class SupplyLease:
         return self._lit_until > self._clock.now()
 
     @property
+    def _only_glows(self) -> bool:
+        """Return whether nothing but a glow is lit, on the chip or in its joins."""
+        layers, now = list[Layer](), self._clock.now()
+        for layer in self._layers.values():
+            layers += layer.whole.layers if isinstance(layer, JoinSlice) else [layer]
+        return all(
+            isinstance(layer, Light) and layer.state.effect == GLOW
+            for layer in layers
+            if layer.is_active(now)
+        )
+
+    @property
     def _is_presumed_on(self) -> bool:
         """Return whether the switch became unavailable while it powered lit LEDs."""
         supply = self.supply
@@ -191,6 +213,8 @@ class SupplyLease:
             until = (
                 math.inf if self._holds else max(self._lit_until, self._last_hold_ended)
             )
+            if self.stays_off and not self._holds and self._only_glows:
+                until = self._last_hold_ended
             need = Need(until, self._option(CONF_SUPPLY_OFF_DELAY))
             self.supply.async_set_need(self._entry, need)
 
@@ -232,6 +256,9 @@ class SupplyLease:
         if must_read_off or before != self._announced:
             signal = SIGNAL_SUPPLY_CHANGED.format(self._entry.entry_id)
             async_dispatcher_send(hass, signal, must_read_off)
+        if self.stays_off != self._state.is_supply_cut:
+            self._state.async_set_supply_cut(is_cut=self.stays_off)
+            self._async_report_need()
 
     @callback
     def _async_switch_lights_off(self) -> None:
@@ -265,6 +292,7 @@ def async_renew_lease(
     if (lease := leases.get(entry.entry_id)) and lease.supply.entity_id != entity_id:
         lease.async_close()
         lease.supply.async_remove_chip(entry, may_switch_off=False)
+        state.async_set_supply_cut(is_cut=False)
     if entity_id and entry.entry_id not in leases:
         supply = hass.data[SUPPLIES].get(entity_id) or Supply(hass, entity_id)
         leases[entry.entry_id] = SupplyLease(hass, entry, state, supply)

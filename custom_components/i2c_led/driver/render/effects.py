@@ -1,15 +1,17 @@
 """The table of effects, and the animations that turn their curves into levels.
 
 An effect's curve, from `curves.py`, changes each pixel's brightness or its hue, or
-picks a colour from a palette.
+picks a colour from a palette. A walk and a glow, from `walk.py`, are animated here too.
 """
 
 from collections.abc import Callable
 import colorsys
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from . import curves
 from .fixture import FULL, Colour, Fixture, LightState, Tint
+from .walk import GLOW, STAIRS_EFFECTS, WALK, Walk
 
 # Takes the seconds, a pixel's place along the strip (0 to 1) and the pixel's seed.
 type Curve = Callable[[float, float, int], float]
@@ -96,6 +98,37 @@ def effects_for(fixture: Fixture) -> list[str]:
     ]
 
 
+def with_valid_effect(state: LightState, fixture: Fixture | None) -> LightState:
+    """Return the state without an effect that the light cannot show, or that is over.
+
+    A walk and a glow are over once the light is off. When a walk is over, the light
+    gets its own brightness back.
+    """
+    if state.effect in STAIRS_EFFECTS:
+        settings = state.walk if state.effect == WALK else state.glow
+        if not (state.is_on and settings) or (fixture and fixture.pixel_count == 1):
+            state = replace(state, is_on=False, effect=None)
+    elif state.effect and fixture and state.effect not in effects_for(fixture):
+        state = replace(state, effect=None)
+    if not (walk := state.walk):
+        return state
+    if state.effect != WALK:
+        return replace(
+            state,
+            brightness=walk.own_brightness or state.brightness,
+            walk=replace(walk, own_brightness=None, schedule=None),
+        )
+    if walk.schedule and fixture and len(walk.schedule.ranks) != fixture.pixel_count:
+        # The strip was edited or joined during the walk.
+        return replace(state, walk=replace(walk, schedule=None))
+    return state
+
+
+def running_walk(state: LightState) -> Walk | None:
+    """Return the walk that a light shows, if there is one."""
+    return state.walk if state.is_on and state.effect == WALK else None
+
+
 def hides_colour(effect: Effect, fixture: Fixture) -> bool:
     """Return whether an effect shows other colours than the light's own."""
     return effect.turns_hue or (fixture.kind.has_colour and effect.curve in _PALETTES)
@@ -117,6 +150,37 @@ def animate(effect: Effect, fixture: Fixture, state: LightState) -> Animation:
     if hides_colour(effect, fixture):
         return _use_palette(effect.curve, pixels, fixture, state)
     return _scale_brightness(effect.curve, pixels, fixture, state)
+
+
+def animate_stairs(fixture: Fixture, state: LightState) -> Animation:
+    """Return the animation of a walk or a glow on a run. It takes the clock's time."""
+    own_tint, walk, glow = fixture.tint_of(state), running_walk(state), state.glow
+    schedule = walk.schedule if walk else None
+    pixels = range(fixture.before, fixture.before + fixture.pixel_count)
+    own_pixels = slice(pixels.start, pixels.stop)
+    resting = [0.0 if state.effect == GLOW else 1.0] * len(pixels)
+    glowing, glow_share = [], 0.0
+    if glow and glow.is_set:
+        last = pixels[-1] + fixture.after
+        glowing = [i for i, p in enumerate(pixels) if min(p, last - p) < glow.pixels]
+        glow_share = glow.percent / 100
+        if walk and walk.own_brightness:
+            # The glow stays as it is under a walk that has another brightness.
+            glow_share *= walk.own_brightness / state.brightness
+
+    def animation(
+        seconds: float, brightness: float = state.brightness, tint: Tint = own_tint
+    ) -> list[float]:
+        shares = schedule.shares(seconds, own_pixels) if schedule else resting
+        brightnesses = [brightness * share for share in shares]
+        for index in glowing:
+            glow_brightness = min(FULL, brightness * glow_share)
+            brightnesses[index] = max(brightnesses[index], glow_brightness)
+        # Most pixels are fully lit or dark, so each brightness is dimmed only once.
+        dimmed = {each: fixture.dim_tint(tint, [each]) for each in set(brightnesses)}
+        return [level for each in brightnesses for level in dimmed[each]]
+
+    return animation
 
 
 def _scale_brightness(

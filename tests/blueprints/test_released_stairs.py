@@ -1,4 +1,4 @@
-"""The blueprint for stairs."""
+"""A copy of the stairs blueprint that was released before the action `walk`."""
 
 from itertools import groupby
 from pathlib import Path
@@ -23,7 +23,7 @@ FOLDER = Path(__file__).parents[2] / "blueprints/automation/i2c_led"
 @pytest.fixture
 async def stairs(build_stairs):
     at_night = {"condition": "state", "entity_id": "sun.sun", "state": "below_horizon"}
-    return await build_stairs(**FOUR_STEPS, only_if=[at_night])
+    return await build_stairs("released_stairs", **FOUR_STEPS, only_if=[at_night])
 
 
 def mirrored(pictures):
@@ -143,6 +143,7 @@ async def test_stairs_stay_dark_unless_the_condition_holds(rig, stairs):
 
 async def test_stairs_as_people_type_them(build_stairs):
     stairs = await build_stairs(
+        "released_stairs",
         first_sensor=[FOOT],
         steps="4",
         step_seconds="1",
@@ -157,7 +158,9 @@ async def test_stairs_as_people_type_them(build_stairs):
 async def test_the_strip_gives_the_steps_if_asked(rig, use, freezer, inputs, steps):
     chip = await rig.add("pca9685", "none")
     light = await rig.add_light(chip, outputs="0-15")
-    await use("stairs", light=light, first_sensor=FOOT, last_sensor=HEAD, **inputs)
+    await use(
+        "released_stairs", light=light, first_sensor=FOOT, last_sensor=HEAD, **inputs
+    )
     rig.hass.states.async_set(FOOT, "on")
     await rig.wait(0.15)
     levels = []
@@ -171,7 +174,7 @@ async def test_the_strip_gives_the_steps_if_asked(rig, use, freezer, inputs, ste
 async def test_stairs_keep_their_pace_on_any_link(
     rig, calendar, node, build_stairs, round_trip
 ):
-    stairs = await build_stairs(hold_seconds=2)
+    stairs = await build_stairs("released_stairs", hold_seconds=2)
     node.round_trip = round_trip
     await stairs.sense(FOOT)
     totals = []
@@ -186,7 +189,7 @@ async def test_stairs_keep_their_pace_on_any_link(
 
 
 async def test_stairs_obey_you_on_a_slow_link(rig, calendar, node, build_stairs):
-    stairs = await build_stairs(hold_seconds=60)
+    stairs = await build_stairs("released_stairs", hold_seconds=60)
     node.round_trip = 0.45
     for action, data, picture in (
         ("light.turn_on", {}, LIT),
@@ -205,7 +208,7 @@ async def test_stairs_obey_you_on_a_slow_link(rig, calendar, node, build_stairs)
 async def test_no_second_walker_leaves_the_stairs_lit(
     rig, calendar, node, build_stairs
 ):
-    stairs = await build_stairs(steps=3, hold_seconds=0.5)
+    stairs = await build_stairs("released_stairs", steps=3, hold_seconds=0.5)
     node.round_trip = 0.2
     for tenths in range(0, 33, 3):
         await stairs.sense(FOOT)

@@ -1,4 +1,4 @@
-"""The end steps of the stairs at night."""
+"""The end steps at night, with the copy of the released stairs blueprint."""
 
 import pytest
 
@@ -10,7 +10,7 @@ GLOWING = "###......###"
 
 @pytest.fixture
 async def stairs(rig, build_stairs):
-    stairs = await build_stairs(**FOUR_STEPS, night_glow=20)
+    stairs = await build_stairs("released_stairs", **FOUR_STEPS, night_glow=20)
     await stairs.sense("sun.sun", "above_horizon")
     assert await stairs.film(2) == [DARK]
     await stairs.sense("sun.sun", "below_horizon")
