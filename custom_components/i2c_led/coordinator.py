@@ -87,16 +87,24 @@ class I2cLedCoordinator(DataUpdateCoordinator[LedStatuses]):
         return subentry_id or (LAYER_DISPLAY if self.config.panel else LAYER_STRIP)
 
     async def async_change_layer(
-        self, key: str, change: Change[Any], *, is_command: bool = True
+        self,
+        key: str,
+        change: Change[Any],
+        *,
+        is_command: bool = True,
+        respects_cut: bool = False,
     ) -> None:
         """Change a layer, and return once the chips have the change.
 
         A command also ends any preview that a dialog is showing. A display that only
-        redraws its clock or its sensor passes `is_command=False`.
+        redraws its clock or its sensor passes `is_command=False`. A glow passes
+        `respects_cut`, so that it does not switch on a supply that has been cut.
         """
         try:
             with self._translating_errors():
-                await self.pipeline.change(key, change, is_command=is_command)
+                await self.pipeline.change(
+                    key, change, is_command=is_command, respects_cut=respects_cut
+                )
         except asyncio.CancelledError:
             # A stopped script cancels its entity's call, but the change goes on.
             job = self._async_update_entities_later()

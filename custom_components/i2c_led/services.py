@@ -37,20 +37,26 @@ from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
 from .lights.commands import blink, read_pixels
+from .lights.stairs_actions import (
+    ATTR_DIRECTION,
+    ATTR_END_GLOW,
+    ATTR_END_PIXELS,
+    DIRECTIONS,
+    GLOW_FIELDS,
+    WALK_FIELDS,
+    read_glow,
+    read_walk,
+)
 from .storage.config import adapter_of, is_chip
 from .targets import LightAction, async_register_light_action, name_of
 from .texts import translate_input_errors
 
 ATTR_COLOURS = "colours"
-ATTR_DIRECTION = "direction"
 ATTR_DURATION = "duration"
-ATTR_END_GLOW = "end_glow"
-ATTR_END_PIXELS = "end_pixels"
 ATTR_FAULT = "fault"
 ATTR_LEVEL = "level"
 ATTR_OUTPUTS = "outputs"
 
-DIRECTIONS = ("forward", "reverse")
 _IDENTIFY_SECONDS = 3
 
 
@@ -95,6 +101,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
                 vol.Optional(ATTR_TRANSITION): _TRANSITION,
             },
         ),
+        "walk": (_walk, WALK_FIELDS),
+        "glow": (_glow, GLOW_FIELDS),
         "stop_fade": (_stop_fade, with_groups),
         "show_text": (
             partial(_on_display, actions.show_text),
@@ -161,6 +169,25 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
             end_glow=glow,
             end_pixels=call.data[ATTR_END_PIXELS] if glow else 1,
         )
+
+
+@translate_input_errors
+async def _walk(light: I2cLedLight, call: ServiceCall) -> None:
+    _check_is_strip(light)
+    await light.async_command_stairs(read_walk(call.data))
+
+
+@translate_input_errors
+async def _glow(light: I2cLedLight, call: ServiceCall) -> None:
+    _check_is_strip(light)
+    await light.async_command_stairs(read_glow(call.data))
+
+
+def _check_is_strip(light: I2cLedLight) -> None:
+    if light.coordinator.config.panel:
+        raise InputError("not_a_strip", name=name_of(light))
+    if light.fixture.pixel_count == 1:
+        raise InputError("single_light", name=name_of(light))
 
 
 async def _stop_fade(light: I2cLedLight, _: ServiceCall) -> None:

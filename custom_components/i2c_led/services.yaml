@@ -34,7 +34,7 @@ show_level:
           min: 0
           max: 100
           unit_of_measurement: "%"
-    direction:
+    direction: &direction
       default: forward
       selector:
         select:
@@ -46,13 +46,65 @@ show_level:
           min: 0
           max: 100
           unit_of_measurement: "%"
-    end_pixels:
+    end_pixels: &end_pixels
       selector:
         number:
           min: 1
           max: 9999
           mode: box
     transition: *transition
+
+walk:
+  target: *strips
+  fields:
+    direction: *direction
+    steps:
+      selector:
+        number:
+          min: 0
+          max: 9999
+          mode: box
+    step_seconds:
+      default: 0.3
+      selector:
+        number:
+          min: 0
+          max: 60
+          step: any
+          mode: box
+          unit_of_measurement: s
+    hold_seconds:
+      default: 30
+      selector:
+        number:
+          min: 0
+          max: 86400
+          step: any
+          mode: box
+          unit_of_measurement: s
+    hold_while:
+      selector:
+        entity:
+          multiple: true
+    brightness_pct:
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+
+glow:
+  target: *strips
+  fields:
+    end_glow:
+      required: true
+      example: 10
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    end_pixels: *end_pixels
 
 stop_fade:
   target:

@@ -33,7 +33,15 @@ from .driver.render.light import Light
 from .lights.commands import apply_command
 from .storage.config import EntryConfig
 from .storage.fades import LongFades
-from .storage.states import LED_STATUSES, Record, Records, SavedLedStatuses, StateStore
+from .storage.states import (
+    LED_STATUSES,
+    SUPPLY,
+    Record,
+    Records,
+    SavedLedStatuses,
+    SavedSupply,
+    StateStore,
+)
 
 # The state of each entry that has been set up since the start, by its entry ID.
 ENTRY_STATES: HassKey[dict[str, EntryState]] = HassKey(DOMAIN)
@@ -63,6 +71,8 @@ class EntryState:
         self.cancel_retry: CALLBACK_TYPE = lambda: None
         self._hass = hass
         self._records = dict(records)
+        # Whether the chip's supply was cut, and has not been on since.
+        self.is_supply_cut = self._records.pop(SUPPLY, None) == SavedSupply(is_cut=True)
         self._layers: Layers = {}
         self.fades = LongFades(
             async_get_buses(hass).clock, store.loaded_fades, store.async_request_write
@@ -127,6 +137,12 @@ class EntryState:
                 self._records[key] = replace(record, is_on=False)
         self._async_save()
 
+    @callback
+    def async_set_supply_cut(self, *, is_cut: bool) -> None:
+        """Save whether the supply is cut, for a glow to respect after a restart."""
+        self.is_supply_cut = is_cut
+        self._async_save()
+
     def recall(self, config: EntryConfig, now: float, slices: Layers) -> Layers:
         """Build the layers that an entry starts with.
 
@@ -172,6 +188,8 @@ class EntryState:
         records = dict(self._records)
         if statuses := self.faults.statuses:
             records[LED_STATUSES] = SavedLedStatuses.of(statuses)
+        if self.is_supply_cut:
+            records[SUPPLY] = SavedSupply(is_cut=True)
         self.store.async_save(records)
 
     def _recall_light(self, config: EntryConfig, key: str) -> Light:

@@ -20,6 +20,9 @@ async def use(rig, tmp_path):
     rig.hass.config.config_dir = str(tmp_path)
     shutil.copytree(BLUEPRINTS, tmp_path / "blueprints")
 
+    folder = tmp_path / "blueprints/automation/i2c_led"
+    shutil.copy(Path(__file__).parents[1] / "fixtures/released_stairs.yaml", folder)
+
     config = {"automation": []}
 
     async def use(name, **inputs):
@@ -82,11 +85,11 @@ async def calendar(rig, freezer, monkeypatch):
 def build_stairs(rig, use, freezer):
     """Stop the time of day, by which a busy machine would seem to skip steps."""
 
-    async def build_stairs(**inputs):
+    async def build_stairs(blueprint="stairs", **inputs):
         strip = await rig.add(layout="strip")
         rig.hass.states.async_set("sun.sun", "below_horizon")
         ends = {"light": strip.light, "first_sensor": FOOT, "last_sensor": HEAD}
-        await use("stairs", **ends | inputs)
+        await use(blueprint, **ends | inputs)
         return Stairs(rig, strip)
 
     return build_stairs

@@ -187,7 +187,7 @@ async def test_every_entity_has_its_texts_and_an_icon(rig):
         known = source["entity"]["light"]["light"]["state_attributes"]["effect"][
             "state"
         ]
-        assert set(effects) == known.keys() | more
+        assert {*effects, "walk", "glow"} == known.keys() | more
     modes = rig.attributes("select.et6935_0x42_content")["options"]
     assert set(modes) == TEXTS["entity"]["select"]["content"]["state"].keys()
 

@@ -44,6 +44,10 @@ class Lease(Protocol):
     def steady_since(self) -> float | None:
         """Return when the supply finished starting, or None if it is not surely on."""
 
+    @property
+    def stays_off(self) -> bool:
+        """Return whether the supply was cut, in this run or before a restart."""
+
     def failure(self) -> BusError:
         """Return the error that says why the LEDs have no supply."""
 
@@ -98,6 +102,7 @@ class _Request:
     key: str
     change: Change[Any]
     is_command: bool
+    respects_cut: bool
     error: Exception | None = None
 
 
@@ -128,27 +133,41 @@ class Pipeline(ABC):
         self._tasks: dict[asyncio.Task[None], set[Target]] = {}
         self._is_closed = False
 
+    @property
+    def is_cut(self) -> bool:
+        """Return whether the supplies of all targets have been cut."""
+        return all(t.lease and t.lease.stays_off for t in self._targets)
+
     async def change(
-        self, key: str, change: Change[Any], *, is_command: bool = True
+        self,
+        key: str,
+        change: Change[Any],
+        *,
+        is_command: bool = True,
+        respects_cut: bool = False,
     ) -> None:
         """Change one layer, and return once every chip that answers has the change.
 
         If no chip takes the change, this raises BusError and the layers stay as they
         were. If only some supplies fail, the other chips take the change, and this
         raises afterwards. A command also ends any preview that a dialog is showing.
+        With `respects_cut`, a supply that has been cut is not switched on.
         """
         for target in self._targets:
             if lease := target.lease:
                 lease.refuse_loop()
-        await self._submit(_Request(key, change, is_command))
+        await self._submit(_Request(key, change, is_command, respects_cut))
 
     async def force(self, key: str, change: Change[Any]) -> None:
         """Change a layer even during an outage. The chip gets it when it returns."""
         try:
-            await self._submit(_Request(key, change, is_command=False))
+            request = _Request(key, change, is_command=False, respects_cut=True)
+            await self._submit(request)
         except BusError:
             async with self.lock:
                 self._change_at_once({key: change})
+                for target in self._targets:
+                    target.catch_up()
 
     def cut(self, changes: Mapping[str, Change[Any]]) -> None:
         """Apply changes at once, because a supply has been switched off.
@@ -238,6 +257,8 @@ class Pipeline(ABC):
         leases = {target: lease for target in self._targets if (lease := target.lease)}
         if not leases or not any(self._requests_needing_light(requests)):
             return {}
+        if all(each.respects_cut for each in self._requests_needing_light(requests)):
+            leases = {t: lease for t, lease in leases.items() if not lease.stays_off}
         steady_since: dict[Target, float | None] = {}
 
         async def switch_on(target: Target) -> None:

@@ -21,6 +21,7 @@ from ..driver.display.text import MAX_LENGTH
 from ..driver.faults import LedStatuses
 from ..driver.render.effects import FASTEST, SLOWEST
 from ..driver.render.fixture import LightState
+from ..driver.render.walk import Glow, Walk
 from .fades import FADES, SAVED_FADES, SavedFades
 
 
@@ -51,11 +52,20 @@ class SavedLedStatuses:
         }
 
 
-type Record = LightState | ContentState | SavedMessages | SavedLedStatuses
+@dataclass(frozen=True)
+class SavedSupply:
+    """Whether a chip's supply was cut. The record is absent unless it was."""
+
+    is_cut: bool
+
+
+type Record = LightState | ContentState | SavedMessages | SavedLedStatuses | SavedSupply
 type Records = Mapping[str, Record]
 
 # The key of the record that holds `SavedLedStatuses`.
 LED_STATUSES = "findings"
+# The key of the record that holds `SavedSupply`.
+SUPPLY = "supply"
 STORAGE_VERSION = 1
 # Store opens every minor version unchanged. Each one only adds optional keys.
 STORAGE_MINOR_VERSION = 3
@@ -67,6 +77,22 @@ _BYTE = vol.All(int, vol.Range(0, 255))
 _BYTES = vol.All([_BYTE], vol.Coerce(tuple))
 _PERCENT = vol.All(vol.Coerce(float), vol.Range(0, 100))
 _CELL = vol.All(int, vol.Range(0, 0xFFFF))
+_SECONDS = vol.All(vol.Coerce(float), vol.Range(0, 86400))
+_WALK = vol.Schema(
+    {
+        "is_reversed": bool,
+        "steps": vol.All(int, vol.Range(0, 9999)),
+        "step_seconds": _SECONDS,
+        "hold_seconds": _SECONDS,
+        "hold_while": vol.All([str], vol.Coerce(tuple)),
+        "own_brightness": vol.All(int, vol.Range(1, 255)),
+    },
+    extra=vol.REMOVE_EXTRA,
+)
+_GLOW = vol.Schema(
+    {"percent": _PERCENT, "pixels": vol.All(int, vol.Range(min=1)), "is_set": bool},
+    extra=vol.REMOVE_EXTRA,
+)
 _LIGHT = vol.Schema(
     {
         "is_on": bool,
@@ -80,6 +106,8 @@ _LIGHT = vol.Schema(
         vol.Optional("end_glow"): _PERCENT,
         vol.Optional("end_pixels"): vol.All(int, vol.Range(min=1)),
         vol.Optional("speed"): vol.All(int, vol.Range(SLOWEST, FASTEST)),
+        vol.Optional("walk"): vol.All(_WALK, lambda fields: Walk(**fields)),
+        vol.Optional("glow"): vol.All(_GLOW, lambda fields: Glow(**fields)),
     },
     required=True,
     extra=vol.REMOVE_EXTRA,
@@ -196,7 +224,7 @@ class StateStore:
 
     def _data_to_write(self) -> dict[str, Any]:
         self._is_write_scheduled = False
-        data = {key: asdict(record) for key, record in self._records.items()}
+        data = {key: as_saved(record) for key, record in self._records.items()}
         for key, fades in self.fades_to_write().items():
             if key in data:
                 data[key][FADES] = fades
@@ -219,6 +247,20 @@ class StateStore:
         )
 
 
+def as_saved(record: Record) -> dict[str, Any]:
+    """Return a record's fields. A walk's schedule means nothing after a restart."""
+
+    def without_unused(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+        optional = ("walk", "glow", "own_brightness")
+        return {
+            name: value
+            for name, value in fields
+            if name != "schedule" and not (name in optional and value is None)
+        }
+
+    return asdict(record, dict_factory=without_unused)
+
+
 def _remove_copies(file: Path) -> None:
     for copy in file.parent.glob(f"{file.name}.corrupt*"):
         copy.unlink(missing_ok=True)
@@ -227,6 +269,8 @@ def _remove_copies(file: Path) -> None:
 def _read(key: str, record: object) -> Record:
     if key == LED_STATUSES:
         return SavedLedStatuses(**_LED_STATUSES(record))
+    if key == SUPPLY:
+        return SavedSupply(is_cut=record == {"is_cut": True})
     if key == LAYER_CONTENT:
         return ContentState(**_CONTENT(record))
     if key == LAYER_MESSAGE:

@@ -17,6 +17,8 @@ from itertools import batched, repeat
 import math
 from typing import NamedTuple
 
+from .walk import Glow, Walk
+
 type Colour = tuple[int, ...]
 
 FULL = 255
@@ -95,6 +97,9 @@ class LightState:
     end_pixels: int = 1
     # The speed of effects, in %.
     speed: int = NORMAL_SPEED
+    # A strip's latest walk and glow. `effect` says whether either of them shows.
+    walk: Walk | None = None
+    glow: Glow | None = None
 
 
 class Tint(NamedTuple):

@@ -12,9 +12,10 @@ from itertools import batched
 import math
 from typing import NamedTuple, override
 
-from .effects import EFFECTS, animate, effects_for, hides_colour
+from .effects import EFFECTS, animate, animate_stairs, hides_colour, with_valid_effect
 from .fixture import FULL, NORMAL_SPEED, Colour, Fixture, Kind, LightState, Tint
 from .layer import Blinker, FixedLevels, Layer, next_interval, paint
+from .walk import GLOW, STAIRS_EFFECTS
 
 # Shifting an effect's start by more seconds than this would show as a jump, so the
 # light fades to the shifted effect over _BLEND_SECONDS.
@@ -71,8 +72,7 @@ class Light(Layer):
         from the levels of the earlier effect or pattern. The last two hold levels at
         full brightness, so that the ramp applies on top of them.
         """
-        if state.effect and state.effect not in effects_for(fixture):
-            state = replace(state, effect=None)
+        state = with_valid_effect(state, fixture)
         self.fixture = fixture
         self.state = state = fixture.valid_state(state)
         self.effect_start = effect_start
@@ -80,11 +80,16 @@ class Light(Layer):
         self._runs = runs = fixture.runs
         self._tints = [run.tint_of(state) for run in runs]
         self._brightness = state.brightness * state.is_on
-        self._effect = EFFECTS[state.effect] if state.is_on and state.effect else None
+        self._effect = EFFECTS.get(state.effect or "") if state.is_on else None
         self._animations = (
             [animate(self._effect, run, state) for run in runs] if self._effect else []
         )
         self._rate = state.speed / NORMAL_SPEED
+        self._schedule = schedule = state.walk.schedule if state.walk else None
+        if state.effect in STAIRS_EFFECTS:
+            self._animations = [animate_stairs(run, state) for run in runs]
+            # A walk's schedule is in the clock's own time.
+            self.effect_start, self._rate = 0, 1
         self._fade, self._ramp, self._recolouring = fade, ramp, recolouring
         mixes = recolouring.origin if recolouring else ()
         # Without a recolouring there are no mixes, and this list is empty.
@@ -100,6 +105,10 @@ class Light(Layer):
         flash_end = flash.ends_at if flash else -math.inf
         self._ends_at = max(self._fades_until, flash_end)
         self._active_until = math.inf if state.is_on else self._ends_at
+        if schedule:
+            self._ends_at = max(self._ends_at, schedule.ends_at)
+            if not (state.glow and state.glow.is_set):
+                self._active_until = max(flash_end, schedule.dark_at)
         # A dark state needs the supply only during a flash, or while an earlier state
         # fades away. A ramp does not count, because dark is dark at any brightness.
         if _has_empty_pattern(state):
@@ -109,7 +118,7 @@ class Light(Layer):
         # Most fades change only the brightness of a plain colour. `paint` has a fast
         # path for them, which scales these precomputed levels.
         has_pattern = state.pixels is not None or state.level is not None
-        self._only_dims = not (fade or recolouring or self._effect or has_pattern)
+        self._only_dims = not (fade or recolouring or self._animations or has_pattern)
         self._at_full = [
             (
                 run,
@@ -321,11 +330,13 @@ class Light(Layer):
 
     @override
     def is_fading(self, now: float) -> bool:
+        if self._schedule and self._schedule.is_moving(now):
+            return True
         return now < self._fades_until
 
     @override
     def next_frame(self, now: float) -> float:
-        due = math.inf
+        due = self._schedule.next_phase(now) if self._schedule else math.inf
         if self._effect:
             if not self._effect.interval:
                 return now
@@ -339,7 +350,9 @@ class Light(Layer):
     @override
     def settled(self) -> Light:
         # A frozen effect could be in a dark moment, so the plain colour replaces it.
-        light = Light(self.fixture, replace(self.state, effect=None), 0)
+        effect = GLOW if self.state.effect == GLOW else None
+        state = replace(self.state, effect=effect, walk=None)
+        light = Light(self.fixture, state, 0)
         if self._active_until == math.inf:
             # A rainbow needs the supply even if the light's own colour is black.
             light._active_until = math.inf
@@ -436,7 +449,8 @@ def _is_black(fixture: Fixture, state: LightState) -> bool:
     """Return whether a state's colour is black, and nothing shows other colours."""
     if state.kelvin or any(state.colour) or state.pixels is not None:
         return False
-    return not (state.effect and hides_colour(EFFECTS[state.effect], fixture))
+    effect = EFFECTS.get(state.effect or "")
+    return not (effect and hides_colour(effect, fixture))
 
 
 def _has_empty_pattern(state: LightState) -> bool:
