@@ -103,7 +103,9 @@ async def test_a_reading_that_changed_while_the_chip_was_away(rig, chip):
 async def test_following_needs_an_entity(rig, chip):
     await rig.options(chip, scroll_speed=1)
     assert (rig.state(CONTENT), chip.digits()) == ("text", "    ")
-    with pytest.raises(ServiceValidationError, match="Choose an entity to follow"):
+    with pytest.raises(
+        ServiceValidationError, match="Configure, and fill in “Entity to show”"
+    ):
         await select(rig, "entity")
 
 

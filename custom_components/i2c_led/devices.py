@@ -10,10 +10,11 @@ from homeassistant.config_entries import (
     ConfigEntryChange,
 )
 from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .const import CONF_GRID, CONF_KIND, CONF_OUTPUTS, CONF_SEGMENT, DOMAIN
+from .driver.errors import excerpt
 from .driver.parse import format_address, format_numbers
 from .storage.config import ChipConfig, async_chip_entries, chip_label, is_chip
 
@@ -65,6 +66,16 @@ def async_name(hass: HomeAssistant, entry: ConfigEntry, key: str = "") -> str:
     device = async_device(hass, entry.entry_id, key if light else entry.entry_id)
     name = (device and device.name_by_user) or (light or entry).title
     return " ".join(name.split())
+
+
+@callback
+def async_entity_name(hass: HomeAssistant, entity_id: str) -> str:
+    """Return any entity's name for a message, or its ID if the entity is deleted."""
+    if state := hass.states.get(entity_id):
+        return excerpt(state.name)
+    entity = er.async_get(hass).async_get(entity_id)
+    name = entity and (entity.name or entity.original_name)
+    return excerpt(name) if name else entity_id
 
 
 @callback

@@ -132,11 +132,11 @@ def async_update_heat_issue(
 
 @callback
 def async_update_missing_switch_issue(
-    hass: HomeAssistant, entry: ConfigEntry, missing_entity_id: str | None
+    hass: HomeAssistant, entry: ConfigEntry, missing_switch: str | None
 ) -> None:
     """Raise an issue while a chip's supply switch does not exist, or clear it."""
-    if missing_entity_id:
-        texts = {"switch": escape_markdown(missing_entity_id)}
+    if missing_switch:
+        texts = {"switch": escape_markdown(missing_switch)}
         async_raise_issue(
             hass, entry, IssueKind.MISSING_SWITCH, "supply_missing", texts
         )

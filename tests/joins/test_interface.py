@@ -8,6 +8,7 @@ from pytest import approx
 
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.setup import async_setup_component
 
 from ..forms import filled_in, unfolded
@@ -149,6 +150,23 @@ async def test_a_display_comes_back_as_it_was(rig, is_on):
     await rig.on(join.light, brightness=255)
     await delete(rig, join)
     assert chip.ma() == before
+
+
+async def test_the_form_of_a_joined_display_leads_to_the_joins(rig):
+    followed = {"followed_entity": "sensor.outside"}
+    chip = await rig.add("ht16k33", "digits", options=followed)
+    join = await rig.join(chip.light, "Sign")
+    form = await rig.options(chip)
+    assert not {"followed_entity", "scroll_speed", "transition"} & {*unfolded(form)}
+    texts = await async_get_translations(rig.hass, "en", "options", ["i2c_led"])
+    text = texts[f"component.i2c_led.options.step.{form['step_id']}.description"]
+    page = "/config/integrations/integration/i2c_led"
+    link = f"[Sign]({page}#config_entry={join.entry.entry_id})"
+    assert link in text.format(**form["description_placeholders"])
+
+    await rig.options(chip, **filled_in(form) | {"half_turn": True, "scroll_speed": 2})
+    kept = followed | {"half_turn": True, "scroll_speed": 2}
+    assert kept.items() <= chip.entry.options.items()
 
 
 async def tape(rig, kind, size, **tuning):

@@ -130,7 +130,7 @@ async def test_no_led_is_judged_without_its_supply(rig, relay):
 @pytest.mark.parametrize(
     ("mishap", "message"),
     [
-        ("unavailable", "switch.supply, .* ET6038 0x3A, is unavailable"),
+        ("unavailable", "^supply, .* ET6038 0x3A, is unavailable"),
         ("raises", "did not turn on"),
         ("ignores", "did not turn on"),
         ("cut", "did not stay on"),

@@ -79,6 +79,7 @@ from ..forms import (
     number,
 )
 from ..issues import async_notify_current_shortfall
+from ..joins.member_form import async_refer_to_join
 from ..storage.config import model_of
 from ..supply.lease import DEFAULT_DELAYS
 from .edits import async_set_colour_order, async_set_display, colour_lights
@@ -274,6 +275,7 @@ class I2cLedOptionsFlow(OptionsFlow):
                 order = _read_colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
                 return self._save(model, layout, options, order)
+        schema = async_refer_to_join(self.hass, entry, schema, feedback)
         self._snapshot = Snapshot(stored, schema)
         step_id = step_id_for(model) if model.is_display else "init"
         return feedback.show(self, step_id, schema, user_input)

@@ -26,9 +26,8 @@ from ..supply.lease import SIGNAL_SUPPLY_CHANGED
 from ..texts import async_translate
 from .config import JoinConfig, members_of, read_join
 from .member import JoinMember
+from .pages import entry_page
 from .slices import async_get_join_state
-
-_INTEGRATION_PAGE = f"homeassistant://config/integrations/integration/{DOMAIN}"
 
 
 async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoordinator:
@@ -45,7 +44,7 @@ async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoord
         model=async_translate(hass, "join"),
         name=entry.title,
         # The Visit button opens the join's entry, whose menu adds and removes members.
-        configuration_url=f"{_INTEGRATION_PAGE}#config_entry={entry.entry_id}",
+        configuration_url=f"homeassistant:/{entry_page(entry)}",
     )
     return coordinator
 

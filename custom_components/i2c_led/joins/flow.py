@@ -88,6 +88,8 @@ _CONTENT_OPTIONS = (
     CONF_COLON_BLINK,
     CONF_SCROLL_SPEED,
 )
+# The options that a new join copies from its first member, and then overrides.
+SHARED_OPTIONS = (*_CONTENT_OPTIONS, CONF_TRANSITION)
 
 
 class _MemberSelector(SelectSelector):
@@ -374,11 +376,7 @@ class JoinOptionsFlow(OptionsFlow):
 def _inherited_options(hass: HomeAssistant, first: MemberRecord) -> dict[str, Any]:
     """Return the options of a new join, copied from its first member."""
     chip = hass.config_entries.async_get_known_entry(first.entry_id)
-    options = {
-        k: v
-        for k, v in chip.options.items()
-        if k in (*_CONTENT_OPTIONS, CONF_TRANSITION)
-    }
+    options = {k: v for k, v in chip.options.items() if k in SHARED_OPTIONS}
     if light := chip.subentries.get(first.key):
         options[CONF_ON_START] = light.data.get(CONF_ON_START, ON_START_RESTORE)
     return options

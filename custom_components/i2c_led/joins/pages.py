@@ -147,6 +147,11 @@ class DirectionSelect(_PositionSelect):
         self._async_store(members)
 
 
+def entry_page(join: ConfigEntry) -> str:
+    """Return the path of the page on which a join has Configure and Reconfigure."""
+    return f"/config/integrations/integration/{DOMAIN}#config_entry={join.entry_id}"
+
+
 @callback
 def async_member_selects(coordinator: I2cLedCoordinator) -> list[Entity]:
     """Return a join's selects, and unregister those that the join no longer has."""

@@ -24,6 +24,7 @@ from ..const import (
     DOMAIN,
     LOGGER,
 )
+from ..devices import async_entity_name
 from ..driver.errors import BusError, Cause, excerpt
 from ..driver.join.picture import JoinSlice
 from ..driver.pipeline import Layers
@@ -111,7 +112,8 @@ class SupplyLease:
         elif not self.supply.is_available:
             cause = Cause.SUPPLY_UNAVAILABLE
         chip = excerpt(self._entry.title)
-        return BusError(cause, switch=self.supply.entity_id, chip=chip)
+        switch = async_entity_name(self._hass, self.supply.entity_id)
+        return BusError(cause, switch=switch, chip=chip)
 
     def refuse_loop(self) -> None:
         """Raise BusError if the caller is part of the switch's own turn-on action."""
@@ -231,7 +233,9 @@ class SupplyLease:
         # The supply may power the chip too, which then cannot answer without it.
         has_power = is_steady or self._is_presumed_on
         self._state.health.expect_silence(is_expected=not has_power)
-        missing = supply.entity_id if supply.is_missing else None
+        missing = (
+            async_entity_name(hass, supply.entity_id) if supply.is_missing else None
+        )
         async_update_missing_switch_issue(hass, self._entry, missing)
         self._cancel_on_delay()
         if supply.is_on and not is_steady:

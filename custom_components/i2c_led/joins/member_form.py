@@ -1,0 +1,37 @@
+"""Adapt the options form of a display while that display is a member of a join."""
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ..const import LAYER_DISPLAY
+from ..devices import async_name
+from ..driver.errors import excerpt
+from ..forms import Feedback
+from ..texts import async_translate, escape_markdown
+from .config import async_joins_on, read_join
+from .flow import SHARED_OPTIONS
+from .hidden_fields import with_hidden_fields
+from .pages import entry_page
+
+
+@callback
+def async_refer_to_join(
+    hass: HomeAssistant, chip: ConfigEntry, schema: vol.Schema, feedback: Feedback
+) -> vol.Schema:
+    """Return a chip's form without the fields that its join overrides.
+
+    The placeholder `joined` links to the join, and is empty if there is no join.
+    """
+    feedback.placeholders["joined"] = ""
+    for join in async_joins_on(hass, chip.entry_id):
+        config = read_join(hass, join)
+        members = {(m.entry_id, m.key) for m in config.routes} if config else set()
+        if (chip.entry_id, LAYER_DISPLAY) in members:
+            name = escape_markdown(excerpt(async_name(hass, join)))
+            link = f"[{name}]({entry_page(join)})"
+            text = async_translate(hass, "display_is_joined", join=link)
+            feedback.placeholders["joined"] = f"{text}\n\n"
+            return with_hidden_fields(schema, SHARED_OPTIONS)
+    return schema
