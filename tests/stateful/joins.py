@@ -85,7 +85,13 @@ class WithJoins(Machine):
         if what == "edit":
             self.is_backwards ^= True
             backwards = self.halves[: self.is_backwards]
-            await rig.reconfigure(self.strip, {"reversed": backwards})
+            if join is self.strip:
+                option = "backwards" if backwards else "forwards"
+                select = join.entity("direction_1")
+                await rig.call("select.select_option", select, option=option)
+                await rig.hass.async_block_till_done()
+            else:
+                await rig.reconfigure(self.strip, {"reversed": backwards})
         elif what == "reload":
             await rig.reload(join)
         else:
