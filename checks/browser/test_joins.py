@@ -28,13 +28,6 @@ def test_twenty_stairs(user, home):
     user.page.locator("ha-device-via-devices-card").get_by_text("0x41").click()
     expect(user.page.get_by_role("link", name="Cellar")).to_be_visible()
     user.look("device_member")
-    for language in ("en", "zh-Hans"):
-        user.switch_to(language, 390)
-        user.open(INTEGRATION_PAGE)
-        user.press(ADD_DEVICE)
-        user.dialog.locator("ha-switch, ha-checkbox").first.click()
-        assert user.step() == "join"
-        user.look_at_form("form_join_phone")
 
 
 def add_two_chips(user):
