@@ -356,8 +356,8 @@ async def test_a_pca9685_at_70_could_be_either_address(rig):
     rig.wire("pca9685", address=0x46)
     manual = {"model": "pca9685", "address": "70"}
     result = await rig.flow({"bus": rig.bus.path}, MANUAL, manual)
-    assert result["errors"] == {"address": "address_ambiguous"}
-    assert result["description_placeholders"]["addresses"] == "0x46, 0x70"
+    assert result["errors"] == {"address": "address_shared"}
+    assert result["description_placeholders"]["addresses"] == "0x46"
     for address, errors in (("0x70", {"address": "address_invalid"}), ("0x46", {})):
         manual["address"] = address
         result = await rig.answer(rig.hass.config_entries.flow, result, manual)

@@ -150,6 +150,10 @@ class Frontend:
         self.press(label, self.dialog)
         self.page.get_by_text(option, exact=True).locator("visible=true").last.click()
 
+    def tick(self, option):
+        """Pick one of a list of radio buttons."""
+        self.dialog.get_by_text(option, exact=True).click()
+
     def choose(self, button, entity):
         """Pick an entity by its name."""
         self.press(button)

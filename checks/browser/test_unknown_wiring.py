@@ -56,6 +56,10 @@ def pick_option(user, step, field, option):
     )
 
 
+def pick_layout(user, layout):
+    user.tick(user.text(f"selector.layout.options.{layout}"))
+
+
 def slides(user):
     """Return the lit LEDs of each slide, from the picture in the dialog."""
     source = user.dialog.locator("ha-markdown img").get_attribute("src")
@@ -126,7 +130,7 @@ def untangle_the_scrambled_chip(user):
     assert user.step() == "device"
     user.look_at_form("form_device")
     pick_chip(user, "0x39: ET6038", "leds")
-    pick_option(user, "leds", "layout", "guided")
+    pick_layout(user, "guided")
     user.type(user.text("config.step.leds.data.max_current_ma"), "500")
     assert user.step() == "guide_unused"
     user.look_at_form("guide_unused")
@@ -137,7 +141,7 @@ def untangle_the_scrambled_chip(user):
     user.look_at_form("guide_done")
 
     # The first LED has its red on OUT9.
-    light = "light.et6038_0x39_out2_9_17"
+    light = "light.et6038_0x39_1_out2_9_17"
     wait_for(lambda: home.state(light))
     assert sum(s["entity_id"].startswith("light.") for s in home.api("states")) == 6
     home.call("light.turn_on", entity_id=light, color_name="red", transition=0)
@@ -207,7 +211,7 @@ def list_the_kitchen_tapes(user):
     add_chip(user, "unmapped")
     assert user.step() == "device"
     pick_chip(user, "0x40: PCA9685", "pwm_leds")
-    pick_option(user, "pwm_leds", "layout", "listed")
+    pick_layout(user, "listed")
     assert user.step() == "listing"
     user.type(user.text("config.step.listing.data.lamps"), "3 RGBW, 2 CCT")
     user.look_at_form("form_listing")
@@ -236,7 +240,7 @@ def look_at_the_settings(user):
 def join_two_tapes(user):
     home = user.home
     user.press(re.compile("^(Add device|添加设备)$"))
-    pick_option(user, "user", "bus", "join")
+    user.dialog.locator("ha-switch").click()
     assert user.step() == "join"
     user.type(user.text("config.step.join.data.name"), "Worktop")
     for member in ("OUT14-15", "OUT12-13"):

@@ -30,7 +30,7 @@ from homeassistant.const import (
 from homeassistant.core import callback
 from homeassistant.helpers import discovery_flow
 from homeassistant.helpers.device_registry import format_mac
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 from homeassistant.helpers.typing import VolDictType
 
@@ -52,19 +52,21 @@ from .displays.form import options_from_guide, read_layout
 from .driver.bus.adapters import Adapter
 from .driver.bus.scan import Scan, scan
 from .driver.chips import MODELS, SCANNED_ADDRESSES
-from .driver.chips.base import IGNORE_UNUSED_BITS, SCANNED_GRIDS
+from .driver.chips.base import IGNORE_UNUSED_BITS, SCANNED_GRIDS, Chip
 from .driver.display.panel import DisplayKind, Panel
 from .driver.errors import BusError, InputError
 from .driver.guide.notes import Lights
-from .driver.layouts import NONE, lay_out
+from .driver.layouts import NONE, SINGLE_STRIP, STRIP, lay_out
 from .driver.parse import format_address
 from .flows.bus_fields import (
     MANUAL,
     async_check_addresses_free,
     async_describe_neighbours,
     async_find_unmapped,
+    async_group_address_warning,
     async_list_buses,
     async_read_bus,
+    async_scan_warning,
     bus_fields,
     device_field,
     read_address,
@@ -80,6 +82,7 @@ from .flows.guide import (
 )
 from .flows.identity import IdentitySteps
 from .flows.options import (
+    CONF_WIRED_OUTPUTS,
     I2cLedOptionsFlow,
     current_shortfall,
     default_options,
@@ -113,8 +116,10 @@ _NAME = re.compile(r"[\w-]{1,63}", re.ASCII)
 
 ENABLE_I2C_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/wiring.md#enable-i2c"
 NODE_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/esphome.md"
-# The subentry type of the "List all lamps" button.
+# The subentry type of the "Replace all lights" button.
 SUBENTRY_LISTING = "listing"
+# The switch in the first form that leads to the join form.
+CONF_JOIN = "join"
 
 
 class _Announcement(NamedTuple):
@@ -284,7 +289,11 @@ class I2cLedConfigFlow(
         """Ask for a bus and scan it. If there is no bus, explain how to enable one."""
         feedback = Feedback(url=ENABLE_I2C_URL, node_url=NODE_URL)
         if user_input is not None:
-            if user_input[CONF_BUS] == BUS_JOIN and not user_input.get(CONF_PATH):
+            # Scripts ask for a join as earlier releases did, with a bus of that name.
+            is_join_bus = user_input[CONF_BUS] == BUS_JOIN and not user_input.get(
+                CONF_PATH
+            )
+            if is_join_bus or user_input.get(CONF_JOIN):
                 return await self.async_step_join()
             with feedback.on(CONF_BUS):
                 self._adapter = await async_read_bus(self.hass, user_input)
@@ -303,9 +312,9 @@ class I2cLedConfigFlow(
         )
         if not buses and (path := await async_find_unmapped(self.hass)):
             step_id, feedback.placeholders["path"] = "unmapped", path
-        fields = bus_fields(
-            buses, extra_choices=[BUS_JOIN] if async_chip_entries(self.hass) else []
-        )
+        fields = bus_fields(buses)
+        if async_chip_entries(self.hass):
+            fields[vol.Optional(CONF_JOIN)] = BooleanSelector()
         return feedback.show(self, step_id, vol.Schema(fields), user_input)
 
     async_step_no_bus = async_step_unmapped = async_step_user
@@ -316,7 +325,9 @@ class I2cLedConfigFlow(
         """Ask which chip to add, among the addresses that answered the scan."""
         answering, busy, can_scan = self._scan
         await async_load_translations(self.hass)
+        is_simulated = self._adapter == SIMULATED
         feedback = Feedback(
+            warning="" if is_simulated else async_scan_warning(self.hass, answering),
             found=", ".join(map(format_address, answering)),
             neighbours=async_describe_neighbours(self.hass, answering),
             addresses=", ".join(map(format_address, busy)),
@@ -336,7 +347,9 @@ class I2cLedConfigFlow(
         step_id = "device" if answering else "no_device"
         entries = async_entries_on(self.hass, self._adapter)
         disabled = [entry.data[CONF_ADDRESS] for entry in entries if entry.disabled_by]
-        schema = vol.Schema(device_field(answering, disabled))
+        schema = vol.Schema(
+            device_field(answering, disabled, is_simulated=is_simulated)
+        )
         return feedback.show(self, step_id, schema, user_input)
 
     async_step_no_device = async_step_device
@@ -367,15 +380,25 @@ class I2cLedConfigFlow(
         """
         model = MODELS[self._data[CONF_MODEL]]
         schema = Form(setup_fields(model))
-        feedback = Feedback(chip=chip_label(self._data))
+        address = self._data[CONF_ADDRESS]
+        taken = async_taken_addresses(self.hass, self._adapter)
+        feedback = Feedback(
+            chip=chip_label(self._data),
+            model=model.name,
+            address=format_address(address),
+            outputs=str(len(model.outputs)),
+            warning=async_group_address_warning(
+                self.hass, self._data[CONF_MODEL], address, taken
+            ),
+        )
         if user_input is not None and feedback.accepts(schema, user_input):
             defaults = default_options(model)
             chosen = read_layout(model, DisplayKind.DIGITS, defaults, user_input)
             layout = NONE if chosen in (LAYOUT_GUIDED, LAYOUT_LISTED) else chosen
             self._options = read_options(model, layout, defaults, user_input, feedback)
-            with feedback.on(CONF_COLOUR_ORDER):
-                order = user_input.get(CONF_COLOUR_ORDER, "")
-                lights = [] if model.is_display else lay_out(model, layout, order)
+            lights: Lights = []
+            if not model.is_display:
+                lights = _read_lights(model, layout, user_input, feedback)
             if not feedback.errors:
                 if chosen == LAYOUT_LISTED:
                     return await self.async_start_listing(model)
@@ -383,7 +406,8 @@ class I2cLedConfigFlow(
                     return self._create_entry(layout, lights)
                 with feedback.on(BASE):
                     return await self._async_guide_new_chip()
-        return feedback.show(self, step_id_for(model), schema, user_input)
+        shown = self._continued_strip() if user_input is None else user_input
+        return feedback.show(self, step_id_for(model), schema, shown)
 
     async_step_unconfirmed_leds = async_step_pwm_leds = async_step_leds
     async_step_display = async_step_board = async_step_leds
@@ -449,6 +473,20 @@ class I2cLedConfigFlow(
             **identity,
         }
 
+    def _continued_strip(self) -> dict[str, Any] | None:
+        """Return the layout to suggest if the bus's last chip of this model is a strip.
+
+        Such a chip is usually added because the strip has more pixels than one chip.
+        """
+        layouts = [
+            entry.data.get(CONF_LAYOUT)
+            for entry in async_entries_on(self.hass, self._adapter)
+            if entry.data.get(CONF_MODEL) == self._data[CONF_MODEL]
+        ]
+        if layouts and layouts[-1] in (STRIP, SINGLE_STRIP):
+            return {CONF_LAYOUT: layouts[-1]}
+        return None
+
     async def _async_guide_new_chip(self) -> ConfigFlowResult:
         """Start the guide. Lighting LEDs is safe now that their current is known."""
         address, width = self._data[CONF_ADDRESS], self._options.get(CONF_GRIDS, 0)
@@ -470,8 +508,24 @@ class I2cLedConfigFlow(
             description_placeholders=shortfall,
             data=self._data | {CONF_LAYOUT: layout},
             options=self._options,
-            subentries=[new_light(title, kind, outputs) for kind, outputs in lights],
+            subentries=[
+                new_light(title, kind, outputs, self._lamp_numbers)
+                for kind, outputs in lights
+            ],
         )
+
+
+def _read_lights(
+    model: type[Chip], layout: str, answers: dict[str, Any], feedback: Feedback
+) -> Lights:
+    """Return the lights that a new chip's form asks for, or record an error."""
+    wired_count = round(answers.get(CONF_WIRED_OUTPUTS, len(model.outputs)))
+    try:
+        return lay_out(model, layout, answers.get(CONF_COLOUR_ORDER, ""), wired_count)
+    except InputError as error:
+        is_count = error.key == "too_few_wired"
+        feedback.add(CONF_WIRED_OUTPUTS if is_count else CONF_COLOUR_ORDER, error)
+        return []
 
 
 def _location(entry: ConfigEntry) -> tuple[str, int]:

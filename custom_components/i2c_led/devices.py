@@ -9,6 +9,7 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryChange,
 )
+from homeassistant.const import Platform
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -76,6 +77,29 @@ def async_entity_name(hass: HomeAssistant, entity_id: str) -> str:
     entity = er.async_get(hass).async_get(entity_id)
     name = entity and (entity.name or entity.original_name)
     return excerpt(name) if name else entity_id
+
+
+@callback
+def async_light_name(hass: HomeAssistant, entry: ConfigEntry, key: str) -> str:
+    """Return the name that the light with subentry ID `key` has on a dashboard."""
+    entity = _async_light_entity(hass, key)
+    return (entity and entity.name) or async_name(hass, entry, key)
+
+
+@callback
+def async_clear_user_names(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
+    """Remove the names of a light's device and entity, which would hide its title."""
+    if device := async_device(hass, entry.entry_id, key):
+        dr.async_get(hass).async_update_device(device.id, name_by_user=None)
+    if entity := _async_light_entity(hass, key):
+        er.async_get(hass).async_update_entity(entity.entity_id, name=None)
+
+
+@callback
+def _async_light_entity(hass: HomeAssistant, key: str) -> er.RegistryEntry | None:
+    registry = er.async_get(hass)
+    entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, f"{key}_light")
+    return registry.async_get(entity_id) if entity_id else None
 
 
 @callback

@@ -8,7 +8,7 @@ was open.
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 import math
-from typing import Any, cast, override
+from typing import Any, override
 
 import voluptuous as vol
 
@@ -21,7 +21,8 @@ from homeassistant.helpers.typing import VolDictType
 
 from .const import CONF_ON_START, ON_START_RESTORE
 from .driver.errors import BusError, InputError
-from .driver.parse import MAX_LENGTH, check_size, normalise, parse_number
+from .driver.parse import MAX_LENGTH, check_size, normalise, parse_quantity
+from .texts import async_field_label
 
 # The keys of the collapsed sections.
 ADVANCED = "advanced"
@@ -49,14 +50,17 @@ class Form(vol.Schema):
 
 
 class _NumberSelector(selector.NumberSelector):
-    """A number box that leaves its range to `Feedback.accepts`.
+    """A number box that takes its unit too, and leaves errors to `Feedback.accepts`.
 
-    Home Assistant's own range error is not translated, and does not name the range.
+    Home Assistant's own errors are not translated, and do not name the range.
     """
 
     @override
     def __call__(self, data: Any) -> float:
-        return cast("float", vol.Schema(parse_number)(data))
+        try:
+            return parse_quantity(data, self.config.get("unit_of_measurement", ""))
+        except ValueError:
+            return math.nan
 
 
 def _check_limits(field: object, value: object) -> None:
@@ -209,6 +213,11 @@ class Feedback:
             field if field in fields or field in submitted else BASE: error
             for field, error in self.errors.items()
         }
+        for field in self.errors:
+            # An error that is shown away from its field begins with the field's label.
+            self.placeholders["field"] = (
+                "" if field in errors else async_field_label(flow.hass, step_id, field)
+            )
         return flow.async_show_form(
             step_id=step_id,
             data_schema=type(schema)(fields),

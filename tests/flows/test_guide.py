@@ -207,8 +207,8 @@ async def test_lights_that_would_go_are_named_first(rig):
     owner = Owner(rig, chip, leds)
     result = await owner.walk(flows, result, 7)
     assert result["description_placeholders"]["lights"].splitlines() == [
-        "- Desk: gets other outputs",
-        r"- \*Old\*: is removed",
+        "- Desk: will use other outputs",
+        r"- \*Old\*: will be deleted",
     ]
     await owner.walk(flows, result)
     assert chip.lights == [kept, "light.et6038_0x3a_out4_6"]
@@ -223,8 +223,8 @@ async def test_lights_of_one_name_each_have_their_line(rig):
     flows, result = await rig.guide(chip)
     result = await Owner(rig, chip, leds).walk(flows, result, 7)
     assert result["description_placeholders"]["lights"].splitlines() == [
-        "- Desk: is removed",
-        "- Desk: gets other outputs",
+        "- Desk: will be deleted",
+        "- Desk: will use other outputs",
     ]
     flows.async_abort(result["flow_id"])
 

@@ -8,9 +8,10 @@ from ..rig import choices
 
 
 async def test_without_lights_there_is_nothing_to_join(rig):
-    assert "join" not in choices(await rig.flow(), "bus")
+    assert "join" not in (await rig.flow())["data_schema"].schema
     await rig.add(layout="none")
-    assert "join" in choices(await rig.flow(), "bus")
+    assert "join" not in choices(await rig.flow(), "bus")
+    assert (await rig.flow({"join": True}))["reason"] == "nothing_to_join"
     assert (await rig.flow({"bus": "join"}))["reason"] == "nothing_to_join"
 
 

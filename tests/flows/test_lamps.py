@@ -179,7 +179,7 @@ async def test_a_light_that_is_added_meanwhile_is_named_first(rig):
     new = await rig.add_light(chip, "New", outputs="30")
     # Showing the form again confirms nothing.
     result = await rig.answer(flows, result, {}, None)
-    assert "- New: is removed" in result["description_placeholders"]["lights"]
+    assert "- New: will be deleted" in result["description_placeholders"]["lights"]
     assert new in chip.lights
     await rig.answer(flows, result, {})
     assert new not in chip.lights

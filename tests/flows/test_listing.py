@@ -20,7 +20,7 @@ async def test_an_entrys_lights_are_named_before_they_change(rig):
     lights = chip.lights
     flows, result = await open_listing(rig, chip)
     result = await rig.answer(flows, result, {"lamps": "RGBW"})
-    assert result["description_placeholders"]["lights"].count("is removed") == 3
+    assert result["description_placeholders"]["lights"].count("will be deleted") == 3
     result = await rig.answer(flows, result, {"back": True})
     assert (filled_in(result), chip.lights) == ({"lamps": "RGBW"}, lights)
     result = await rig.answer(flows, result, {"lamps": "3 GRBW, 2 CCT"}, {})

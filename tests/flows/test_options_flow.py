@@ -117,11 +117,8 @@ async def test_a_current_that_falls_short_is_told(rig):
 async def test_a_range_error_gives_the_range(rig):
     result = await rig.options(await rig.add(layout="none"), gamma=22)
     assert result["errors"] == {"gamma": "out_of_range"}
-    assert result["description_placeholders"] == {
-        "value": "22",
-        "first": "1",
-        "last": "3",
-    }
+    named = {"value": "22", "first": "1", "last": "3", "field": ""}
+    assert named.items() <= result["description_placeholders"].items()
 
 
 async def test_white_moves_only_if_the_colour_order_names_it(rig):

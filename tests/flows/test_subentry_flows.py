@@ -22,7 +22,11 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
         ({"outputs": "2-5", "kind": "rgb"}, {"outputs": "output_count"}, {"size": "3"}),
         ({"name": " "}, {"name": "name_empty"}, {}),
         ({"advanced": {"warm_kelvin": 7000}}, {"base": "kelvin_order"}, {}),
-        ({"advanced": {"white_kelvin": 30}}, {"base": "out_of_range"}, {"value": "30"}),
+        (
+            {"advanced": {"white_kelvin": 30}},
+            {"white_kelvin": "out_of_range"},
+            {"value": "30"},
+        ),
         (
             {"advanced": {"min_brightness": 60, "balance_white": 50}},
             {"base": "minimum_above_cap"},
@@ -152,7 +156,7 @@ async def test_outputs_blink_on_request_and_nothing_is_saved(rig):
 
 async def test_the_form_has_only_the_fields_of_its_kind(rig):
     chip = await rig.add(layout="none")
-    single = fields(await rig.subentry(chip))
+    single = fields(await rig.subentry(chip, await rig.add_light(chip, outputs="9")))
     assert {key for key in single if "_" in key} == {
         "balance_white",
         "colour_order",

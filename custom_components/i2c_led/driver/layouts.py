@@ -35,6 +35,8 @@ _OUTPUT_WORD = r"(?:\boutputs?\b|路?输出|路)"
 # letters of its LEDs, such as "rgbw", and remove filler words.
 _SYNONYMS = {
     r"rgb[+-]?ccts?": "rgbcw",
+    r"(?<![a-wyz])ww ?[/+&-]? ?cw(?![a-wyz])": "wc",
+    r"(?<![a-wyz])cw ?[/+&-]? ?ww(?![a-wyz])": "cw",
     r"([rgb]{3})\+ws?(?![a-wyz])": r"\1w",
     r"(?:\btune?able\b|ccts?)(?: white)?|可调色温|双色温|色温": "cw",
     rf"\bsingle(?:[ -]colou?r)?s?\b(?: {_WHITE_WORD})?|{_WHITE_WORD}|单色|白色": "w",
@@ -54,6 +56,8 @@ _NUMBER_WORD = re.compile(
 )
 # "3W RGB" is refused, since it would be read as three whites and an RGB lamp.
 _WATTS = re.compile(r"\dw(?![a-z])")
+# "3 W" with a space is three whites, except after a lamp that has no count: "RGB 3 W".
+_SPACED_WATTS = re.compile(r"^\D*[rgb]{3}\D*\d+ w(?![a-z])")
 _TIMES = "[x×*]"  # noqa: RUF001
 # A lamp's letters with an optional count before or after: "3 rgb", "rgb x3".
 _ITEM = re.compile(
@@ -70,8 +74,13 @@ _KIND_BY_LETTERS = {
 _WHITE_KINDS = (Kind.SINGLE, Kind.CCT)
 
 
-def lay_out(model: type[Chip], layout: str, colour_order: str) -> Lights:
-    """Return the kind and outputs of each light. Spare outputs become single lights."""
+def lay_out(
+    model: type[Chip], layout: str, colour_order: str, wired_count: int | None = None
+) -> Lights:
+    """Return the kind and outputs of each light. Spare outputs become single lights.
+
+    With `wired_count`, only that many outputs are used, from the chip's first.
+    """
     if layout == NONE:
         return []
     kind = _STRIPS.get(layout) or Kind(layout)
@@ -81,10 +90,14 @@ def lay_out(model: type[Chip], layout: str, colour_order: str) -> Lights:
     starts: Sequence[int] = model.outputs[::size][: len(model.outputs) // size]
     if kind is Kind.RGB and model.rgb_groups:
         starts = model.rgb_groups
+    wired = model.outputs[:wired_count]
+    starts = [start for start in starts if start + size - 1 in wired]
+    if not starts:
+        raise InputError("too_few_wired", count=len(wired), size=size)
     pixels = [[start + offset for offset in order] for start in starts]
     used = [output for pixel in pixels for output in pixel]
     lights = [(kind, outputs) for outputs in ([used] if layout in _STRIPS else pixels)]
-    return lights + [(Kind.SINGLE, [o]) for o in model.outputs if o not in used]
+    return lights + [(Kind.SINGLE, [o]) for o in wired if o not in used]
 
 
 def colour_letters(kind: Kind) -> str:
@@ -136,7 +149,7 @@ def _read_items(text: str) -> Iterator[tuple[int, Kind | None, list[int]]]:
     for part in _SEPARATOR.split(normalise(",".join(text.splitlines()))):
         text_left, previous_kind = _replace_synonyms(part), None
         error = InputError("lamp_unreadable", value=excerpt(part.strip()))
-        if _WATTS.search(part):
+        if _WATTS.search(part) or _SPACED_WATTS.search(part):
             raise error
         while text_left:
             item = _ITEM.match(text_left)
@@ -146,6 +159,10 @@ def _read_items(text: str) -> Iterator[tuple[int, Kind | None, list[int]]]:
             # "RGB + W" and "warm white/cold white" are refused, since each may be one
             # lamp or two.
             if not count and kind in _WHITE_KINDS and previous_kind:
+                raise error
+            # In "a single RGB strip" and "3 W RGB", the first words describe the lamp
+            # that follows, and are no white lamps of their own.
+            if not count and kind and previous_kind in _WHITE_KINDS:
                 raise error
             yield int(count or 1), kind, offsets
             text_left, previous_kind = text_left[item.end() :], kind

@@ -29,6 +29,23 @@ _COLOUR_NAMES = {
     "w": "white|白色?",
 }
 _NUMBER_OR_RANGE = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
+_POINT_NAMES = re.compile(r"(?:decimal )?point|dot|小数点|dp|\.(?!\.)|p")
+# For each unit of a field: the units that may be typed, each with its factor.
+_UNITS: dict[str, dict[str, float]] = {
+    "s": {
+        "s|secs?|seconds?|秒钟?": 1,
+        "ms|milliseconds?|毫秒": 0.001,
+        "mins?|minutes?|分钟?": 60,
+        "h|hrs?|hours?|小时": 3600,
+    },
+    "K": {"°?k|kelvin": 1},
+    "mA": {"ma|毫安": 1, "a": 1000},
+    "V": {"v|volts?|伏": 1},
+    "Hz": {"hz": 1, "khz": 1000},
+    "Ω": {"ω|ohms?|欧姆?": 1, "k(?:ω| ?ohms?)?|千欧": 1000},
+}
+# All three parts are needed, since 1:30 may be minutes or hours.
+_CLOCK_TIME = re.compile(r"([0-9]{1,3}):([0-5]?[0-9]):([0-5]?[0-9](?:[.,][0-9]+)?)")
 
 # Replacements for characters that NFKC normalisation leaves alone or gets wrong.
 _PLAIN = str.maketrans("º˚‐‑‒–—―−ー〜‘’´“”。、", "°°--------~'''\"\".,")  # noqa: RUF001
@@ -68,9 +85,14 @@ def parse_address(
     # Datasheets print the address byte, which ends in the read/write bit.
     meanings = {a for number in numbers for a in (number, number >> 1) if a in possible}
     if meanings and group_address in numbers:
-        # i2cdetect also lists the group address, and people copy it from there. Report
-        # it as ambiguous, rather than read it as another chip's 8-bit address.
-        meanings |= {number for number in numbers if number == group_address}
+        # i2cdetect also lists the group address, and people copy it from there. So the
+        # text is refused, rather than read as the decimal address of another chip.
+        raise InputError(
+            "address_shared",
+            value=excerpt(text),
+            usual=format_address(min(possible)),
+            addresses=_format_addresses(sorted(meanings)),
+        )
     if len(meanings) == 1:
         return meanings.pop()
     raise InputError(
@@ -136,12 +158,15 @@ def parse_segment_order(text: str) -> list[int]:
 
     The text lists either the pin of each segment, or the segment letter of each pin.
     """
-    plain = re.sub(r"dp|\.(?!\.)|p", "h", normalise(text))
-    letters = _letters(plain)
+    letters = _segment_letters(text)
     if sorted(letters) in (list(_SEGMENTS), list(_SEGMENTS[:-1])):
         return [f"{letters}h".index(segment) + 1 for segment in _SEGMENTS]
     if letters and set(letters) <= set(_SEGMENTS):
         raise InputError("segments_incomplete", value=excerpt(text))
+    if not re.search("[0-9]", letters):
+        for item in split_list(text):
+            if not set(_segment_letters(item)) <= set(_SEGMENTS):
+                raise InputError("segment_unknown", value=excerpt(item))
     return parse_order(text, len(_SEGMENTS))
 
 
@@ -167,8 +192,39 @@ def parse_bus(text: str) -> str:
 def parse_number(value: object) -> float:
     """Return a number that may have a decimal comma or a %, or raise ValueError."""
     check_size(value, MAX_LENGTH)
-    # A comma before three digits could be a thousands separator, so it is refused.
-    return float(re.sub(r",(?!\d{3})", ".", normalise(str(value)).removesuffix("%")))
+    plain = normalise(str(value)).removesuffix("%")
+    # A comma before three digits could be a thousands separator, so it is refused,
+    # unless only a zero stands before the comma.
+    plain = re.sub(r"^([-+]?0),", r"\1.", plain)
+    try:
+        return float(re.sub(r",(?!\d{3})", ".", plain))
+    except ValueError:
+        # An action shows this message, so it replaces Python's own.
+        message = f"“{excerpt(value)}” is not a number such as 2.5"
+        raise ValueError(message) from None
+
+
+def parse_quantity(value: object, unit: str) -> float:
+    """Return a number in `unit`, or raise ValueError.
+
+    The text may end in that unit or a multiple of it, as in "3000 K" or "250 ms".
+    Seconds may also be written as hours:minutes:seconds.
+    """
+    check_size(value, MAX_LENGTH)
+    plain = normalise(str(value))
+    if unit == "s" and (time := _CLOCK_TIME.fullmatch(plain)):
+        return (
+            int(time[1]) * 3600 + int(time[2]) * 60 + float(time[3].replace(",", "."))
+        )
+    for names, factor in _UNITS.get(unit, {}).items():
+        if match := re.fullmatch(rf"([-+0-9.,]+) ?(?:{names})", plain):
+            return round(parse_number(match[1]) * factor, 9)
+    return parse_number(value)
+
+
+def parse_seconds(value: object) -> float:
+    """Return the seconds of a duration such as "30 s" or "00:00:05"."""
+    return parse_quantity(value, "s")
 
 
 def format_numbers(numbers: Iterable[int], shortest_run: int = 4) -> str:
@@ -205,6 +261,11 @@ def _runs(numbers: Iterable[int]) -> list[list[int]]:
         else:
             runs.append([number])
     return runs
+
+
+def _segment_letters(text: str) -> str:
+    """Return the letters of a list of segments, with "h" for the decimal point."""
+    return _letters(_POINT_NAMES.sub("h", normalise(text)))
 
 
 def _letters(text: str) -> str:

@@ -30,6 +30,7 @@ from ..driver.bus.scan import PART_KINDS, neighbours
 from ..driver.chips import MODELS
 from ..driver.errors import InputError
 from ..driver.parse import format_address, parse_address, parse_bus
+from ..driver.sim.board import EMULATORS, SCRAMBLED_ADDRESS, SCRAMBLED_MODEL
 from ..storage.config import async_taken_addresses
 from ..texts import async_translate
 
@@ -65,12 +66,21 @@ class _BusSelector(SelectSelector):
         return vol.Schema(str)(data)
 
 
-def bus_choice(buses: dict[Adapter, str], *extra_choices: str) -> SelectSelector:
-    """Return a selector for the labelled buses, followed by any extra choices."""
+class _DeviceSelector(SelectSelector):
+    """A list of found chips that also accepts some choices that it does not show."""
+
+    unlisted: Collection[str] = ()
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        return data if data in self.unlisted else super().__call__(data)
+
+
+def bus_choice(buses: dict[Adapter, str]) -> SelectSelector:
+    """Return a selector for the labelled buses."""
     options = [
         SelectOptionDict(value=bus.path, label=label) for bus, label in buses.items()
     ]
-    options += [SelectOptionDict(value=value, label=value) for value in extra_choices]
     return _BusSelector(
         SelectSelectorConfig(
             options=options, mode=SelectSelectorMode.DROPDOWN, translation_key=CONF_BUS
@@ -79,9 +89,7 @@ def bus_choice(buses: dict[Adapter, str], *extra_choices: str) -> SelectSelector
 
 
 def bus_fields(
-    buses: dict[Adapter, str],
-    current: Adapter | None = None,
-    extra_choices: Iterable[str] = (),
+    buses: dict[Adapter, str], current: Adapter | None = None
 ) -> VolDictType:
     """Return the choice among the buses, and a text field for any other path.
 
@@ -108,7 +116,7 @@ def bus_fields(
         buses[current] = current.path
         field = vol.Required(CONF_BUS, default=current.path)
     return {
-        field: bus_choice(buses, *extra_choices),
+        field: bus_choice(buses),
         vol.Optional(CONF_PATH): TextSelector(),
     }
 
@@ -139,36 +147,76 @@ def async_check_addresses_free(
 
 
 def device_field(
-    addresses: Collection[int], disabled: Collection[int] = ()
+    addresses: Collection[int], disabled: Collection[int], *, is_simulated: bool
 ) -> VolDictType:
     """Return a choice for each model that could be at each answering address.
 
     `disabled` has the addresses of disabled entries, which the scan has left out.
     """
-    options = [
-        SelectOptionDict(
-            value=f"{address:#04x}:{key}", label=f"{format_address(address)}: {name}"
-        )
+    labels = {
+        (address, key): f"{format_address(address)}: {name}"
         for address in addresses
         if not _may_be_group_address(address, addresses)
         for key, name in _models_at(address).items()
-    ]
-    # Preselect a chip only if it is the sole candidate. A wrong guess that the user
-    # accepts would write to another kind of part.
-    is_unambiguous = len(options) == 1 and not any(
-        _may_be_group_address(a, disabled) for a in addresses
-    )
-    default = options[0]["value"] if is_unambiguous else MANUAL
-    options.append(SelectOptionDict(value=MANUAL, label=MANUAL))
-    return {
-        vol.Required(CONF_DEVICE, default=default): SelectSelector(
-            SelectSelectorConfig(
-                options=options,
-                mode=SelectSelectorMode.LIST,
-                translation_key=CONF_DEVICE,
-            )
-        )
     }
+    values = {(address, key): f"{address:#04x}:{key}" for address, key in labels}
+    shown = [chip for chip in labels if not is_simulated or _is_simulated(*chip)]
+    options = [SelectOptionDict(value=values[c], label=labels[c]) for c in shown]
+    field = vol.Required(CONF_DEVICE, default=MANUAL)
+    # A wrong guess that the user accepts would write to another kind of part. So a chip
+    # is only preselected if it is the sole candidate, or if all candidates are of one
+    # model whose identity is checked before anything is written.
+    models = [MODELS[key] for key in {key for _, key in labels}]
+    if not any(_may_be_group_address(address, disabled) for address in addresses):
+        if len(labels) == len(options) == 1:
+            field = vol.Required(CONF_DEVICE, default=options[0]["value"])
+        elif options and len(models) == 1 and models[0].is_readable:
+            field.description = {"suggested_value": options[0]["value"]}
+    selector = _DeviceSelector(
+        SelectSelectorConfig(
+            options=[*options, SelectOptionDict(value=MANUAL, label=MANUAL)],
+            mode=SelectSelectorMode.LIST,
+            translation_key=CONF_DEVICE,
+        )
+    )
+    # An emulator takes on any model, and scripts may choose one that is not shown.
+    selector.unlisted = list(values.values())
+    return {field: selector}
+
+
+@callback
+def async_scan_warning(hass: HomeAssistant, addresses: Collection[int]) -> str:
+    """Return what else may have answered a scan, and which answer is not listed."""
+    paragraphs = []
+    if parts := async_describe_neighbours(hass, addresses):
+        paragraphs.append(async_translate(hass, "other_parts", neighbours=parts))
+    if any(_may_be_group_address(address, addresses) for address in addresses):
+        paragraphs.append(async_translate(hass, "group_address_left_out"))
+    return "\n\n".join(paragraphs)
+
+
+@callback
+def async_group_address_warning(
+    hass: HomeAssistant, model: str, address: int, taken: Collection[int]
+) -> str:
+    """Return a warning if a new chip and another part may share a group address.
+
+    `taken` has the addresses on the bus that have an entry.
+    """
+    if any(address == other.group_address for other in MODELS.values()):
+        return async_translate(hass, "at_group_address")
+    if MODELS[model].group_address in taken:
+        return async_translate(hass, "group_address_in_use")
+    return ""
+
+
+def _is_simulated(address: int, model: str) -> bool:
+    """Return whether a new simulated board has a model at an address."""
+    _, addresses = EMULATORS[model]
+    return address in addresses or (address, model) == (
+        SCRAMBLED_ADDRESS,
+        SCRAMBLED_MODEL,
+    )
 
 
 @callback

@@ -37,8 +37,13 @@ from ..driver.render.fixture import Kind
 from ..storage.config import chip_label, outputs_of
 
 
-def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:
-    """Return the subentry of a new light, named after its chip and its outputs."""
+def new_light(
+    chip: str, kind: Kind, outputs: list[int], numbers: Mapping[int, int]
+) -> ConfigSubentryData:
+    """Return the subentry of a new light, named after its chip and its outputs.
+
+    `numbers` has the number that the user gave each output's lamp in the guide, if any.
+    """
     return ConfigSubentryData(
         data={
             CONF_KIND: kind.value,
@@ -46,7 +51,7 @@ def new_light(chip: str, kind: Kind, outputs: list[int]) -> ConfigSubentryData:
             CONF_ON_START: ON_START_RESTORE,
         },
         subentry_type=SUBENTRY_LIGHT,
-        title=_generated_name(chip, outputs),
+        title=_generated_name(chip, outputs, numbers.get(outputs[0])),
         unique_id=None,
     )
 
@@ -61,7 +66,7 @@ def async_move_entry(
     # A loaded entry is reloaded by its update listener. Other entries have none.
     has_listener = entry.state is ConfigEntryState.LOADED
     for light in entry.subentries.values():
-        if _has_generated_name(light, old):
+        if _match_generated_name(light, old):
             entries.async_update_subentry(
                 entry, light, title=light.title.replace(old, new)
             )
@@ -98,6 +103,23 @@ def colour_lights(entry: ConfigEntry) -> list[ConfigSubentry]:
     ]
 
 
+def have_different_colour_orders(entry: ConfigEntry, order: str) -> bool:
+    """Return whether the colour pixels differ in the colours that `order` would set.
+
+    One order for all lights would then erase a wiring that no other order brings back.
+    """
+    orders: set[tuple[int, ...]] = set()
+    places_of_white: set[int] = set()
+    for light in colour_lights(entry):
+        kind = Kind(light.data[CONF_KIND])
+        for pixel in batched(outputs_of(light.data), len(kind.leds), strict=True):
+            colours = pixel[: len(Kind.RGB.leds)]
+            orders.add(tuple(map(sorted(colours).index, colours)))
+            if kind is Kind.RGBW and "W" in order:
+                places_of_white.add(sorted(pixel).index(pixel[-1]))
+    return len(orders) > 1 or len(places_of_white) > 1
+
+
 @callback
 def async_set_colour_order(hass: HomeAssistant, entry: ConfigEntry, order: str) -> None:
     """Give all of an entry's colour lights the same colour order.
@@ -115,6 +137,13 @@ def async_set_colour_order(hass: HomeAssistant, entry: ConfigEntry, order: str) 
         hass.config_entries.async_update_subentry(entry, light, data=data)
 
 
+def outputs_left(light: ConfigSubentry, taken: Collection[int]) -> list[int]:
+    """Return the outputs of a light's pixels that use none of the `taken` outputs."""
+    size = len(Kind(light.data[CONF_KIND]).leds)
+    pixels = batched(light.data[CONF_OUTPUTS], size, strict=True)
+    return list(chain(*(pixel for pixel in pixels if set(pixel).isdisjoint(taken))))
+
+
 @callback
 def async_take_outputs(
     hass: HomeAssistant,
@@ -126,10 +155,8 @@ def async_take_outputs(
 
     A light that has no pixel left is deleted.
     """
-    size = len(Kind(light.data[CONF_KIND]).leds)
-    pixels = batched(light.data[CONF_OUTPUTS], size, strict=True)
-    if kept := [pixel for pixel in pixels if set(pixel).isdisjoint(taken)]:
-        _async_update_wiring(hass, entry, light, {CONF_OUTPUTS: list(chain(*kept))})
+    if kept := outputs_left(light, taken):
+        _async_update_wiring(hass, entry, light, {CONF_OUTPUTS: kept})
     else:
         hass.config_entries.async_remove_subentry(entry, light.subentry_id)
 
@@ -153,9 +180,9 @@ def match_lights(entry: ConfigEntry, lights: Lights) -> dict[str, int]:
 
 @callback
 def async_replace_lights(
-    hass: HomeAssistant, entry: ConfigEntry, lights: Lights
+    hass: HomeAssistant, entry: ConfigEntry, lights: Lights, numbers: Mapping[int, int]
 ) -> None:
-    """Replace an entry's lights with `lights`.
+    """Replace an entry's lights with `lights`. `numbers` is as for `new_light`.
 
     An existing light that `match_lights` pairs with a new one is updated in place, so
     it keeps its entity ID and its settings.
@@ -172,10 +199,10 @@ def async_replace_lights(
             CONF_OUTPUTS: outputs,
             CONF_COLOUR_ORDER: "RGB",
         }
-        _async_update_wiring(hass, entry, existing, wiring)
+        _async_update_wiring(hass, entry, existing, wiring, numbers.get(outputs[0]))
     for index, (kind, outputs) in enumerate(lights):
         if index not in matches.values():
-            light = new_light(chip_label(entry.data), kind, outputs)
+            light = new_light(chip_label(entry.data), kind, outputs, numbers)
             subentry = ConfigSubentry(
                 data=MappingProxyType(light["data"]),
                 subentry_type=SUBENTRY_LIGHT,
@@ -191,20 +218,37 @@ def _async_update_wiring(
     entry: ConfigEntry,
     light: ConfigSubentry,
     wiring: dict[str, Any],
+    number: int | None = None,
 ) -> None:
     """Merge `wiring` into a light's data, and update a generated name to match."""
-    chip, title = chip_label(entry.data), light.title
-    if _has_generated_name(light, chip):
-        title = _generated_name(chip, wiring[CONF_OUTPUTS])
+    title = title_for_outputs(entry, light, wiring[CONF_OUTPUTS], number)
     hass.config_entries.async_update_subentry(
         entry, light, title=title, data=light.data | wiring
     )
 
 
-def _generated_name(chip: str, outputs: list[int]) -> str:
+def title_for_outputs(
+    entry: ConfigEntry,
+    light: ConfigSubentry,
+    outputs: list[int],
+    number: int | None = None,
+) -> str:
+    """Return a light's title once it has `outputs`. Only a generated name changes.
+
+    The name keeps the lamp's number from the guide, unless `number` gives another.
+    """
+    chip = chip_label(entry.data)
+    if not (generated := _match_generated_name(light, chip)):
+        return light.title
+    return _generated_name(chip, outputs, number or int(generated["number"] or 0))
+
+
+def _generated_name(chip: str, outputs: list[int], number: int | None) -> str:
     # Commas get a space, or outputs 2,9,17 would become 2917 in the entity's ID.
-    return f"{chip} OUT{format_numbers(sorted(outputs), 2).replace(',', ', ')}"
+    pins = format_numbers(sorted(outputs), 2).replace(",", ", ")
+    return f"{chip} #{number} OUT{pins}" if number else f"{chip} OUT{pins}"
 
 
-def _has_generated_name(light: ConfigSubentry, chip: str) -> bool:
-    return bool(re.fullmatch(rf"{re.escape(chip)} OUT[\d, -]+", light.title))
+def _match_generated_name(light: ConfigSubentry, chip: str) -> re.Match[str] | None:
+    pattern = rf"{re.escape(chip)} (?:#(?P<number>\d+) )?OUT[\d, -]+"
+    return re.fullmatch(pattern, light.title)

@@ -8,7 +8,7 @@ flow uses them for a new chip, and each `ReplacingFlow` for a chip that has an e
 from abc import ABC, abstractmethod
 from base64 import b64encode
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, override
 
@@ -55,6 +55,9 @@ CONF_UNUSED = "unused"
 # A choice of layout that leads to the list of lamps. It is never stored.
 LAYOUT_LISTED = "listed"
 
+# The questions that need the number of the lit lamp, which only the user knows.
+_LAMP_QUESTIONS = ("output", "pixel")
+
 BACK_FIELD: VolDictType = {vol.Optional(CONF_BACK): BooleanSelector()}
 
 # The result for a chip with lights, or for a display.
@@ -66,6 +69,9 @@ type Illustrator = Callable[[Sequence[Sequence[int]]], str]
 
 class WiringSteps[R: FlowResult[Any, Any]](FlowHandler[Any, R, Any], ABC):
     """Steps that find a wiring, and leave the saving to the flow that uses them."""
+
+    # The number that the user gave each output's lamp in the guide, for the names.
+    _lamp_numbers: Mapping[int, int] = {}
 
     @abstractmethod
     async def async_save_wiring(self, wiring: FoundWiring) -> R:
@@ -147,7 +153,12 @@ class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
                 # The guide may have been ended while the chip was being polled.
                 self.async_display_or_abort()
                 self._session.answer(answer)
-        return await self._async_ask(feedback)
+        # An incomplete answer stays in the form, so that the user only adds the rest.
+        is_incomplete = feedback.errors.get(BASE) in (
+            "answer_missing",
+            "number_missing",
+        )
+        return await self._async_ask(feedback, user_input if is_incomplete else None)
 
     async_step_guide_colour = async_step_guide_group = async_step_guide_question
     async_step_guide_pixel = async_step_guide_output = async_step_guide_question
@@ -191,7 +202,13 @@ class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
             )
         return await self._async_ask(Feedback())
 
-    async def _async_ask(self, feedback: Feedback, *, was_missed: bool = False) -> R:
+    async def _async_ask(
+        self,
+        feedback: Feedback,
+        typed: dict[str, Any] | None = None,
+        *,
+        was_missed: bool = False,
+    ) -> R:
         """Light the current question and show its form, or save the guide's result.
 
         `was_missed` adds a note that the question is repeated because it was not lit.
@@ -201,8 +218,15 @@ class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
         if (question := session.question) is None:
             await self._display.preview.async_darken(no_wait=True)
             if not session.result:
-                return self.async_abort(reason="nothing_seen")
+                advice = ""
+                if self._model.has_shutdown_pin:
+                    advice = async_translate(self.hass, "check_shutdown_pin")
+                return self.async_abort(
+                    reason="nothing_seen", description_placeholders={"advice": advice}
+                )
             self.async_display_or_abort()
+            if isinstance(session.interview, LedGuide):
+                self._lamp_numbers = session.interview.confirmed_numbers
             return await self.async_save_wiring(session.result)
         with feedback.on(BASE):
             await self._display.async_show(question.slides)
@@ -224,19 +248,21 @@ class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
             "summary": async_summary(self.hass, session.interview),
         }
         return feedback.show(
-            self, f"guide_{question.name}", self._schema(question), None
+            self, f"guide_{question.name}", self._schema(question), typed
         )
 
     def _schema(self, question: Question) -> vol.Schema:
         # No field is required. The frontend would preselect a value in a required
         # field, and an accidental Submit would send that value as the answer.
         fields: VolDictType = {}
+        # The number comes first, since a phone has no room for it below the choices.
+        if numbers := question.numbers:
+            likely = None if question.name in _LAMP_QUESTIONS else question.number
+            key = vol.Optional(CONF_NUMBER, default=likely or vol.UNDEFINED)
+            fields[key] = number(numbers[0], numbers[-1], whole=True)
         if question.choices:
             answers = choice("guide", question.choices, as_list=True)
             fields[vol.Optional(CONF_ANSWER)] = answers
-        if numbers := question.numbers:
-            key = vol.Optional(CONF_NUMBER, default=question.number or vol.UNDEFINED)
-            fields[key] = number(numbers[0], numbers[-1], whole=True)
         if self._session.answers or self._forms_before:
             fields |= BACK_FIELD
         return vol.Schema(fields)
@@ -245,6 +271,12 @@ class GuideSteps[R: FlowResult[Any, Any]](WiringSteps[R]):
 def _read_answer(question: Question, user_input: dict[str, Any]) -> Answer:
     if (CONF_ANSWER if question.choices else CONF_NUMBER) not in user_input:
         raise InputError("answer_missing")
+    if (
+        question.name in _LAMP_QUESTIONS
+        and user_input[CONF_ANSWER] not in (NOTHING, WRONG)
+        and CONF_NUMBER not in user_input
+    ):
+        raise InputError("number_missing")
     return Answer(
         user_input.get(CONF_ANSWER, ""), round(user_input.get(CONF_NUMBER, 0))
     )
@@ -323,7 +355,7 @@ class ReplacingFlow(WiringSteps[SubentryFlowResult], ConfigSubentryFlow):
         # The frontend fetches an open form again without answers, which is no consent.
         is_shown_again = user_input is None and bool(warned_about)
         if changes.items() <= warned_about.items() and not is_shown_again:
-            async_replace_lights(self.hass, entry, lights)
+            async_replace_lights(self.hass, entry, lights, self._lamp_numbers)
             return self.async_abort(reason="rewired")
         lines = (
             f"- {escape_markdown(async_name(self.hass, entry, key))}: "

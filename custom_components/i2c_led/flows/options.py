@@ -5,13 +5,12 @@ Both flows check their answers with `read_options`.
 """
 
 from collections.abc import Mapping
-from contextlib import suppress
 import re
 from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, selector
@@ -22,6 +21,7 @@ from ..const import (
     CONF_COLOUR_ORDER,
     CONF_FOLLOWED_ENTITY,
     CONF_GAMMA,
+    CONF_KIND,
     CONF_LAYOUT,
     CONF_SUPPLY_OFF_DELAY,
     CONF_SUPPLY_ON_DELAY,
@@ -31,6 +31,7 @@ from ..const import (
     LAYOUT_GUIDED,
     MAX_TRANSITION,
 )
+from ..devices import async_light_name
 from ..displays.follower import async_show_newly_chosen
 from ..displays.form import (
     COLON_KEYS,
@@ -62,7 +63,7 @@ from ..driver.chips.base import (
 )
 from ..driver.display.panel import GRIDS, DisplayKind
 from ..driver.errors import InputError
-from ..driver.layouts import LAYOUTS, STRIP, spell_colour_order
+from ..driver.layouts import LAYOUTS, NONE, STRIP, spell_colour_order
 from ..driver.parse import normalise
 from ..driver.render.fixture import Kind
 from ..forms import (
@@ -82,10 +83,19 @@ from ..issues import async_notify_current_shortfall
 from ..joins.member_form import async_refer_to_join
 from ..storage.config import model_of
 from ..supply.lease import DEFAULT_DELAYS
-from .edits import async_set_colour_order, async_set_display, colour_lights
-from .guide import LAYOUT_LISTED
+from ..texts import escape_markdown
+from .edits import (
+    async_set_colour_order,
+    async_set_display,
+    colour_lights,
+    have_different_colour_orders,
+)
+from .guide import BACK_FIELD, CONF_BACK, LAYOUT_LISTED
 
 BLUEPRINTS_URL = "https://github.com/OWNER/i2c_led/blob/main/docs/blueprints.md"
+
+# How many of a new chip's outputs get a light. The answer is not stored.
+CONF_WIRED_OUTPUTS = "wired_outputs"
 
 GAMMA = number(1, 3)
 
@@ -149,12 +159,17 @@ def setup_fields(model: type[Chip]) -> VolDictType:
     if model.is_display:
         fields = _display_setup_fields(model, defaults)
     else:
-        layouts = choice(CONF_LAYOUT, (LAYOUT_GUIDED, LAYOUT_LISTED, *LAYOUTS))
+        layouts = choice(
+            CONF_LAYOUT, (LAYOUT_GUIDED, LAYOUT_LISTED, *LAYOUTS), as_list=True
+        )
         order = shown_for(
             CONF_COLOUR_ORDER, "RGB", CONF_LAYOUT, (Kind.RGB, Kind.RGBW, STRIP)
         )
+        with_lights = [layout for layout in LAYOUTS if layout != NONE]
+        wired = shown_for(CONF_WIRED_OUTPUTS, vol.UNDEFINED, CONF_LAYOUT, with_lights)
         fields = {
             vol.Required(CONF_LAYOUT, default=Kind.RGB.value): layouts,
+            wired: number(1, len(model.outputs), whole=True),
             order: selector.TextSelector(),
         }
     fields |= _electrical_fields(model, defaults)
@@ -254,6 +269,10 @@ class I2cLedOptionsFlow(OptionsFlow):
     """Edits a chip's options in one form. Displays have step IDs of their own."""
 
     _snapshot = Snapshot()
+    # The answers that wait while the user confirms their colour order.
+    _waiting_answers: dict[str, Any]
+    # The data of each light that the confirmation has named, by its subentry ID.
+    _warned_about: Mapping[str, object] = {}
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -272,8 +291,11 @@ class I2cLedOptionsFlow(OptionsFlow):
             options = read_options(model, layout, entry.options, user_input, feedback)
             options |= read_supply(self.hass, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
-                order = _read_colour_order(user_input.get(CONF_COLOUR_ORDER, ""))
+                order = _read_colour_order(entry, user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
+                if self._needs_confirmation(entry, order):
+                    self._waiting_answers = user_input
+                    return await self.async_step_colour_order()
                 return self._save(model, layout, options, order)
         schema = async_refer_to_join(self.hass, entry, schema, feedback)
         self._snapshot = Snapshot(stored, schema)
@@ -281,6 +303,33 @@ class I2cLedOptionsFlow(OptionsFlow):
         return feedback.show(self, step_id, schema, user_input)
 
     async_step_display = async_step_board = async_step_init
+
+    async def async_step_colour_order(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask before one colour order replaces the lights' different orders."""
+        entry, answers = entry_or_abort(self.hass, self.handler), self._waiting_answers
+        if user_input is None:
+            self._warned_about = _colour_light_data(entry)
+            names = (
+                async_light_name(self.hass, entry, key) for key in self._warned_about
+            )
+            feedback = Feedback(
+                order=_read_colour_order(entry, answers[CONF_COLOUR_ORDER]),
+                lights="\n".join(f"- {escape_markdown(name)}" for name in names),
+            )
+            return feedback.show(self, "colour_order", vol.Schema(BACK_FIELD), None)
+        if user_input.get(CONF_BACK):
+            self._warned_about = {}
+            answers = answers | {CONF_COLOUR_ORDER: ""}
+            return Feedback().show(self, "init", self._schema(model_of(entry)), answers)
+        return await self.async_step_init(answers)
+
+    def _needs_confirmation(self, entry: ConfigEntry, order: str) -> bool:
+        """Return whether `order` would erase a wiring that the user was not told of."""
+        if not order or self._warned_about == _colour_light_data(entry):
+            return False
+        return have_different_colour_orders(entry, order)
 
     def _schema(self, model: type[Chip]) -> vol.Schema:
         """Return the form. A display's has its content first, and its wiring last."""
@@ -317,16 +366,29 @@ class I2cLedOptionsFlow(OptionsFlow):
         return self.async_create_entry(data=options)
 
 
-def _read_colour_order(text: str) -> str:
+def _colour_light_data(entry: ConfigEntry) -> dict[str, object]:
+    return {light.subentry_id: light.data for light in colour_lights(entry)}
+
+
+def _read_colour_order(entry: ConfigEntry, text: str) -> str:
     """Return the letters of a typed colour order, or "" if the field is empty.
 
     Three letters leave each light's white LED where it is.
     """
     if not normalise(text):
         return ""
-    with suppress(InputError):
+    try:
         return spell_colour_order(text, "rgb")
-    return spell_colour_order(text, "rgbw").ljust(len("rgbw"), "W")
+    except InputError as rgb_error:
+        try:
+            return spell_colour_order(text, "rgbw").ljust(len("rgbw"), "W")
+        except InputError:
+            # The error asks for a W only if a light has a white LED to place.
+            if any(
+                light.data[CONF_KIND] == Kind.RGBW for light in colour_lights(entry)
+            ):
+                raise
+            raise rgb_error from None
 
 
 def supply_fields(options: Options) -> VolDictType:
@@ -338,7 +400,7 @@ def supply_fields(options: Options) -> VolDictType:
         )
     }
     for key, default in DEFAULT_DELAYS.items():
-        field = vol.Required(key, default=options.get(key, default))
+        field = shown_for(key, options.get(key, default), CONF_SUPPLY_SWITCH)
         fields[field] = number(0, _MAX_DELAYS[key], "s")
     return fields
 

@@ -1,7 +1,7 @@
 """The flows that add or edit a subentry: a chip's light, or a display's indicator."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, override
 
 import voluptuous as vol
@@ -19,7 +19,7 @@ from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.typing import VolDictType
 
-from ..compat import shown_for
+from ..compat import CAN_HIDE_FIELDS, shown_for
 from ..const import (
     CONF_COLD_KELVIN,
     CONF_COLOUR_ORDER,
@@ -35,7 +35,7 @@ from ..const import (
     DEFAULT_COLD_KELVIN,
     DEFAULT_WARM_KELVIN,
 )
-from ..devices import async_name
+from ..devices import async_clear_user_names, async_light_name
 from ..driver.chips.base import Chip
 from ..driver.errors import InputError, excerpt
 from ..driver.layouts import colour_letters, spell_colour_order
@@ -58,7 +58,7 @@ from ..forms import (
 from ..lights.commands import blink
 from ..storage.config import model_of
 from ..texts import async_translate
-from .edits import async_take_outputs
+from .edits import async_take_outputs, outputs_left, title_for_outputs
 from .options import GAMMA
 from .preview import LoadedChipPreview
 
@@ -73,11 +73,17 @@ _CLEARABLE = {
     CONF_MIN_BRIGHTNESS: number(0, 90, "%"),
     CONF_MAX_OUTPUT: number(1, 500, "%"),
     CONF_GAMMA: GAMMA,
-    CONF_WHITE_KELVIN: _KELVIN,
 }
 _WHITE_DEFAULTS = {
     CONF_WARM_KELVIN: DEFAULT_WARM_KELVIN,
     CONF_COLD_KELVIN: DEFAULT_COLD_KELVIN,
+}
+_TUNABLE_KINDS = [kind for kind in Kind if kind.has_temperature]
+# The fields for the white LEDs' temperatures, each with the kinds that it applies to.
+_TEMPERATURE_KINDS = {
+    CONF_WHITE_KELVIN: [Kind.RGBW],
+    CONF_WARM_KELVIN: _TUNABLE_KINDS,
+    CONF_COLD_KELVIN: _TUNABLE_KINDS,
 }
 
 
@@ -98,7 +104,8 @@ class SubentryFormFlow(ConfigSubentryFlow):
     ) -> SubentryFlowResult:
         """Show the form, or check its answers and save them."""
         entry, edited = self._refresh()
-        stored = edited and (edited.title, edited.data)
+        name_in_use = edited and async_light_name(self.hass, entry, edited.subentry_id)
+        stored = edited and (name_in_use, edited.data)
         feedback = Feedback(**self.placeholders())
         user_input = self._snapshot.check(stored, user_input, feedback)
         if user_input is not None:
@@ -107,13 +114,15 @@ class SubentryFormFlow(ConfigSubentryFlow):
                     name = data.pop(CONF_NAME)
                     if not edited:
                         return self.async_create_entry(title=name, data=data)
+                    if name == name_in_use:
+                        name = self.updated_title(edited, data)
+                    else:
+                        async_clear_user_names(self.hass, entry, edited.subentry_id)
                     return self.async_update_and_abort(
                         entry, edited, title=name, data=data
                     )
 
-        name_field = vol.Required(
-            CONF_NAME, default=edited.title if edited else vol.UNDEFINED
-        )
+        name_field = vol.Required(CONF_NAME, default=name_in_use or vol.UNDEFINED)
         schema = vol.Schema(
             {name_field: TextSelector()} | self.fields(user_input or {})
         )
@@ -152,12 +161,20 @@ class SubentryFormFlow(ConfigSubentryFlow):
             name = read_name(typed[CONF_NAME])
         if feedback.errors:
             return None
-        data = {**self.stored_data, **flatten(typed), CONF_NAME: name}
+        # A field that is answered both outside and within the section takes the latter.
+        answers = flatten(typed) | typed.get(ADVANCED, {})
+        data = {**self.stored_data, **answers, CONF_NAME: name}
         return data if await self.async_check(data, typed, feedback) else None
 
     def name_of(self, other: ConfigSubentry) -> str:
         """Return the name of another subentry, shortened for an error message."""
-        return excerpt(async_name(self.hass, self._get_entry(), other.subentry_id))
+        return excerpt(
+            async_light_name(self.hass, self._get_entry(), other.subentry_id)
+        )
+
+    def updated_title(self, edited: ConfigSubentry, data: Mapping[str, Any]) -> str:
+        """Return the title of a subentry whose name the user has left alone."""
+        return edited.title
 
     def placeholders(self) -> dict[str, str]:
         """Return the placeholders for the form's texts."""
@@ -219,8 +236,9 @@ class LightFlow(SubentryFormFlow):
     outputs from the other lights.
     """
 
-    # The IDs of the lights that the last error named as having the typed outputs.
-    _warned_about: frozenset[str] = frozenset()
+    # The lights that the last error named as having the typed outputs: the ID of each,
+    # and whether the error said that the light would be deleted.
+    _warned_about: frozenset[tuple[str, bool]] = frozenset()
     _preview: LoadedChipPreview | None = None
 
     @override
@@ -241,12 +259,15 @@ class LightFlow(SubentryFormFlow):
 
     @override
     def schema_to_check(self) -> vol.Schema:
-        # These two kinds together have every advanced field.
-        return vol.Schema(
-            collapsed(
-                self._advanced_fields(Kind.RGBW) | self._advanced_fields(Kind.RGBWW)
-            )
-        )
+        # An RGBWW light has every advanced field. Earlier releases had the temperatures
+        # in that section too, and scripts that answer them there must keep working.
+        temperatures = self._temperature_fields(Kind)
+        advanced = self._advanced_fields(Kind.RGBWW) | temperatures
+        return vol.Schema(temperatures | collapsed(advanced))
+
+    @override
+    def updated_title(self, edited: ConfigSubentry, data: Mapping[str, Any]) -> str:
+        return title_for_outputs(self._get_entry(), edited, data[CONF_OUTPUTS])
 
     @override
     def fields(self, typed: Mapping[str, Any]) -> VolDictType:
@@ -260,31 +281,29 @@ class LightFlow(SubentryFormFlow):
                 CONF_OUTPUTS, default=outputs or vol.UNDEFINED
             ): TextSelector(),
         }
+        kind = Kind(typed.get(CONF_KIND, stored_kind))
+        # Where fields cannot be hidden, only a new light gets those of every kind.
+        possible_kinds = [kind] if stored and not CAN_HIDE_FIELDS else list(Kind)
         if self._warned_about:
             fields[vol.Optional(CONF_TAKE_OUTPUTS, default=False)] = BooleanSelector()
         return fields | {
             shown_for(
                 CONF_COLOUR_ORDER, order, CONF_KIND, _COLOUR_KINDS
             ): TextSelector(),
+            **self._temperature_fields(possible_kinds),
             vol.Optional(CONF_BLINK, default=False): BooleanSelector(),
             **on_start_field(stored),
             # Accept the other kinds' fields too, since one answer may both change the
             # kind and set them.
-            **collapsed(
-                self._advanced_fields(Kind(typed.get(CONF_KIND, stored_kind))),
-                vol.ALLOW_EXTRA,
-            ),
+            **collapsed(self._advanced_fields(kind), vol.ALLOW_EXTRA),
         }
 
     @override
     async def async_check(
         self, data: dict[str, Any], typed: dict[str, Any], feedback: Feedback
     ) -> bool:
-        # Drop the settings that the user has cleared. If the whole section is absent
-        # from the answers, none was cleared.
-        for key in _CLEARABLE.keys() - typed.get(ADVANCED, _CLEARABLE):
-            data.pop(key, None)
         kind, order = Kind(data[CONF_KIND]), data.pop(CONF_COLOUR_ORDER, "")
+        self._drop_unset(kind, data, typed)
         wants_blink, may_take = data.pop(CONF_BLINK), data.pop(CONF_TAKE_OUTPUTS, False)
         with feedback.on(CONF_COLOUR_ORDER):
             if kind.has_colour:
@@ -305,7 +324,9 @@ class LightFlow(SubentryFormFlow):
             if not set(outputs).isdisjoint(light.data[CONF_OUTPUTS])
         ]
         warned_about = self._warned_about
-        self._warned_about = frozenset(light.subentry_id for light in owners)
+        self._warned_about = frozenset(
+            (light.subentry_id, not outputs_left(light, outputs)) for light in owners
+        )
         # Outputs are only taken from lights that the user has been warned about.
         if owners and not (may_take and self._warned_about <= warned_about):
             feedback.add(CONF_OUTPUTS, self._outputs_taken_error(outputs, owners))
@@ -327,6 +348,19 @@ class LightFlow(SubentryFormFlow):
         if self._preview:
             self.hass.async_create_task(self._preview.async_close())
 
+    def _drop_unset(
+        self, kind: Kind, data: dict[str, Any], typed: dict[str, Any]
+    ) -> None:
+        """Remove from `data` what the user has cleared, or what the kind cannot use."""
+        # If the whole section is absent from the answers, no setting was cleared.
+        if ADVANCED in typed:
+            for key in {*_CLEARABLE, CONF_WHITE_KELVIN} - flatten(typed).keys():
+                data.pop(key, None)
+        # A release of Home Assistant that cannot hide fields sends every temperature.
+        for key, kinds in _TEMPERATURE_KINDS.items():
+            if kind not in kinds and key in typed and key not in self.stored_data:
+                data.pop(key)
+
     def _read_outputs(self, text: str) -> list[int]:
         try:
             return parse_numbers(text, self.model.outputs)
@@ -343,23 +377,42 @@ class LightFlow(SubentryFormFlow):
             "output_taken",
             value=format_numbers(sorted(owned.intersection(outputs)), 2),
             owner="; ".join(map(self.name_of, owners)),
+            losses=" ".join(self._describe_loss(light, outputs) for light in owners),
         )
+
+    def _describe_loss(self, light: ConfigSubentry, taken: list[int]) -> str:
+        """Return a sentence that says what taking the outputs does to another light."""
+        name = self.name_of(light)
+        if left := outputs_left(light, taken):
+            outputs = format_numbers(left, 2).replace(",", ", ")
+            return async_translate(self.hass, "will_shrink", name=name, outputs=outputs)
+        return async_translate(self.hass, "will_be_deleted", name=name)
+
+    def _temperature_fields(self, possible_kinds: Iterable[Kind]) -> VolDictType:
+        """Return the white LEDs' temperatures, each shown for the kinds that have it.
+
+        They are outside the advanced section, where no field can depend on the kind.
+        """
+        fields: VolDictType = {}
+        for key, kinds in _TEMPERATURE_KINDS.items():
+            if set(kinds).isdisjoint(possible_kinds):
+                continue
+            marker = shown_for(key, vol.UNDEFINED, CONF_KIND, kinds)
+            if kelvin := self.stored_data.get(key, _WHITE_DEFAULTS.get(key)):
+                marker.description = {"suggested_value": kelvin}
+            fields[marker] = _KELVIN
+        return fields
 
     def _advanced_fields(self, kind: Kind) -> VolDictType:
         """Return the fields of the advanced section for one kind of light."""
         stored = self.stored_data
         fields: VolDictType = {
-            clearable(key, stored.get(key)): field
-            for key, field in _CLEARABLE.items()
-            if key != CONF_WHITE_KELVIN or kind is Kind.RGBW
+            clearable(key, stored.get(key)): field for key, field in _CLEARABLE.items()
         }
         for key in (f"balance_{led}" for led in kind.leds):
             fields[vol.Optional(key, default=stored.get(key, 100))] = number(
                 1, 100, "%"
             )
-        if kind.has_temperature:
-            for key, default in _WHITE_DEFAULTS.items():
-                fields[vol.Optional(key, default=stored.get(key, default))] = _KELVIN
         return fields
 
 

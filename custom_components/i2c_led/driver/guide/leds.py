@@ -33,6 +33,9 @@ class LedGuide(LampInterview):
 
     # The lamps that a yes would save, while the final confirmation is being asked.
     proposal: Lamps | None = None
+    # The user's number for the lamp of each output, once the lamps are confirmed. It is
+    # empty if the user has numbered no lamp, or has made a strip of the lamps.
+    confirmed_numbers: Mapping[int, int] = {}
     # The pixels or single outputs whose places are being asked for, one question each.
     # Only `questions_left` reads this.
     _being_placed: Sequence[list[int]] = ()
@@ -272,6 +275,10 @@ class LedGuide(LampInterview):
             Question("chase", slides, ("lights", _STRIP, WRONG), number=len(lamps))
         )
         self.proposal = None
+        if seen not in (WRONG, _STRIP) and self.notes.places:
+            self.confirmed_numbers = {
+                output: number for number, lamp in lamps.items() for output in lamp
+            }
         lights = [] if seen == WRONG else self.notes.lights(lamps)
         return _as_strip(lights) if seen == _STRIP else lights
 
