@@ -74,7 +74,7 @@ async def test_forms_call_a_light_by_the_name_of_its_device(rig):
         result = await rig.subentry(owner, name="New", **form)
         assert result["description_placeholders"]["owner"] == "Porch"
     result = await rig.answer(*await open_listing(rig, chip), {"lamps": "RGB"})
-    assert result["description_placeholders"]["lights"] == "- Porch: is removed"
+    assert result["description_placeholders"]["lights"] == "- Porch: will be deleted"
 
 
 async def test_the_fault_sensor_keeps_its_id_under_a_clearer_name(rig):

@@ -14,7 +14,7 @@ from .devices import async_follow_names
 from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import DisplayKind
-from .issues import async_setup_issues
+from .issues import async_notify_current_shortfall, async_setup_issues
 from .joins.coordinator import async_setup_join
 from .joins.watch import async_watch_joins
 from .services import async_setup_services
@@ -79,6 +79,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> N
     """Turn off a deleted chip's LEDs and supply, and delete the entry's saved state."""
     await async_darken_deleted_chip(hass, entry)
     async_end_lease(hass, entry)
+    async_notify_current_shortfall(hass, entry, None)
     await async_delete_entry_state(hass, entry)
 
 

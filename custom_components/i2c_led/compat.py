@@ -32,18 +32,23 @@ ESPHOME = "esphome"
 # Older releases decide outside the entity whether a toggle turns a light on or off.
 # There, the entity cannot tell whether `is_on` is being read for a toggle.
 LIGHT_ENTITY_HANDLES_TOGGLE = "async_toggle" in vars(LightEntity)
+# Forms can hide a field, depending on another field, from 2026.12.
+CAN_HIDE_FIELDS = hasattr(data_entry_flow, "Optional")
 
 
 def shown_for(
-    key: str, default: str, field: str, values: Iterable[str]
+    key: str, default: Any, field: str, values: Iterable[str] | None = None
 ) -> vol.Optional:
     """Return a form field that is only visible while `field` has one of `values`.
 
+    Without `values`, the field is visible while `field` is filled in.
     Home Assistant can hide fields from 2026.12. Earlier releases always show the field.
     """
     if not hasattr(data_entry_flow, "Optional"):
         return vol.Optional(key, default=default)
-    visible: Any = {"field": field, "operator": "in", "value": list(map(str, values))}
+    visible: Any = {"field": field, "operator": "exists"}
+    if values is not None:
+        visible |= {"operator": "in", "value": list(map(str, values))}
     return data_entry_flow.Optional(key, default=default, visible=visible)
 
 

@@ -33,7 +33,13 @@ from .displays import actions
 from .displays.display import Display
 from .driver.display import bitmap
 from .driver.errors import InputError, excerpt
-from .driver.parse import MAX_LENGTH, check_size, parse_number, parse_numbers
+from .driver.parse import (
+    MAX_LENGTH,
+    check_size,
+    parse_number,
+    parse_numbers,
+    parse_seconds,
+)
 from .driver.sim.board import MISHAPS, inflict
 from .light import I2cLedLight
 from .lights.commands import blink, read_pixels
@@ -73,8 +79,8 @@ def _as_list(value: Any) -> list[Any]:
 _PERCENT = vol.All(parse_number, vol.Range(min=0, max=100))
 _PIXEL_COUNT = vol.All(parse_number, vol.Range(min=1, max=9999), round)
 # Home Assistant's own check accepts "nan". The added range refuses it.
-_TRANSITION = vol.All(parse_number, VALID_TRANSITION, vol.Range(min=0))
-_DURATION = vol.All(parse_number, vol.Range(min=0, max=86400))
+_TRANSITION = vol.All(parse_seconds, VALID_TRANSITION, vol.Range(min=0))
+_DURATION = vol.All(parse_seconds, vol.Range(min=0, max=86400))
 
 
 @callback

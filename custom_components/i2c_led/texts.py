@@ -76,6 +76,18 @@ def async_translate(hass: HomeAssistant, key: str, **values: object) -> str:
     return key
 
 
+@callback
+def async_field_label(hass: HomeAssistant, step_id: str, field: str) -> str:
+    """Return the label of a field in a step's section, as the start of an error."""
+    path = re.compile(rf"\.step\.{step_id}\.sections\.\w+\.data\.{field}$")
+    for language in (hass.config.language, "en"):
+        for category in ("config", "options", "config_subentries"):
+            texts = async_get_cached_translations(hass, language, category, DOMAIN)
+            if key := next(filter(path.search, texts), None):
+                return async_translate(hass, "field_label", label=texts[key]) + " "
+    return ""
+
+
 async def async_load_translations(hass: HomeAssistant) -> None:
     """Load the texts for `async_translate`, which cannot wait for them itself."""
     await async_get_translations(hass, hass.config.language, "common", [DOMAIN])

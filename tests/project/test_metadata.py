@@ -83,8 +83,11 @@ def test_errors_in_the_code_and_in_the_texts_match():
         raised |= set(re.findall(r'_domain=DOMAIN,\s+translation_key="(\w+)"', source))
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError":
-                # The light form adds its pointer to joins.
-                given = {keyword.arg for keyword in node.keywords} | {"joining"}
+                # The light form adds its pointer to joins, and every form the field.
+                given = {keyword.arg for keyword in node.keywords} | {
+                    "joining",
+                    "field",
+                }
                 for key in re.findall(r"'(\w+)'", ast.unparse(node.args[0])):
                     raised.add(key)
                     texts = [errors.get(key, "") for errors in FORM_ERRORS]
@@ -151,6 +154,10 @@ async def test_every_form_has_its_texts_and_no_text_is_left_over(rig):
     forms += await guide_forms(rig)
     forms.append(("light", await rig.subentry(rig.chips[1], name="Taker", outputs="1")))
     forms += await listing_forms(rig) + await join_forms(rig)
+    mixed = await rig.add("pca9685", "none", address=0x4F)
+    for outputs in ("0-2", "5-3"):
+        await rig.add_light(mixed, kind="rgb", outputs=outputs)
+    forms.append(("options", await rig.options(mixed, colour_order="RGB")))
     Path(rig.bus.path).unlink()
     forms.append(("config", await rig.flow()))
     rig.kernel.sysfs.rename(rig.kernel.sysfs.with_name("gone"))

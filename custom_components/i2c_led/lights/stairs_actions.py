@@ -10,7 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
 from ..driver.errors import InputError, excerpt
-from ..driver.parse import parse_number
+from ..driver.parse import parse_quantity
 from ..driver.render.fixture import FULL
 from ..driver.render.walk import Glow, Walk
 from .stairs import NEW_GLOW, NEW_WALK, Command
@@ -39,15 +39,14 @@ GLOW_FIELDS: VolDictType = {
     vol.Optional(ATTR_END_PIXELS): cv.match_all,
 }
 
-# The lowest and the highest value of each number, and the units that may follow it.
-_SECONDS = ("seconds", "second", "sec", "s")
-_NUMBERS: dict[str, tuple[int, int, tuple[str, ...]]] = {
-    ATTR_STEPS: (0, 9999, ()),
-    ATTR_STEP_SECONDS: (0, 60, _SECONDS),
-    ATTR_HOLD_SECONDS: (0, 86400, _SECONDS),
-    ATTR_BRIGHTNESS_PCT: (1, 100, ()),
-    ATTR_END_GLOW: (0, 100, ()),
-    ATTR_END_PIXELS: (1, 9999, ()),
+# The lowest and the highest value of each number, and its unit.
+_NUMBERS: dict[str, tuple[int, int, str]] = {
+    ATTR_STEPS: (0, 9999, ""),
+    ATTR_STEP_SECONDS: (0, 60, "s"),
+    ATTR_HOLD_SECONDS: (0, 86400, "s"),
+    ATTR_BRIGHTNESS_PCT: (1, 100, ""),
+    ATTR_END_GLOW: (0, 100, ""),
+    ATTR_END_PIXELS: (1, 9999, ""),
 }
 
 
@@ -80,12 +79,10 @@ def read_glow(data: Mapping[str, Any]) -> Command:
 
 
 def _number(data: Mapping[str, Any], field: str, default: float = 0) -> float:
-    first, last, units = _NUMBERS[field]
+    first, last, unit = _NUMBERS[field]
     value = data.get(field, default)
-    text = str(value).strip().lower()
-    unit = next(filter(text.endswith, units), "")
     try:
-        number = parse_number(text.removesuffix(unit))
+        number = parse_quantity(value, unit)
     except ValueError:
         number = None
     if number is None or not first <= number <= last:

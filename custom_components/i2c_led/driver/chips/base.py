@@ -160,6 +160,8 @@ class Chip(ABC):
     wiring: ClassVar[Mapping[str, float]] = {}
     power_rating: ClassVar[PowerRating | None] = None
     settings: ClassVar[tuple[Setting, ...]] = ()
+    # Whether the chip has an SDB pin, which keeps every LED dark while it is low.
+    has_shutdown_pin: ClassVar[bool] = False
     is_display: ClassVar[bool] = False
     leds_per_grid: ClassVar[int] = SEGMENTS
     # The registers whose bytes spell out what a display shows.

@@ -71,6 +71,7 @@ class Et6038(LadderChip, FaultFindingChip):
     manufacturer = "ETEK"
     addresses = (0x3A, 0x38, 0x39, 0x3B)
     outputs = range(1, 37)
+    has_shutdown_pin = True
     currents = {REXT_OHM: 6000, MAX_CURRENT_MA: 20}
     settings = (
         _INTERNAL_RESISTOR,

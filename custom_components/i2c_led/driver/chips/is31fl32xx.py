@@ -24,6 +24,7 @@ class Is31fl32xx(LadderChip):
 
     manufacturer = "Lumissil"
     addresses: ClassVar[tuple[int, ...]] = (0x3C, 0x3D, 0x3E, 0x3F)
+    has_shutdown_pin = True
 
     pwm: ClassVar[range]
     latch: ClassVar[int]

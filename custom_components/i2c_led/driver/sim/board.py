@@ -27,6 +27,7 @@ EMULATORS: dict[str, tuple[type[Emulator], tuple[int, ...]]] = {
 
 # The board has one more ET6038, with scrambled wiring, for trying the wiring guide.
 SCRAMBLED_ADDRESS = 0x39
+SCRAMBLED_MODEL = "et6038"
 # The red, green and blue output of each of that chip's LEDs.
 _SCRAMBLED_WIRING = (
     (9, 2, 17),
