@@ -6,6 +6,7 @@ from itertools import groupby
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import entity_registry as er
 
 from ..frontend import picture
 from ..rig import POLL
@@ -208,3 +209,20 @@ async def test_the_preview_follows_messages(rig, display):
         states.add(rig.state(display.entity("preview")))
         await rig.wait(2)
     assert len(states) == 3
+
+
+async def test_an_alert_of_text_goes_when_the_display_loses_its_digits(display):
+    await display.call("show_bitmap", segments=["g"], message_id="image")
+    await display.show("12", message_id="text")
+    await display.configure(layout="none")
+    assert (display.text, display.ids) == ("-", ["image"])
+
+
+async def test_an_effects_speed_leaves_a_woken_display_to_go_dark(rig, display):
+    speed = "number.et6935_0x42_effect_speed"
+    er.async_get(rig.hass).async_update_entity(speed, disabled_by=None)
+    await rig.reload(display.owner)
+    await display.call("light.turn_off")
+    await display.show("42", duration=5, wake=True)
+    await display.call("number.set_value", "effect_speed", value=200)
+    assert await display.watch(2, 5) == ["42", ""]
