@@ -196,3 +196,14 @@ async def test_an_action_is_found_by_its_connection_and_called_without_an_event(
 
     hass.services.async_remove("esphome", "old_name_x")
     assert compat.find_esphome_action(hass, entry, "_x") == ("new_name_x", None)
+
+
+async def test_the_states_of_a_scene_can_be_read(rig):
+    entities = {"text.a": {"state": "HELP", "max": 255}, "Light.B": True}
+    scenes = {"scene": [{"name": "Stored", "entities": entities}]}
+    assert not compat.stored_scene_states(rig.hass, "scene.stored")
+    assert await async_setup_component(rig.hass, "scene", scenes)
+    await rig.hass.async_block_till_done()
+    states = {"text.a": "HELP", "light.b": "on"}
+    assert compat.stored_scene_states(rig.hass, "scene.stored") == states
+    assert compat.applied_scene_states(entities) == states

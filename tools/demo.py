@@ -58,9 +58,7 @@ def furnish(home: LiveHomeAssistant) -> None:
     _build_sign(home)
     home.call("text.set_value", entity_id="text.et6935_0x42_text", value="HELLO")
     home.set_options(entries["0x42:et6935"], followed_entity="sensor.temperature")
-    home.call(
-        "select.select_option", entity_id="select.ht16k33_0x71_content", option="clock"
-    )
+    home.set_options(entries["0x71:ht16k33"], pages=["sensor.temperature", "timer.tea"])
     for light, look in _LOOKS.items():
         home.call("light.turn_on", entity_id=f"light.{light}", **look)
     home.call("button.press", entity_id="button.et6038_0x3a_test_leds")

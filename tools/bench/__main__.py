@@ -8,7 +8,7 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import commands, cost, joins, node, nodes, pca9685, scale, speed
+from . import commands, cost, displays, joins, node, nodes, pca9685, scale, speed
 from .setting import Row
 
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
     "scene": cost.scene,
     "cpu": cost.frame_cpu,
     "idle": cost.idle,
+    "pages": displays.pages,
     "commands": commands.commands,
     "restart": commands.restart,
     "rates": speed.frame_rates,

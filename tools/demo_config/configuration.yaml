@@ -37,6 +37,10 @@ input_number:
     max: 50
     step: 0.1
     initial: 21.4
+timer:
+  tea:
+    name: Tea
+    duration: 90
 
 template:
   - sensor:
@@ -67,3 +71,24 @@ template:
               config_entry_id: *chip
               fault: clear
           - *test_leds
+      - name: Start the tea timer
+        icon: mdi:tea
+        press:
+          - action: timer.start
+            target:
+              entity_id: timer.tea
+      - name: Send an alert
+        icon: mdi:message-alert-outline
+        press:
+          - action: i2c_led.show_text
+            target: &kitchen
+              entity_id: light.ht16k33_0x71
+            data:
+              text: door
+              message_id: door
+              wake: true
+      - name: Dismiss the alert
+        icon: mdi:message-off-outline
+        press:
+          - action: i2c_led.dismiss
+            target: *kitchen

@@ -100,7 +100,7 @@ views:
       - type: grid
         cards:
           - type: heading
-            heading: HT16K33 clock
+            heading: HT16K33 that turns pages
           - type: picture-entity
             entity: image.ht16k33_0x71_preview
             show_name: false
@@ -109,6 +109,9 @@ views:
             entities:
               - {entity: select.ht16k33_0x71_content, name: Content}
               - {entity: text.ht16k33_0x71_text, name: Text}
+              - button.start_the_tea_timer
+              - button.send_an_alert
+              - button.dismiss_the_alert
       - type: grid
         cards:
           - type: heading
