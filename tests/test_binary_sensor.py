@@ -4,6 +4,9 @@ import asyncio
 
 import pytest
 
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import issue_registry as ir
+
 from .rig import POLL
 
 OPEN = "binary_sensor.et6038_0x3a_out1_3_open_circuit"
@@ -116,3 +119,61 @@ async def test_a_power_cut_within_a_reading_clears_no_fault(rig, chip):
     )
     await rig.wait(3 * POLL)
     assert (rig.state(OPEN), rig.state(SHORT)) == ("on", "off")
+
+
+async def test_the_sensor_and_the_issue_name_each_led(rig):
+    chip = await rig.add(layout="none")
+    await rig.add_light(chip, "Shelf", kind="rgb", outputs="1-6")
+    chip.emulator.faults = {1: "open", 6: "short"}
+    await rig.call("button.press", TEST_LEDS)
+    first, second = rig.attributes(PROBLEM)["summary"].split("; ")
+    assert first.startswith("Shelf, pixel 1, red (OUT1)")
+    assert second.startswith("Shelf, pixel 2, blue (OUT6)")
+    shown = rig.issue("broken_leds").translation_placeholders
+    assert (shown["count"], shown["leds"].count("Shelf, pixel")) == ("2", 2)
+
+
+async def test_an_ignored_issue_returns_only_for_a_new_fault(rig, chip):
+    async def is_ignored_with(faults):
+        chip.emulator.faults = faults
+        await rig.call("button.press", TEST_LEDS)
+        issue = rig.issue("broken_leds")
+        ir.async_ignore_issue(rig.hass, issue.domain, issue.issue_id, ignore=True)
+        return issue.dismissed_version is not None
+
+    assert not await is_ignored_with({1: "open", 2: "open"})
+    await rig.reload(chip)
+    await rig.restart()
+    assert await is_ignored_with({1: "open", 2: "open"})
+    assert await is_ignored_with({1: "open"})
+    assert not await is_ignored_with({1: "open", 2: "open"})
+    assert not await is_ignored_with({1: "open", 2: "short"})
+
+
+async def test_a_current_that_is_too_low_for_a_reading_fails_the_test(rig):
+    # A quarter of the lowest step is 0.167 mA at 6 kΩ.
+    chip = await rig.add(max_current_ma=0.16)
+    shown = chip.watch()
+    with pytest.raises(ServiceValidationError, match=r"needs 0\.17 mA"):
+        await rig.call("button.press", TEST_LEDS)
+    assert not any(map(any, shown))
+
+    await rig.options(chip, max_current_ma=0.17)
+    await rig.call("button.press", TEST_LEDS)
+    assert rig.state(PROBLEM) == "off"
+    assert max(map(max, shown)) <= 0.17
+
+
+async def test_the_test_stays_within_the_current_budget(rig):
+    chip = await rig.add(rext_ohm=400, options={"budget_ma": 20})
+    chip.emulator.faults = {36: "open"}
+    shown = chip.watch()
+    await rig.call("button.press", TEST_LEDS)
+    assert rig.attributes(PROBLEM)["faulty_outputs"] == [36]
+    assert 15 < max(map(sum, shown)) <= 20
+
+
+async def test_a_chip_without_lights_has_nothing_to_test(rig):
+    await rig.add(layout="none")
+    with pytest.raises(ServiceValidationError, match="no LEDs to test"):
+        await rig.call("button.press", TEST_LEDS)

@@ -36,12 +36,10 @@ blueprint:
       selector:
         boolean:
 
-# During a reload or an outage, each sensor has one run that waits for it.
-mode: parallel
+mode: queued
 max: 1000
 triggers:
-  # The attribute, so that a second failure counts while the sensor is already on. An
-  # unavailable sensor lacks the attribute.
+  # The attribute, so that a second failure counts while the sensor is already on.
   - trigger: state
     entity_id: !input sensors
     attribute: broken_leds
@@ -49,20 +47,19 @@ variables:
   notifiers: !input notifiers
   send_all_clear: !input send_all_clear
   sensor: "{{ trigger.entity_id }}"
+  # Each of these is none while the sensor is unavailable, as it is during a reload.
   before: "{{ trigger.from_state.attributes.get('broken_leds') if trigger.from_state else none }}"
+  broken: "{{ trigger.to_state.attributes.get('broken_leds') if trigger.to_state else none }}"
 actions:
-  # The run that saw the sensor become unavailable compares with what it returns with.
-  - wait_template: "{{ states[sensor] is none or state_attr(sensor, 'broken_leds') is not none }}"
-  - variables:
-      broken: "{{ state_attr(sensor, 'broken_leds') or [] }}"
-      title: "{{ state_attr(sensor, 'friendly_name') }}"
-  - if: "{{ broken | count == 0 }}"
+  - if: "{{ broken == [] or trigger.to_state is none }}"
     then:
       - action: persistent_notification.dismiss
         data:
           notification_id: "{{ sensor }}"
-  - condition: "{{ before is not none and states[sensor] is not none }}"
+  # A sensor that returns has no new fault yet, since that takes two more readings.
+  - condition: "{{ before is not none and broken is not none }}"
   - variables:
+      title: "{{ trigger.to_state.name }}"
       # An LED is known by its output, since renaming a light changes its description.
       failed: >-
         {% set found = namespace(lines=[]) %}

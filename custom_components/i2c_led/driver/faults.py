@@ -41,6 +41,10 @@ class FaultLog:
             self.statuses[fault, output] = is_faulty
         self._readings[fault, output] = is_faulty
 
+    def forget_readings(self) -> None:
+        """Keep the statuses, but need two more readings to change any of them."""
+        self._readings = {}
+
     def take_new_faults(self) -> set[tuple[Fault, int]]:
         """Return the faults that have appeared since the last call, or the last run."""
         announced, self._announced = self._announced, self._faults()
