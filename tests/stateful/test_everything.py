@@ -9,6 +9,7 @@ from .machine import run
 from .node import NodeTrouble
 from .repairs import WithRepairs
 from .settings import OpenOptions
+from .silicon import WithDiagnostics
 from .supply import WithSupply
 
 STEPS = 700
@@ -23,6 +24,7 @@ class Everything(
     WithLongFades,
     WithSupply,
     OpenOptions,
+    WithDiagnostics,
     NodeTrouble,
 ):
     pass

@@ -15,6 +15,7 @@ PARTS = {
     "bytes": cost.colour_change,
     "scene": cost.scene,
     "cpu": cost.frame_cpu,
+    "transfer-log": cost.transfer_log,
     "idle": cost.idle,
     "pages": displays.pages,
     "commands": commands.commands,

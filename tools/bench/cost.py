@@ -2,14 +2,23 @@
 
 from collections.abc import Awaitable, Callable
 from functools import partial
+from itertools import groupby
 from statistics import median
 import time
+from typing import override
 from unittest.mock import patch
 
 from smbus2 import SMBus
 
 from .setting import MODELS, Row, Rows, home, virtual_home, write_baseline
-from custom_components.i2c_led.driver.clock import FRAME
+from custom_components.i2c_led.driver.bus.port import Port
+from custom_components.i2c_led.driver.bus.transport import (
+    DirectTransport,
+    Pacer,
+    Receipt,
+)
+from custom_components.i2c_led.driver.clock import FRAME, Clock
+from custom_components.i2c_led.driver.sim.board import SimulatedBoard
 from tests.chip import Chip
 from tests.datasheets import COOL
 from tests.fakes.bus import Transfer
@@ -121,6 +130,64 @@ async def frame_cpu() -> Rows:
                 ours, theirs = await worker.call(partial(_time_frames, chip))
             figure, baseline = f"{ours:.0f} µs", f"{theirs:.0f} µs"
             yield Row(f"{work}, {chip.name}", figure, "Under 150", ours < 150, baseline)
+
+
+class _IdleTransport(DirectTransport):
+    @override
+    def write(self, address: int, register: int, data: bytes) -> None:
+        pass
+
+
+class _UnloggedPort(Port):
+    @override
+    def write(self, register: int, data: bytes) -> None:
+        self._transport.write(self._address, register, data)
+
+    @override
+    def when_sent(self, receipt: Receipt) -> None:
+        self._transport.when_sent(self._address, receipt, is_awaited=False)
+        self._transport.address_to_confirm = self._address
+
+
+def _port_microseconds(kind: type[Port], writes: list[int]) -> float:
+    """Time a port's part in frames, given the number of writes in each."""
+    pacer = Pacer(Clock())
+    port = kind(_IdleTransport(SimulatedBoard(pacer.clock.now), pacer), pacer, 0)
+
+    def frame(number: int) -> None:
+        for register in range(writes[number % len(writes)]):
+            port.write(register, b"")
+        port.when_sent(id)
+
+    return _cpu_microseconds(frame)
+
+
+async def transfer_log() -> Rows:
+    """Time the record of a frame's transfers, as a share of that frame's CPU.
+
+    Whole frames vary by more than the record costs. So a port is timed alone, with and
+    without the record, for the number of writes that the frames make.
+    """
+    for work in ("12 RGB lights fading", "rainbow on 12 pixels", "fire on 12 pixels"):
+        layout, look = _CPU_LOADS[work]
+        for model in MODELS:
+            async with home() as rig:
+                chip = await rig.add(model, layout, **COOL[model])
+                await rig.on(chip.lights)
+                await rig.on(chip.lights, **look)
+                coordinator = chip.entry.runtime_data
+                job = partial(_time_frames, chip)
+                whole, _ = await coordinator.owner.worker.call(job)
+                times = [
+                    record[0]
+                    for record in coordinator.controller.health.transfers.copy()
+                ]
+            # The writes of one frame have the same time.
+            writes = [len(list(frame)) for _, frame in groupby(times)]
+            cost = _port_microseconds(Port, writes)
+            cost -= _port_microseconds(_UnloggedPort, writes)
+            figure = f"{cost:.2f} of {whole:.0f} µs: {cost / whole:.1%}"
+            yield Row(f"{work}, {chip.name}", figure, "Under 2%", cost / whole < 0.02)
 
 
 async def idle() -> Rows:
