@@ -114,9 +114,11 @@ async def test_a_user_who_insists_is_warned_in_the_summary(rig):
         answer = {"answer": "white"} | ({"number": 3} if len(chip.lit()) == 1 else {})
         result = await rig.answer(flows, result, answer)
     assert doubts == 2
-    assert "Check lamp 3:** white + white" in said(result, "summary")
+    assert "3:** no kind of light has the colours white + white" in said(
+        result, "summary"
+    )
     assert "Unused outputs: 4-36" in said(result, "summary")
-    assert "no output lights lamp 2" in said(result, "summary")
+    assert "you skipped light 2" in said(result, "summary")
     assert len(saved(await rig.answer(flows, result, {"answer": "lights"}))) == 3
 
 
