@@ -28,7 +28,7 @@ i2c:
   frequency: 400kHz
   scan: false
   # Or a line that is held low stops the node for 1.5 s at each try.
-  timeout: 1ms
+  timeout: 10ms
 
 external_components:
   - source: github://OWNER/i2c_led@main

@@ -14,6 +14,13 @@ api:
       then:
         - api.respond:
             data: !lambda id(i2c_led_node).call(batch.c_str(), batch.size(), root);
+    - action: i2c_led_fallback
+      supports_response: only
+      variables:
+        batch: string
+      then:
+        - api.respond:
+            data: !lambda id(i2c_led_node).call_fallback(batch.c_str(), batch.size(), root);
 
 # With this, Home Assistant offers to set up the chips.
 mdns:

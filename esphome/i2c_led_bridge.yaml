@@ -64,7 +64,11 @@ api:
                 failed[address] = true;
                 std::fill_n(into, reads, 0);
                 App.feed_wdt();
-                bool is_stuck = code == i2c::ERROR_TIMEOUT || micros() - began >= 80000;
+                bool is_stuck = micros() - began >= 80000;
+                #if !defined(USE_ESP8266) && !defined(USE_RP2) && !defined(USE_RP2040)
+                // On those boards, a time-out is a read that the part has refused.
+                is_stuck |= code == i2c::ERROR_TIMEOUT;
+                #endif
                 #ifdef USE_ESP8266
                 // This is its word for a line that is held low.
                 is_stuck |= code == i2c::ERROR_UNKNOWN;

@@ -77,11 +77,16 @@ void Player::take_(Batch batch, uint32_t now) {
     } else if (step.kind == STEP_AT) {
       time = step.time;
     } else if (step.kind == STEP_RESUME) {
-      this->failures_[step.address] = FAILURE_NONE;
+      this->resume(step.address);
     } else if (is_queued(step) && this->failures_[step.address] == FAILURE_NONE) {
       this->queue_.push(step, time);
     }
   }
+}
+
+void Player::push(const Step &step) {
+  if (this->is_allowed(step.address))
+    this->queue_.push(step, this->hardware_.now_ms());
 }
 
 void Player::play() {

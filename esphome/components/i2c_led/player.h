@@ -57,6 +57,13 @@ class Player {
   // Returns the milliseconds until there is more to play, unless the queue is empty.
   std::optional<uint32_t> due_in() const;
 
+  // Refuses every batch until an Open, because the chips may no longer hold what Home Assistant sent.
+  void end_session() { this->serial_.reset(); }
+  // Forgets an address's failure, as the step Resume does.
+  void resume(uint8_t address) { this->failures_[address] = FAILURE_NONE; }
+  // Queues a write or a pause of the node's own for now. The caller has checked that there is room.
+  void push(const Step &step);
+
  protected:
   const char *check_(Batch batch, uint32_t now) const;
   void take_(Batch batch, uint32_t now);
