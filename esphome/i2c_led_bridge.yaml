@@ -57,18 +57,18 @@ api:
                 // A chip's later writes may be safe only after its earlier ones.
                 if (failed[address]) { status += '-'; continue; }
                 const uint32_t began = micros();
-                const auto code = id(${i2c_led_bus}).write_readv(
+                auto code = id(${i2c_led_bus}).write_readv(
                     address, in.data() + at + 3, writes, into, reads);
+                #if defined(USE_ESP8266) || defined(USE_RP2) || defined(USE_RP2040)
+                // On these boards, ESPHome reports a read that the part refuses as a time-out.
+                if (code == i2c::ERROR_TIMEOUT) code = i2c::ERROR_NOT_ACKNOWLEDGED;
+                #endif
                 status += char('0' + code);
                 if (code == i2c::ERROR_OK) continue;
                 failed[address] = true;
                 std::fill_n(into, reads, 0);
                 App.feed_wdt();
-                bool is_stuck = micros() - began >= 80000;
-                #if !defined(USE_ESP8266) && !defined(USE_RP2) && !defined(USE_RP2040)
-                // On those boards, a time-out is a read that the part has refused.
-                is_stuck |= code == i2c::ERROR_TIMEOUT;
-                #endif
+                bool is_stuck = code == i2c::ERROR_TIMEOUT || micros() - began >= 80000;
                 #ifdef USE_ESP8266
                 // This is its word for a line that is held low.
                 is_stuck |= code == i2c::ERROR_UNKNOWN;

@@ -4,8 +4,10 @@ The watch acts when ESPHome reconnects to a node, or gives its entry a new MAC a
 """
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
@@ -14,7 +16,13 @@ from homeassistant.config_entries import (
     ConfigEntryState,
 )
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
+from homeassistant.util.hass_dict import HassKey
+from homeassistant.util.signal_type import SignalType
 
 from ..compat import (
     ESPHOME,
@@ -25,10 +33,11 @@ from ..compat import (
     is_directly_callable,
     is_esphome_connected,
 )
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from ..driver.bus.adapters import Adapter
 from ..driver.bus.node.bus import NodeBus, NodeFeatures
 from ..driver.bus.node.v1_transport import V1Transport
+from ..driver.bus.node.v2_protocol import is_greeting
 from ..driver.bus.node.v2_transport import V2Transport
 from ..driver.clock import Clock
 from ..driver.errors import BusError, Cause
@@ -40,8 +49,26 @@ PREFIX = f"{ESPHOME}:"
 # The name of a node's action is the node's name and one of these suffixes.
 _V1_SUFFIX = "_i2c_led_v1"
 _V2_SUFFIX = "_i2c_led_v2"
+FALLBACK_SUFFIX = "_i2c_led_fallback"
 # The recorder stores each call through `hass.services`, so those calls are spaced out.
 _RECORDED_CALL_PAUSE = 0.25
+# Sent with a node's MAC address when ESPHome gains or loses its connection to the node.
+SIGNAL_CONNECTION_CHANGED = SignalType[str](f"{DOMAIN}_node_connection_changed")
+
+
+class NodeFallback(Protocol):
+    """What a node does without Home Assistant. `fallback/link.py` implements it."""
+
+    @property
+    def may_have_switched_supply(self) -> bool:
+        """Return whether a change of the node's relay may be the fallback's doing."""
+
+    async def async_before_greeting(self) -> None:
+        """Learn what a person did before our first write, or raise BusError."""
+
+
+# The function that returns a node's fallback, given the node's MAC address.
+FALLBACK_OF_NODE: HassKey[Callable[[str], NodeFallback]] = HassKey(f"{DOMAIN}_fallback")
 
 
 def is_node(adapter: Adapter) -> bool:
@@ -91,7 +118,9 @@ def async_node_transport(hass: HomeAssistant, node: Adapter, clock: Clock) -> No
     call = partial(_async_call_node, hass, node.location)
     return NodeBus(
         V1Transport(partial(call, _V1_SUFFIX), hass.loop, clock, node.path),
-        V2Transport(partial(call, _V2_SUFFIX), hass.loop, clock, node.path),
+        V2Transport(
+            partial(_async_call_v2, hass, node.location), hass.loop, clock, node.path
+        ),
         partial(_async_get_features, hass, node.location),
         hass.loop,
     )
@@ -113,6 +142,64 @@ def async_describe_link(hass: HomeAssistant, node: Adapter) -> dict[str, object]
             if find_esphome_action(hass, entry, suffix)[1]
         ],
     }
+
+
+@callback
+def async_is_connected(hass: HomeAssistant, mac: str) -> bool:
+    """Return whether ESPHome is connected to the node with a MAC address."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(ESPHOME, mac)
+    return entry is not None and is_esphome_connected(entry, default=False)
+
+
+@callback
+def async_has_fallback(hass: HomeAssistant, mac: str) -> bool:
+    """Return whether a node's firmware has the fallback's action."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(ESPHOME, mac)
+    return bool(entry and find_esphome_action(hass, entry, FALLBACK_SUFFIX)[1])
+
+
+async def async_call_fallback(hass: HomeAssistant, mac: str, call: bytes) -> object:
+    """Call a node's fallback action and return its reply, or raise BusError."""
+    return await _async_call_node(hass, mac, FALLBACK_SUFFIX, call.hex())
+
+
+@callback
+def async_is_switched_by_node(hass: HomeAssistant, switch: str) -> bool:
+    """Return whether a switch is a node's, and that node may just have switched it."""
+    entity = er.async_get(hass).async_get(switch)
+    if not entity or entity.platform != ESPHOME or FALLBACK_OF_NODE not in hass.data:
+        return False
+    entry = hass.config_entries.async_get_entry(entity.config_entry_id or "")
+    mac = entry.unique_id if entry else None
+    return mac is not None and hass.data[FALLBACK_OF_NODE](mac).may_have_switched_supply
+
+
+@callback
+def async_chips_on_node(hass: HomeAssistant, mac: str | None) -> list[ConfigEntry]:
+    """Return the entries of our chips on a node, loaded or not."""
+    return [
+        chip
+        for chip in async_chip_entries(hass)
+        if is_node(adapter := adapter_of(chip)) and adapter.location == mac
+    ]
+
+
+@callback
+def async_rewrite_chips(hass: HomeAssistant, mac: str | None) -> None:
+    """Write a node's chips now, instead of at their next poll or set-up retry."""
+    for chip in async_chips_on_node(hass, mac):
+        if chip.state is ConfigEntryState.LOADED:
+            poll = chip.runtime_data.async_refresh()
+            chip.async_create_background_task(hass, poll, "node is back")
+        elif chip.state is ConfigEntryState.SETUP_RETRY:
+            hass.config_entries.async_schedule_reload(chip.entry_id)
+
+
+async def _async_call_v2(hass: HomeAssistant, mac: str, batch: str) -> object:
+    """Send a batch of version 2. A greeting first waits for the node's fallback."""
+    if is_greeting(batch) and FALLBACK_OF_NODE in hass.data:
+        await hass.data[FALLBACK_OF_NODE](mac).async_before_greeting()
+    return await _async_call_node(hass, mac, _V2_SUFFIX, batch)
 
 
 async def _async_get_features(hass: HomeAssistant, mac: str) -> NodeFeatures:
@@ -197,7 +284,7 @@ class _WatchedNode:
         """Handle any change to the ESPHome entry or to its connection."""
         if (mac := self._entry.unique_id) and mac != self._mac:
             # The user has replaced the node's board, and our chips move with the entry.
-            for chip in self._chip_entries():
+            for chip in async_chips_on_node(self._hass, self._mac):
                 data = adapter_data(replace(adapter_of(chip), location=mac))
                 self._hass.config_entries.async_update_entry(
                     chip, data=chip.data | data
@@ -209,24 +296,11 @@ class _WatchedNode:
             return
         self._is_connected = is_connected
         LOGGER.debug("Node %r is connected: %s", self._entry.title, is_connected)
-        if not is_connected:
-            return
-        # Write the chips now. A node that uses deep sleep may be gone again before the
-        # next poll or set-up retry is due.
-        for chip in self._chip_entries():
-            if chip.state is ConfigEntryState.LOADED:
-                poll = chip.runtime_data.async_refresh()
-                chip.async_create_background_task(self._hass, poll, "node is back")
-            elif chip.state is ConfigEntryState.SETUP_RETRY:
-                self._hass.config_entries.async_schedule_reload(chip.entry_id)
-
-    def _chip_entries(self) -> list[ConfigEntry]:
-        """Return the entries of our chips on this node."""
-        return [
-            chip
-            for chip in async_chip_entries(self._hass)
-            if is_node(adapter := adapter_of(chip)) and adapter.location == self._mac
-        ]
+        if mac:
+            async_dispatcher_send(self._hass, SIGNAL_CONNECTION_CHANGED, mac)
+        if is_connected:
+            # A node that uses deep sleep may be gone again before the next poll is due.
+            async_rewrite_chips(self._hass, self._mac)
 
 
 @callback

@@ -140,7 +140,8 @@ const char *Fallback::renew_(HexReader &reader) {
   this->extend_lease_();
   for (ChipState &chip : this->chips_) {
     chip.last_frame = frames[chip.address];
-    chip.is_timed = false;
+    // The rows may be replaced before the next absence.
+    chip.is_timed = chip.holds_row = false;
   }
   return nullptr;
 }

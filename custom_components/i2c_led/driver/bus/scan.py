@@ -8,6 +8,8 @@ from .transport import PacedTransport, Transport
 
 # EEPROMs use these addresses, and even an empty write can corrupt some EEPROMs.
 NEVER_PROBED = range(0x50, 0x60)
+# A scan of this many addresses finds a free one on any real bus.
+_IMPLAUSIBLY_MANY = 32
 
 # Common parts that are not ours: a translation key for the kind, and the addresses.
 _NEIGHBOURS: dict[str, tuple[str, Container[int]]] = {
@@ -50,7 +52,12 @@ def scan(transport: Transport, addresses: Iterable[int]) -> Scan:
     """Probe each address once."""
     if isinstance(transport, PacedTransport):
         # Probing all addresses in one request saves a round trip for each.
-        return Scan(transport.probe_all(sorted(addresses)), [])
+        probed = sorted(addresses)
+        answering = transport.probe_all(probed)
+        # While SDA is held low, an RP2040 takes every address for answered.
+        if len(answering) == len(probed) >= _IMPLAUSIBLY_MANY:
+            raise BusError(Cause.BUS_STUCK)
+        return Scan(answering, [])
     result = Scan([], [])
     for address in sorted(addresses):
         try:

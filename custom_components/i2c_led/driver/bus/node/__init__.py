@@ -10,6 +10,8 @@
   at its due time, and several calls may be in flight. Version 2 also has:
   - `session.py`: the calls in flight, and the writes that no reply has confirmed yet.
   - `timing.py`: estimates of the node's clock, the round trip and the wire's speed.
+- `fallback_protocol.py`: the node's second action, which stores what the node plays
+  while Home Assistant is away. The transports do not use it.
 
 Terms:
 

@@ -32,6 +32,11 @@ _FAILED = re.compile(r"(?:[0-9a-fA-F]{2}0[12]){0,128}")
 _STATUS = re.compile(r"[0nsx-]*\.*")
 
 
+def is_greeting(batch: str) -> bool:
+    """Return whether a batch, in hex, has an Open after its serial number."""
+    return batch.startswith(OPEN.hex(), 8)
+
+
 def at(milliseconds: int) -> bytes:
     """Return the step that says when the writes after it are due."""
     return b"\x01" + milliseconds.to_bytes(4)

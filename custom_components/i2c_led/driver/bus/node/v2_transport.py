@@ -27,7 +27,8 @@ from .session import AddressQueue, Entry, Session
 from .timing import QueueAhead, WireTime
 from .v2_protocol import Query
 
-# The most calls in flight. An ESP8266 drops the connection beyond five unsent messages.
+# The most calls in flight. A node with a backlog to send drops its replies, and more
+# calls would only add to that backlog.
 MOST_CALLS = 4
 _LONGEST_PAUSE_MS = 5
 # The bus counts as stuck after this many calls in which the node starts no query.
