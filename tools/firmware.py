@@ -20,7 +20,15 @@ COMPONENT = PROJECT / "esphome/components/i2c_led"
 PROGRAMS = PROJECT / "build/firmware"
 
 # The first has all that the others have, so its build of ESPHome serves them too.
-_NAMES = ("relay", "buttons", "component", "renamed", "bridge", "released", "no_package")
+_NAMES = (
+    "relay",
+    "buttons",
+    "component",
+    "renamed",
+    "bridge",
+    "released",
+    "no_package",
+)
 # ESPHome's own build would download ArduinoJson. A stray index ends the program.
 _COMPILER = [
     "g++",

@@ -16,8 +16,13 @@ class RefusedError(Exception):
 
 
 class Firmware:
+    has_fallback = False
+
     def __init__(self, node):
         self.node = node
+
+    def close(self):
+        """End the timers of a firmware that has stopped running."""
 
     def header(self):
         allowed = bytes(sorted(self.node.allowed)).hex()
@@ -103,7 +108,7 @@ class Entry(NamedTuple):
 
 
 class Component(Firmware):
-    """Version 2."""
+    """Version 2, as it was released. `fallback.py` has what was added since."""
 
     action = "i2c_led_v2"
 

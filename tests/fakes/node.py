@@ -55,6 +55,14 @@ class Node:
         self.bus = Bus(PROFILES["bcm2835"], clock)
         self.allowed = set(range(0x08, 0x78))
         self.firmware = Component(self)
+        # What a firmware with the fallback keeps in flash, and whether it has a relay.
+        self.storage = None
+        self.has_supply = False
+        # Each call of the fallback's action, and mishaps for the coming ones.
+        self.fallback_calls = []
+        self.fallback_mishaps = deque()
+        # While this is set, calls are lost although the connection seems to be up.
+        self.is_unheard = False
         self.boot = 1
         self.round_trip = self.jitter = 0
         # One of LINKS, in place of those two.
@@ -92,6 +100,10 @@ class Node:
         name = self.entry.data["device_name"].replace("-", "_")
         return f"{name}_{self.firmware.action}"
 
+    @property
+    def fallback_action(self):
+        return f"{self.entry.data['device_name'].replace('-', '_')}_i2c_led_fallback"
+
     def set_clock(self, milliseconds, drift=0):
         """Set millis(), and the share by which it runs fast."""
         self._epoch = self._clock.now(), milliseconds, 1000 * (1 + drift)
@@ -109,13 +121,19 @@ class Node:
         async def handle(call):
             if getattr(self.entry, "runtime_data", None) is not connection:
                 raise HomeAssistantError
-            return await self.call(call.data["batch"])
+            if not call.service.endswith("_fallback"):
+                return await self.call(call.data["batch"])
+            return await self.call_fallback(call.data["batch"])
 
-        self._hass.services.async_register(
-            "esphome", self.action, handle, supports_response=SupportsResponse.ONLY
-        )
+        for action in [self.action] + [
+            self.fallback_action
+        ] * self.firmware.has_fallback:
+            self._hass.services.async_register(
+                "esphome", action, handle, supports_response=SupportsResponse.ONLY
+            )
 
     def unload(self):
+        self.firmware.close()
         vars(self.entry).pop("runtime_data", None)
         self.entry.mock_state(self._hass, ConfigEntryState.NOT_LOADED)
 
@@ -129,18 +147,22 @@ class Node:
         """Install other firmware. The chips keep their power."""
         self.remove_package()
         self.boot += 1
+        self.firmware.close()
         self.firmware = firmware(self)
         self.set_clock(0)
         self.load()
 
     def remove_package(self):
         self._hass.services.async_remove("esphome", self.action)
+        if self.firmware.has_fallback:
+            self._hass.services.async_remove("esphome", self.fallback_action)
 
     def freeze(self, seconds):
         self._frozen_until = self._clock.now() + seconds
 
     def restart(self):
         self.boot += 1
+        self.firmware.close()
         self.firmware = type(self.firmware)(self)
         self.set_clock(0)
         for part in self.bus.parts.values():
@@ -151,6 +173,7 @@ class Node:
         self.in_flight += 1
         self.most_in_flight = max(self.most_in_flight, self.in_flight)
         mishap = self.mishaps.popleft() if self.mishaps else None
+        mishap = "lost" if self.is_unheard else mishap
         try:
             if mishap != "lost":
                 # A caller that gives up does not stop it.
@@ -165,6 +188,23 @@ class Node:
             raise HomeAssistantError  # It restarted, which ends the connection.
         self.answered.append((start, self._clock.now()))
         return mishap(reply) if callable(mishap) else reply
+
+    async def call_fallback(self, batch):
+        self.fallback_calls.append(call := bytes.fromhex(batch))
+        mishap = self.fallback_mishaps.popleft() if self.fallback_mishaps else None
+        delays = self._delays()
+        await asyncio.sleep(next(delays))
+        is_lost = mishap == "lost" or self.is_unheard or not self.firmware.has_fallback
+        reply = None if is_lost else self.firmware.call_fallback(call)
+        if is_lost or mishap == "unanswered":
+            await asyncio.sleep(30)
+            raise HomeAssistantError
+        await asyncio.sleep(next(delays))
+        return mishap(reply) if callable(mishap) else reply
+
+    def wake(self):
+        """Play what the firmware has queued by itself."""
+        self._plan()
 
     def _delays(self):
         """Yield a call's delay to the node, and then its reply's."""

@@ -39,7 +39,7 @@ async def async_adopt(
 
     chips: dict[ConfigEntry, _Brightnesses] = {}
     for entry, is_lit in lit_by_person.items():
-        LOGGER.debug("%r: a person has left it lit: %s", entry.title, is_lit)
+        LOGGER.debug("%r: a person has left the chip lit: %s", entry.title, is_lit)
         brightnesses = async_fallback_brightnesses(hass, entry)
         if not is_lit:
             brightnesses = dict.fromkeys([*brightnesses, *entry.subentries], 0)
@@ -57,9 +57,7 @@ async def async_adopt(
         if coordinator := coordinators.get(entry.entry_id):
             # A running join has already sent its new slices to the loaded chips.
             if not are_joins_running or entry.state is not ConfigEntryState.LOADED:
-                assert isinstance(coordinator.pipeline, ChipPipeline)
-                for key, join_slice in async_make_slices(hass, entry).items():
-                    coordinator.pipeline.put(key, join_slice)
+                _async_renew_slices(coordinator)
             _async_change_running(coordinator, brightnesses)
         elif config := read_chip(entry):
             slices = async_make_slices(hass, entry)
@@ -83,10 +81,17 @@ def _async_join_brightnesses(
 
 
 @callback
+def _async_renew_slices(chip: I2cLedCoordinator) -> None:
+    assert isinstance(chip.pipeline, ChipPipeline)
+    for key, join_slice in async_make_slices(chip.hass, chip.config_entry).items():
+        chip.pipeline.put(key, join_slice)
+
+
+@callback
 def _async_change_running(
     coordinator: I2cLedCoordinator, brightnesses: _Brightnesses
 ) -> None:
-    coordinator.pipeline.change_unsent(
+    coordinator.pipeline.commit(
         {
             key: partial(_changed, brightness=brightnesses[key])
             for key, layer in coordinator.pipeline.layers.items()

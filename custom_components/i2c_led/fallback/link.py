@@ -30,7 +30,7 @@ from homeassistant.helpers.singleton import singleton
 from ..buses import nodes
 from ..buses.workers import async_get_buses
 from ..const import DOMAIN, LOGGER
-from ..coordinator import I2cLedCoordinator
+from ..coordinator import I2cLedCoordinator, settings_of
 from ..driver.bus.node import fallback_protocol as protocol
 from ..driver.bus.node.calls import REPLY_TIMEOUT, NoReplyError
 from ..driver.bus.node.fallback_protocol import ChipRows, FallbackReport, LastFrame
@@ -268,6 +268,7 @@ class NodeLinks:
         self._links: dict[str, NodeLink] = {}
         # The chips on nodes that are loaded or being set up, by entry ID.
         self._coordinators: dict[str, I2cLedCoordinator] = {}
+        self._settings: dict[str, object] = {}
         hass.data[nodes.FALLBACK_OF_NODE] = self.async_get
         async_dispatcher_connect(
             hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
@@ -278,7 +279,7 @@ class NodeLinks:
         hass.bus.async_listen(
             EVENT_SERVICE_REGISTERED, self.async_update_all, _is_fallback_action
         )
-        # By this event, the chips have had their last frames. ESPHome disconnects later.
+        # The chips have had their last frames by then, and ESPHome is still connected.
         hass.bus.async_listen(EVENT_HOMEASSISTANT_FINAL_WRITE, self._async_release)
         self.async_update_all()
 
@@ -317,9 +318,17 @@ class NodeLinks:
         )
 
     @callback
-    def _async_entry_changed(self, _: ConfigEntryChange, entry: ConfigEntry) -> None:
-        # A chip that has moved concerns its earlier node too, so all are asked.
-        if entry.domain == DOMAIN:
+    def _async_entry_changed(
+        self, change: ConfigEntryChange, entry: ConfigEntry
+    ) -> None:
+        if entry.domain != DOMAIN:
+            return
+        # The signal also comes at each step of loading, which changes no row.
+        earlier = self._settings.pop(entry.entry_id, None)
+        if change is not ConfigEntryChange.REMOVED:
+            self._settings[entry.entry_id] = settings_of(entry), entry.disabled_by
+        if earlier is None or earlier != self._settings.get(entry.entry_id):
+            # A chip that has moved concerns its earlier node too, so all are asked.
             self.async_update_all()
 
     @callback

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from esphome import automation
 import esphome.codegen as cg
 import esphome.config_validation as cv
 from esphome.const import (
@@ -18,6 +17,7 @@ from esphome.core import CORE, ID
 import esphome.final_validate as fv
 from esphome.types import ConfigType
 
+from esphome import automation
 from esphome.components import i2c, switch, wifi
 
 DEPENDENCIES = ["api", "i2c"]

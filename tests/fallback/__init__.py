@@ -1,0 +1,1 @@
+"""A node's lights while Home Assistant is away."""
