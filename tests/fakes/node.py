@@ -125,9 +125,8 @@ class Node:
                 return await self.call(call.data["batch"])
             return await self.call_fallback(call.data["batch"])
 
-        for action in [self.action] + [
-            self.fallback_action
-        ] * self.firmware.has_fallback:
+        more = [self.fallback_action] if self.firmware.has_fallback else []
+        for action in (self.action, *more):
             self._hass.services.async_register(
                 "esphome", action, handle, supports_response=SupportsResponse.ONLY
             )

@@ -63,8 +63,8 @@ async def test_otherwise_our_picture_comes_back(rig, node, chip, how):
     await rig.wait(60)
     assert chip.ma() == ours
     assert list(map(rig.state, chip.lights)) == ["on", "off"]
-    brighter = list(map(max, pictures[0], ours))
-    assert all(list(map(max, each, brighter)) == brighter for each in pictures)
+    for currents in zip(*pictures, strict=True):
+        assert max(currents) == max(currents[0], currents[-1])
 
 
 async def test_a_press_does_nothing_while_we_are_there_without_polling(rig, node, chip):
@@ -112,7 +112,8 @@ async def test_a_join_reads_as_a_person_left_it(rig, node, how):
     assert all(map(is_steady, pictures))
     assert rig.attributes(join.light)["brightness"] == 128
     await rig.off(join.light, transition=0)
-    assert not any(chip.lit() for chip in chips)
+    # The last output is a light of its own.
+    assert [chip.lit() for chip in chips] == [[15], [15]]
 
 
 async def test_only_the_chips_that_a_person_switched_are_adopted(rig, node, chip):
@@ -124,12 +125,17 @@ async def test_only_the_chips_that_a_person_switched_are_adopted(rig, node, chip
     assert chip.lit() == [1]
 
 
-@pytest.mark.parametrize(("level", "stays_lit"), [(None, True), (40, False)])
-async def test_a_timer_ends_a_bar_but_no_light_left_on(rig, node, level, stays_lit):
+@pytest.mark.parametrize(
+    ("action", "fields", "stays_lit"),
+    [
+        ("light.turn_on", {}, True),
+        ("show_level", {"level": 40}, False),
+        ("walk", {}, False),
+    ],
+)
+async def test_a_timer_ends_no_light_left_on(rig, node, action, fields, stays_lit):
     chip = await rig.add("et6038", "strip")
-    await rig.on(chip.light)
-    if level:
-        await rig.call("show_level", chip.light, level=level)
+    await rig.call(action, chip.light, **fields)
     await leave(rig, node)
     node.firmware.motion(5)
     await rig.wait(6)

@@ -37,14 +37,10 @@ async def async_adopt(
         await async_get_entry_state(hass, entry)
         await async_load_join_states(hass, entry)
 
-    chips: dict[ConfigEntry, _Brightnesses] = {}
-    for entry, is_lit in lit_by_person.items():
-        LOGGER.debug("%r: a person has left the chip lit: %s", entry.title, is_lit)
-        brightnesses = async_fallback_brightnesses(hass, entry)
-        if not is_lit:
-            brightnesses = dict.fromkeys([*brightnesses, *entry.subentries], 0)
-        chips[entry] = brightnesses
-
+    chips = {
+        entry: _async_chip_brightnesses(hass, entry, is_lit=is_lit)
+        for entry, is_lit in lit_by_person.items()
+    }
     joins = _async_join_brightnesses(hass, chips)
     for join, brightnesses in joins.items():
         if hasattr(join, "runtime_data"):
@@ -62,6 +58,18 @@ async def async_adopt(
         elif config := read_chip(entry):
             slices = async_make_slices(hass, entry)
             _async_change_saved(hass, config, slices, brightnesses)
+
+
+@callback
+def _async_chip_brightnesses(
+    hass: HomeAssistant, entry: ConfigEntry, *, is_lit: bool
+) -> _Brightnesses:
+    """Return the brightnesses of a row. A lit display keeps its indicators."""
+    LOGGER.debug("%r: a person has left the chip lit: %s", entry.title, is_lit)
+    brightnesses = async_fallback_brightnesses(hass, entry)
+    if is_lit:
+        return brightnesses
+    return dict.fromkeys([*brightnesses, *entry.subentries], 0)
 
 
 @callback
@@ -120,7 +128,9 @@ def _async_change_saved(
 
 def _changed(light: Light, now: float, brightness: int) -> Light:
     """Return a light in plain white at a brightness, or off with its settings kept."""
-    state = replace(light.state, is_on=False)
+    state = replace(light.settled().state, is_on=False)
     if brightness:
-        state = LightState(is_on=True, brightness=brightness, speed=state.speed)
+        state = LightState(
+            is_on=True, brightness=brightness, speed=state.speed, glow=state.glow
+        )
     return light.changed(state, 0, now)

@@ -38,6 +38,7 @@ from ..driver.errors import BusError, Cause
 from ..driver.join.picture import JoinSlice
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
+from ..driver.render.walk import STAIRS_EFFECTS
 from ..storage.config import adapter_of
 from .adopt import async_adopt
 from .rows import RowCache
@@ -254,8 +255,9 @@ def _last_frame(layers: Iterable[Layer], now: float) -> LastFrame:
         if isinstance(layer, JoinSlice):
             frames.append(_last_frame(layer.whole.layers, now))
         elif isinstance(layer, Light) and layer.settled().is_active(now):
-            is_bar = layer.state.level is not None
-            frames.append(LastFrame.LIT if is_bar else LastFrame.LEFT_ON)
+            state = layer.state
+            may_end = state.level is not None or state.effect in STAIRS_EFFECTS
+            frames.append(LastFrame.LIT if may_end else LastFrame.LEFT_ON)
     return max(frames)
 
 

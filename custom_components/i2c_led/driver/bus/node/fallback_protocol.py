@@ -31,7 +31,7 @@ class LastFrame(IntEnum):
     """What a chip shows, as far as the node's toggle and timer need to know."""
 
     DARK = 0
-    # Only a bar or a glow is lit, which a motion sensor's timer may end.
+    # Only a walk, a glow or a bar is lit, which a motion sensor's timer may end.
     LIT = 1
     LEFT_ON = 2
 
