@@ -14,6 +14,7 @@ from .devices import async_follow_names
 from .displays.follower import Follower, async_follow_renames
 from .driver.chips.base import FaultFindingChip
 from .driver.display.panel import DisplayKind
+from .fallback.link import async_get_node_links
 from .issues import async_notify_current_shortfall, async_setup_issues
 from .joins.coordinator import async_setup_join
 from .joins.watch import async_watch_joins
@@ -34,6 +35,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_follow_names(hass)
     async_setup_issues(hass)
     async_watch_nodes(hass)
+    async_get_node_links(hass)
     async_watch_joins(hass)
     return True
 

@@ -58,6 +58,7 @@ from .driver.errors import BusError, InputError
 from .driver.guide.notes import Lights
 from .driver.layouts import NONE, SINGLE_STRIP, STRIP, lay_out
 from .driver.parse import format_address
+from .fallback.link import async_get_node_links
 from .flows.bus_fields import (
     MANUAL,
     async_check_addresses_free,
@@ -158,6 +159,9 @@ class DiscoverySteps(ConfigFlow):
         if not (announced := _parse_announcement(discovery_info)):
             return self.async_abort(reason="bad_announcement")
         self._announced = announced
+        # Without an enabled entry we are not set up, and the node may still store the
+        # rows of a chip that was deleted while the node was offline.
+        async_get_node_links(self.hass)
         title = {
             CONF_NAME: announced.name,
             "addresses": ", ".join(

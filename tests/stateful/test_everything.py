@@ -1,5 +1,6 @@
 """All features at once, on a local bus and over a node."""
 
+from .absences import WithAbsences
 from .dialogs import OpenDialogs
 from .displays import WithPagesAndAlerts
 from .fades import WithLongFades
@@ -25,6 +26,7 @@ class Everything(
     WithSupply,
     OpenOptions,
     WithDiagnostics,
+    WithAbsences,
     NodeTrouble,
 ):
     pass

@@ -17,6 +17,7 @@ from ..driver.errors import BusError, excerpt
 from ..driver.owner import ChipOwner
 from ..driver.pipeline import Layers
 from ..driver.render.light import Light
+from ..fallback.link import async_get_node_links
 from ..issues import async_update_heat_issue, async_update_outage_issue
 from ..joins.slices import async_load_join_states, async_make_slices
 from ..state import EntryState, async_get_entry_state
@@ -95,6 +96,7 @@ async def _async_connect(
 
     layers = _async_restore_layers(hass, entry, state)
     coordinator = ChipCoordinator(hass, entry, worker, state, layers)
+    async_get_node_links(hass).async_follow_chip(coordinator)
     buses.fit(adapter, entry.data, entry.options)
     await coordinator.async_config_entry_first_refresh()
     return coordinator

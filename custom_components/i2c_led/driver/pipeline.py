@@ -180,6 +180,10 @@ class Pipeline(ABC):
             cut_targets.update(
                 t for t in self._targets if t.lease and t.lease.steady_since is None
             )
+        self.commit(changes)
+
+    def commit(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Commit changes that no chip can refuse, and send them without waiting."""
         self._change_at_once(changes)
         for target in self._targets:
             target.catch_up()

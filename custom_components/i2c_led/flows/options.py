@@ -66,6 +66,11 @@ from ..driver.errors import InputError
 from ..driver.layouts import LAYOUTS, NONE, STRIP, spell_colour_order
 from ..driver.parse import normalise
 from ..driver.render.fixture import Kind
+from ..fallback.form import (
+    async_fallback_placeholders,
+    async_read_fallback_mode,
+    fallback_mode_field,
+)
 from ..forms import (
     BASE,
     WIRING,
@@ -285,11 +290,13 @@ class I2cLedOptionsFlow(OptionsFlow):
         feedback = (
             Feedback(dimming_url=BLUEPRINTS_URL) if model.is_display else Feedback()
         )
+        feedback.placeholders |= async_fallback_placeholders(self.hass, entry)
         user_input = self._snapshot.check(stored, user_input, feedback)
         if user_input is not None and feedback.accepts(schema, user_input):
             layout = read_layout(model, layout, entry.options, user_input)
             options = read_options(model, layout, entry.options, user_input, feedback)
             options |= read_supply(self.hass, user_input, feedback)
+            options |= async_read_fallback_mode(self.hass, entry, user_input, feedback)
             with feedback.on(CONF_COLOUR_ORDER):
                 order = _read_colour_order(entry, user_input.get(CONF_COLOUR_ORDER, ""))
             if not feedback.errors:
@@ -337,6 +344,7 @@ class I2cLedOptionsFlow(OptionsFlow):
         layout, options = entry.data[CONF_LAYOUT], entry.options
         keys = [*_COMMON_DEFAULTS, BUDGET_MA] if model.currents else [*_COMMON_DEFAULTS]
         fields = _electrical_fields(model, options) | _required_fields(options, *keys)
+        fields |= fallback_mode_field(entry)
         if model.is_display:
             wiring = layout_field(layout) | panel_fields(model, options)
             return Form(

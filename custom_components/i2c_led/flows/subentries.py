@@ -41,6 +41,7 @@ from ..driver.errors import InputError, excerpt
 from ..driver.layouts import colour_letters, spell_colour_order
 from ..driver.parse import format_numbers, parse_numbers
 from ..driver.render.fixture import Kind
+from ..fallback.form import async_fallback_placeholders, fallback_brightness_field
 from ..forms import (
     ADVANCED,
     BASE,
@@ -255,6 +256,7 @@ class LightFlow(SubentryFormFlow):
             "free": free.replace(",", ", ") or async_translate(self.hass, "none"),
             # `_read_outputs` fills this in for its errors.
             "joining": "",
+            **async_fallback_placeholders(self.hass, self._get_entry()),
         }
 
     @override
@@ -263,7 +265,8 @@ class LightFlow(SubentryFormFlow):
         # in that section too, and scripts that answer them there must keep working.
         temperatures = self._temperature_fields(Kind)
         advanced = self._advanced_fields(Kind.RGBWW) | temperatures
-        return vol.Schema(temperatures | collapsed(advanced))
+        fallback = fallback_brightness_field(self._get_entry(), {})
+        return vol.Schema(temperatures | fallback | collapsed(advanced))
 
     @override
     def updated_title(self, edited: ConfigSubentry, data: Mapping[str, Any]) -> str:
@@ -293,6 +296,7 @@ class LightFlow(SubentryFormFlow):
             **self._temperature_fields(possible_kinds),
             vol.Optional(CONF_BLINK, default=False): BooleanSelector(),
             **on_start_field(stored),
+            **fallback_brightness_field(self._get_entry(), stored),
             # Accept the other kinds' fields too, since one answer may both change the
             # kind and set them.
             **collapsed(self._advanced_fields(kind), vol.ALLOW_EXTRA),

@@ -49,6 +49,7 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
+from ..buses.nodes import async_is_switched_by_node
 from ..buses.workers import async_get_buses
 from ..const import CONF_SUPPLY_SWITCH, DOMAIN, LOGGER
 from ..storage.config import async_chip_entries
@@ -90,6 +91,8 @@ class Trigger(Enum):
     REAPPEARED_ON = auto()
     SWITCHED_ON = auto()  # The switch has gone straight from off to on.
     SWITCHED_OFF = auto()  # The switch reports off.
+    # The switch reports off, and its node did that while Home Assistant was away.
+    REAPPEARED_OFF = auto()
     ASKED_OFF = auto()  # Someone else's action names the switch, to turn it off.
     FAILED = auto()  # The call raised, or the switch did not report in time.
     FAILED_EARLY = auto()  # The same, before Home Assistant had finished starting.
@@ -97,7 +100,11 @@ class Trigger(Enum):
 
 
 _SWITCH_ON = {Trigger.REAPPEARED_ON: State.ON, Trigger.SWITCHED_ON: State.ON_BY_HAND}
-_CUT = {Trigger.SWITCHED_OFF: State.CUT, Trigger.ASKED_OFF: State.CUTTING}
+_CUT = {
+    Trigger.SWITCHED_OFF: State.CUT,
+    Trigger.ASKED_OFF: State.CUTTING,
+    Trigger.REAPPEARED_OFF: State.OFF,
+}
 _COMMAND = {Trigger.COMMAND: State.TURNING_ON}
 _STAYS_ON = {Trigger.FAILED: State.ON, Trigger.FAILED_EARLY: State.ON}
 
@@ -402,10 +409,14 @@ class Supply:
         if old == self._reading and event is None:
             return
         trigger = None
+        is_by_node = async_is_switched_by_node(self._hass, self.entity_id)
         if self._reading == STATE_OFF != old:
             trigger, self._retry_off_at = Trigger.SWITCHED_OFF, -math.inf
+            if is_by_node and self.state in ON_STATES:
+                trigger = Trigger.REAPPEARED_OFF
         elif self._reading == STATE_ON != old:
             is_new = old == STATE_OFF and self._clock.now() > self._late_answer_until
+            is_new = is_new and not is_by_node
             trigger = Trigger.SWITCHED_ON if is_new else Trigger.REAPPEARED_ON
             self._late_answer_until = -math.inf
         self._async_update(trigger)

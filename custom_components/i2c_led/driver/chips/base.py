@@ -17,6 +17,8 @@ from ..errors import InputError
 GROUND_LIMIT_MA = 980
 
 type Options = Mapping[str, Any]
+# A write, or a pause in seconds.
+type BlindStep = Burst | float
 
 BUDGET_MA = "budget_ma"
 FULL_SCALE_MA = "full_scale_ma"
@@ -170,6 +172,9 @@ class Chip(ABC):
     boards: ClassVar[Mapping[str, Panel]] = {}
     is_readable: ClassVar[bool] = False
     is_safe_to_probe: ClassVar[bool] = True
+    # Whether `blind_steps` could pass a limit on its way from another lit image, since
+    # each byte takes effect at once. The chip is then made dark first.
+    needs_dark_first: ClassVar[bool] = False
 
     # How many levels make a frame, and the lowest level that lights an LED.
     channels: int
@@ -250,6 +255,14 @@ class Chip(ABC):
     def verify(self, port: Port, image: bytes, *, start: bool) -> Recovery:
         """Return the writes of `recover`, with the differences if the chip is read."""
         return Recovery(self.recover(port, image, start=start))
+
+    def blind_steps(self, image: bytes) -> Sequence[BlindStep]:
+        """Return steps that reach an image without any read, for a node to store.
+
+        They are safe after power-on, and a chip that already shows the image does not
+        flicker. The steps for the blank image are safe from any state.
+        """
+        raise NotImplementedError
 
     def take_over(self, image: bytes) -> list[Burst]:
         """Return the writes that precede `recover` on a chip that may still be lit."""

@@ -83,6 +83,7 @@ class Et6038(LadderChip, FaultFindingChip):
         _SHORT,
     )
     is_readable = True
+    needs_dark_first = True
     settling_time = 0.012
 
     def __init__(self, options: Options) -> None:
@@ -191,6 +192,14 @@ class Et6038(LadderChip, FaultFindingChip):
             # Frames rewrite steps and PWM, but not these, so these show a power cut.
             was_reset=held[_GLOBAL] == _GLOBAL_AT_POWER_ON and not any(held[_ENABLES]),
         )
+
+    @override
+    def blind_steps(self, image: bytes) -> list[Burst]:
+        control = whole(image, _LOWER[:1])
+        if not image[_CONTROL] & _RUN:
+            return [control]
+        # The chip runs only after the last write, unless it is running already.
+        return [whole(image, _LOWER[1:]), (_FEATURES, image[_FEATURES:]), control]
 
     @override
     def touch(self, image: bytes) -> Burst:

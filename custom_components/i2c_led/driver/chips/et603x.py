@@ -26,6 +26,7 @@ class Et603x(LadderChip):
     manufacturer = "ETEK"
     addresses: ClassVar[tuple[int, ...]] = (0x23, 0x25, 0x26, 0x27)
     currents = {REXT_OHM: 1240, MAX_CURRENT_MA: 20}
+    needs_dark_first = True
 
     # The ranges of the outputs' current registers. No transfer crosses a gap.
     codes: ClassVar[tuple[range, ...]]
@@ -66,6 +67,10 @@ class Et603x(LadderChip):
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        return self._write_all(image)
+
+    @override
+    def blind_steps(self, image: bytes) -> list[Burst]:
         return self._write_all(image)
 
     @override

@@ -36,6 +36,7 @@ class Et6935(Chip):
     currents = {MAX_CURRENT_MA: 30}
     power_rating = PowerRating(milliwatts=640, own_ma=2)
     is_display = True
+    needs_dark_first = True
     content_registers = _DATA
 
     def __init__(self, options: Options) -> None:
@@ -114,6 +115,13 @@ class Et6935(Chip):
         lowered = bytearray(image)
         lowered[_CURRENT] = safe
         return [*_mode_writes(bytes(lowered)), whole(image, _DATA)]
+
+    @override
+    def blind_steps(self, image: bytes) -> list[Burst]:
+        if image[_STATE] == _SHUT_DOWN:
+            # The data is cleared too, or the next start would show it for a moment.
+            return [(_STATE, bytes([_AWAKE])), whole(image, _DATA), *self._start(image)]
+        return [*_switch_on(image), whole(image, _DATA)]
 
     @override
     def touch(self, image: bytes) -> Burst:

@@ -140,6 +140,10 @@ class Ht16k33(Chip):
         return _start(image)
 
     @override
+    def blind_steps(self, image: bytes) -> list[Burst]:
+        return _start(image)
+
+    @override
     def touch(self, image: bytes) -> Burst:
         return _ALL_ROWS, b""
 

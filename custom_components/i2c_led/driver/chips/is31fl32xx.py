@@ -91,6 +91,9 @@ class Is31fl32xx(LadderChip):
 
     @override
     def recover(self, port: Port, image: bytes, *, start: bool) -> list[Burst]:
+        return self._write_all(image)
+
+    def _write_all(self, image: bytes) -> list[Burst]:
         # The "all off" and run registers go last. Until the latch is written, clearing
         # them could light whatever the chip held before.
         return [
@@ -100,6 +103,10 @@ class Is31fl32xx(LadderChip):
             *self._global_writes,
             (_RUN, image[:1]),
         ]
+
+    @override
+    def blind_steps(self, image: bytes) -> list[Burst]:
+        return self._write_all(image) if image[_RUN] else [(_RUN, image[:1])]
 
     @override
     def touch(self, image: bytes) -> Burst:

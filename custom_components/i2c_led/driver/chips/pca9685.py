@@ -11,6 +11,7 @@ from .base import (
     INVERTED,
     OPEN_DRAIN,
     PWM_HZ,
+    BlindStep,
     Chip,
     Options,
     Recovery,
@@ -172,6 +173,18 @@ class Pca9685(Chip):
             find_differences(written, read),
             was_reset=head[_MODE1] & (_SLEEP | _AUTO_INCREMENT) == _SLEEP,
         )
+
+    @override
+    def blind_steps(self, image: bytes) -> list[BlindStep]:
+        # The prescaler is taken only in sleep, which is how the chip powers up. A
+        # running chip has it already. Waking also ends listening at the group address.
+        return [
+            (_PRESCALER, bytes([self._prescaler])),
+            self.touch(image),
+            (_MODE1, image[:1]),
+            _WAKING_TIME,
+            whole(image, _PWM),
+        ]
 
     @override
     def touch(self, image: bytes) -> Burst:
