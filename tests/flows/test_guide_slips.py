@@ -155,7 +155,8 @@ async def test_a_simulated_display_has_a_picture(rig, layout, lit):
 
     def glowing(result):
         picture = b64decode(re.search(r"base64,(.*)\)", said(result, "picture"))[1])
-        return picture.count(b'fill-opacity="1" opacity="1"'), b"<animate" in picture
+        bright = re.findall(rb'fill-opacity="1(?:\.0+)?" opacity="1"', picture)
+        return len(bright), b"<animate" in picture
 
     assert glowing(result) == (lit, False)
     face = {"answer": "column" if layout == "matrix" else "digit", "number": 4}
