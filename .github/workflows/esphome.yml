@@ -22,8 +22,11 @@ jobs:
       fail-fast: false
       matrix:
         board: [esp32, esp8266]
+        variant: [component, bridge]
         # The oldest release that the package accepts, and the newest.
         esphome: ["esphome==2026.10.0", esphome]
+        include:
+          - {board: esp32, variant: arduino, esphome: esphome}
     defaults:
       run:
         working-directory: esphome
@@ -39,6 +42,32 @@ jobs:
           -e 's|source: github://.*|source: components|'
           -e 's|github://.*/(i2c_led.yaml)@main|!include \1|'
           example_${{ matrix.board }}.yaml
+      - name: Use Arduino in place of ESP-IDF
+        if: matrix.variant == 'arduino'
+        run: sed -i 's/esp-idf/arduino/' example_esp32.yaml
+      - name: Use the bridge in place of the component
+        if: matrix.variant == 'bridge'
+        run: |
+          sed -i -e '/^external_components:/,$d' -e 's/^i2c:$/&\n  id: i2c_led_bus/' example_${{ matrix.board }}.yaml
+          cat >> example_${{ matrix.board }}.yaml <<END
+          packages:
+            i2c_led: !include {file: i2c_led_bridge.yaml, vars: {i2c_led_addresses: "0x3A, 0x3C"}}
+          END
+      - name: Add a relay and a button, so that all of the fallback is compiled
+        if: matrix.variant != 'bridge'
+        run: |
+          cat >> example_${{ matrix.board }}.yaml <<END
+            supply_switch: relay
+          switch: [{platform: gpio, pin: GPIO12, id: relay}]
+          binary_sensor:
+            - platform: gpio
+              name: Motion
+              pin: GPIO13
+              on_press:
+                - if:
+                    condition: {i2c_led.in_fallback: }
+                    then: [i2c_led.fallback_on: {for: 60s}]
+          END
       - name: Make up secrets
         run: |
           cat > secrets.yaml <<END

@@ -25,6 +25,7 @@ def pytest_configure(config):
     for mark in (
         "static: needs no Home Assistant",
         "outage: waits for a node to come back",
+        "fallback: waits for a node to do without Home Assistant",
         "essential: runs on the oldest Home Assistant too",
     ):
         config.addinivalue_line("markers", mark)

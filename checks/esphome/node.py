@@ -1,7 +1,9 @@
 """A firmware process, and the wire behind its I2C bus."""
 
+import asyncio
 from contextlib import suppress
 import errno
+import re
 import signal
 import socket
 import subprocess
@@ -18,6 +20,9 @@ from tools.firmware import PROGRAMS
 
 HOST = "127.0.0.1"
 NAME = "hall-node"
+# The events of firmware/buttons.yaml, and the address that stands for its relay.
+BUTTON, MOTION, FIRST_CHIP_ON, ALL_OFF, _ASK = "b", "m", "1", "0", "?"
+_RELAY = 0x08
 
 
 class Node:
@@ -39,7 +44,9 @@ class Node:
         self.entry = None
         self._folder = folder
         self.log = folder / "node.log"
-        self._wire = None
+        self.is_relay_on = False
+        self.powered_by_relay = []
+        self._wire = self._events = None
 
     def plug(self, number):
         """Give the rig its bus, as the faked kernel does."""
@@ -48,7 +55,8 @@ class Node:
     def start(self, program=None):
         self.program = program or self.program
         ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        with theirs, self.log.open("a") as log:
+        self._events, events = socket.socketpair()
+        with theirs, events, self.log.open("a") as log:
             self.process = subprocess.Popen(
                 [PROGRAMS / self.program],
                 env={
@@ -56,6 +64,7 @@ class Node:
                     "BUS_FD": str(theirs.fileno()),
                     "ESPHOME_PREFDIR": str(self._folder),
                 },
+                stdin=events,
                 stdout=log,
                 pass_fds=[theirs.fileno()],
             )
@@ -68,8 +77,39 @@ class Node:
 
     def kill(self):
         self.process.kill()
+        assert self._wait() == -signal.SIGKILL, "The firmware had crashed"
+
+    def shut_down(self):
+        """End as ESPHome does before it restarts a node."""
+        self.process.terminate()
+        assert self._wait() == 0
+
+    def send(self, events):
+        self._events.sendall(events.encode())
+
+    async def is_in_fallback(self):
+        """Return the node's own condition, once it has handled all earlier events."""
+
+        def answers():
+            return re.findall(r"In fallback: (yes|no)", self.log.read_text())
+
+        count = len(answers())
+        self.send(_ASK)
+        async with asyncio.timeout(30):
+            while len(answers()) == count:  # noqa: ASYNC110
+                await asyncio.sleep(0.02)
+        return answers()[-1] == "yes"
+
+    def _wait(self):
         self._wire.join()
-        assert self.process.wait() == -signal.SIGKILL, "The firmware had crashed"
+        self._events.close()
+        return self.process.wait()
+
+    def _switch_relay(self, is_on):
+        for emulator in self.powered_by_relay if is_on != self.is_relay_on else ():
+            emulator.reset()
+            emulator.is_plugged_in = is_on
+        self.is_relay_on = is_on
 
     def freeze(self):
         """Fall silent with the connection open, as when Wi-Fi drops out."""
@@ -98,6 +138,9 @@ class Node:
                 wire.send(self._transfer(request[0], request[2:], request[1]))
 
     def _transfer(self, address, written, count):
+        if address == _RELAY and written:
+            self._switch_relay(bool(written[0]))
+            return bytes(1)
         write, read = i2c_msg.write(address, written), i2c_msg.read(address, count)
         try:
             self._check_lines()

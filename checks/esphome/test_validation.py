@@ -93,6 +93,24 @@ def test_an_example_is_valid_as_it_stands(folder, board):
 
 
 @pytest.mark.usefixtures("from_git")
+@pytest.mark.parametrize("board", ["esp32", "esp8266"])
+def test_an_example_with_the_manuals_buttons_gives_code(folder, tmp_path, board):
+    file = folder / f"example_{board}.yaml"
+    # With its default toolchain, an ESP32 would download ESP-IDF.
+    example = file.read_text().replace("esp32:\n", "esp32:\n  toolchain: platformio\n")
+    manual = (PROJECT / "docs/esphome.md").read_text()
+    [buttons] = re.findall(r"```yml\n(binary_sensor:.*?)```", manual, re.DOTALL)
+    # The ESP8266's bus has the two pins that the manual uses.
+    buttons = buttons.replace("GPIO4", "GPIO13").replace("GPIO5", "GPIO14")
+    relay = "switch: [{platform: gpio, pin: GPIO12, id: relay}]"
+    file.write_text(f"{example}  supply_switch: relay\n{buttons}{relay}")
+    code = (generate(file, tmp_path / "data") / "main.cpp").read_text()
+    assert "COMMAND_TOGGLE, 0)" in code
+    assert "COMMAND_ON, 60000)" in code
+    assert "set_supply(relay, 500)" in code
+
+
+@pytest.mark.usefixtures("from_git")
 def test_a_git_address_gives_the_code_that_the_other_checks_run(folder, tmp_path):
     example = (folder / "example_esp32.yaml").read_text()
     file = folder / "node.yaml"
@@ -129,6 +147,11 @@ def test_the_bridges_list_is_taken_and_another_channels_part_is_no_neighbour(fol
             [MULTIPLEXER],
             {"addresses": "0x70", "bus": "left"},
             "0x70 belongs to this node's tca9548a",
+        ),
+        (
+            ["script: {id: s, then: {i2c_led.fallback_off: {addresses: 0x3B}}}"],
+            {},
+            "i2c_led.fallback_off names 0x3B, which is not listed",
         ),
         ([], {"packages": []}, "Add i2c_led.yaml to packages"),
         ([], {"packages": [PACKAGE] * 2}, "i2c_led.yaml is among the packages twice"),

@@ -85,6 +85,7 @@ class Node:
         self.in_flight = self.most_in_flight = 0
         self._frozen_until = 0
         self._hass, self._clock, self._dice = hass, clock, random.Random(mac)
+        self._fallback_dice = random.Random(mac)
         self._in_order, self._main_loop = asyncio.Lock(), asyncio.Lock()
         self._last_reply = 0
         self._timer = self._player = None
@@ -191,7 +192,7 @@ class Node:
     async def call_fallback(self, batch):
         self.fallback_calls.append(call := bytes.fromhex(batch))
         mishap = self.fallback_mishaps.popleft() if self.fallback_mishaps else None
-        delays = self._delays()
+        delays = self._delays(self._fallback_dice)
         await asyncio.sleep(next(delays))
         is_lost = mishap == "lost" or self.is_unheard or not self.firmware.has_fallback
         reply = None if is_lost else self.firmware.call_fallback(call)
@@ -205,16 +206,19 @@ class Node:
         """Play what the firmware has queued by itself."""
         self._plan()
 
-    def _delays(self):
+    def _delays(self, dice):
         """Yield a call's delay to the node, and then its reply's."""
         if self.link:
-            yield self.link(self._dice, self._clock.now(), is_to_node=True)
-            yield self.link(self._dice, self._clock.now(), is_to_node=False)
-        half = (self.round_trip + self._dice.uniform(-self.jitter, self.jitter)) / 2
+            yield self.link(dice, self._clock.now(), is_to_node=True)
+            yield self.link(dice, self._clock.now(), is_to_node=False)
+        half = (self.round_trip + dice.uniform(-self.jitter, self.jitter)) / 2
         yield from (half, half)
 
     async def _run(self, batch, mishap):
-        delays, late = self._delays(), mishap if isinstance(mishap, float) else 0
+        delays, late = (
+            self._delays(self._dice),
+            mishap if isinstance(mishap, float) else 0,
+        )
         action = self.firmware.action
         arrival = self._clock.now() + next(delays) + late
         async with self._in_order:
