@@ -12,7 +12,7 @@ from .restart import stopped
 
 PAGE = (Path(__file__).parents[2] / "docs/builds.md").read_text()
 STAIRS, KITCHEN, CLOCK = map(
-    parse_yaml, re.findall(r"```yml\n(.*?)```", PAGE, re.DOTALL)
+    parse_yaml, re.findall(r"```yml\n(alias:.*?)```", PAGE, re.DOTALL)
 )
 
 

@@ -15,7 +15,8 @@ from homeassistant.const import MATCH_ALL
 from .setting import Row, Rows, add_chips, add_strips, start_rainbows, virtual_home
 from custom_components.i2c_led.driver.clock import FRAME
 from tests.chip import Chip
-from tests.fakes.firmware import Component, Firmware, FirstPackage
+from tests.fakes.fallback import WithFallback
+from tests.fakes.firmware import Firmware, FirstPackage
 from tests.fakes.links import LINKS
 from tests.frames import Film, frame_times, gaps, lags, round_trips
 from tests.rig import Rig
@@ -30,7 +31,7 @@ async def _compare[T](
 ) -> list[T]:
     """Measure with the component and then with the package, while rainbows run."""
     results = []
-    for firmware in (Component, FirstPackage):
+    for firmware in (WithFallback, FirstPackage):
         random.seed(0)  # Home Assistant spreads its polls at random.
         async with virtual_home() as rig:
             chips = await add_strips(rig, link, firmware)
@@ -144,7 +145,9 @@ async def _worst_skew(link: str, firmware: type[Firmware]) -> float:
 async def in_step() -> Rows:
     """Compare one rainbow on a local bus and on two nodes, whose clocks drift."""
     for link in LINKS:
-        ours, theirs = [await _worst_skew(link, f) for f in (Component, FirstPackage)]
+        ours, theirs = [
+            await _worst_skew(link, f) for f in (WithFallback, FirstPackage)
+        ]
         yield Row(
             f"{link}: two nodes and a local bus differ, at worst",
             f"{ours * 1000:.0f} ms",

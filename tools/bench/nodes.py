@@ -9,7 +9,8 @@ import tracemalloc
 from typing import NamedTuple
 
 from .setting import Row, Rows, add_strips, home, start_rainbows
-from tests.fakes.firmware import Component, Firmware, FirstPackage
+from tests.fakes.fallback import WithFallback
+from tests.fakes.firmware import Firmware, FirstPackage
 from tests.frames import frame_times
 from tools.firmware import PROJECT
 
@@ -71,8 +72,8 @@ async def ten_nodes() -> Rows:
     """
     yield await asyncio.to_thread(_real_client)
     async with home() as rig:
-        await add_strips(rig, "good", Component)  # Imports are no part of the load.
-    one, ten = await _load(1, Component), await _load(10, Component)
+        await add_strips(rig, "good", WithFallback)  # Imports are no part of the load.
+    one, ten = await _load(1, WithFallback), await _load(10, WithFallback)
     for count, name, ours in ((1, "1 node", one), (10, "10 nodes", ten)):
         theirs = await _load(count, FirstPackage)
         for work, figure in (
