@@ -3,13 +3,10 @@
 import asyncio
 from itertools import batched
 import math
-import shutil
 from typing import NamedTuple
 
 from freezegun import freeze_time
 from PIL import Image, ImageDraw, ImageFont
-
-from homeassistant.setup import async_setup_component
 
 from .bench.setting import virtual_home
 from .live import PROJECT
@@ -27,7 +24,6 @@ _SIZE = (640, 250)
 _ZOOM = 3
 _BACKGROUND, _DARK_LED, _TEXT = (18, 21, 27), (44, 50, 60), (170, 178, 192)
 _WARM_WHITE = (255, 214, 150)
-_FOOT = "binary_sensor.foot"
 
 
 class Frame(NamedTuple):
@@ -42,19 +38,6 @@ async def _build_stairs(rig: Rig) -> tuple[Chip, Chip]:
     upper = await rig.add("pca9685", "none", address=0x41)
     members = [lower.light, await rig.add_light(upper, outputs="0-3")]
     await rig.flow({"bus": "join"}, {"name": "Stairs", "members": members})
-    shutil.copytree(PROJECT / "blueprints", rig.hass.config.path("blueprints"))
-    inputs = {
-        "light": "light.stairs",
-        "first_sensor": _FOOT,
-        "last_sensor": "binary_sensor.head",
-        "steps": 0,
-        "step_seconds": 0.2,
-        "hold_seconds": 1,
-    }
-    automation = {"use_blueprint": {"path": "i2c_led/stairs.yaml", "input": inputs}}
-    assert await async_setup_component(
-        rig.hass, "automation", {"automation": automation}
-    )
     return lower, upper
 
 
@@ -63,8 +46,7 @@ async def _film() -> list[Frame]:
         lower, upper = await _build_stairs(rig)
         ring = await rig.add("et6038", "strip")
         await rig.on(ring.light, effect="rainbow")
-        for state in ("on", "off"):
-            rig.hass.states.async_set(_FOOT, state)
+        await rig.call("walk", "light.stairs", step_seconds=0.2, hold_seconds=1)
         steps, pixels = [], []
         for _ in range(round(_SECONDS / _FRAME_SECONDS)):
             await rig.wait(_FRAME_SECONDS)

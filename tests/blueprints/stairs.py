@@ -5,7 +5,13 @@ from itertools import groupby
 FOOT, HEAD = "binary_sensor.foot", "binary_sensor.head"
 DARK, LIT = "." * 12, "#" * 12
 RISING = ["###.........", "######......", "#########...", LIT]
+LEAVING = [LIT, "...#########", "......######", ".........###", DARK]
+GLOWING = "###......###"
 FOUR_STEPS = {"steps": 4, "step_seconds": 1, "hold_seconds": 10}
+
+
+def mirrored(pictures):
+    return [picture[::-1] for picture in pictures]
 
 
 class Stairs:

@@ -15,7 +15,7 @@ from homeassistant.util.yaml import load_yaml_dict
 
 from ..rig import POLL
 from .restart import stopped
-from .stairs import DARK, FOOT, FOUR_STEPS, HEAD, LIT, RISING
+from .stairs import DARK, FOOT, FOUR_STEPS, HEAD, LIT, RISING, mirrored
 
 FOLDER = Path(__file__).parents[2] / "blueprints/automation/i2c_led"
 
@@ -24,10 +24,6 @@ FOLDER = Path(__file__).parents[2] / "blueprints/automation/i2c_led"
 async def stairs(build_stairs):
     at_night = {"condition": "state", "entity_id": "sun.sun", "state": "below_horizon"}
     return await build_stairs("released_stairs", **FOUR_STEPS, only_if=[at_night])
-
-
-def mirrored(pictures):
-    return [picture[::-1] for picture in pictures]
 
 
 @pytest.mark.parametrize(("end", "steps"), [(FOOT, RISING), (HEAD, mirrored(RISING))])

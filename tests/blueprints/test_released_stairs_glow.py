@@ -3,9 +3,7 @@
 import pytest
 
 from .restart import stopped
-from .stairs import DARK, FOOT, FOUR_STEPS, LIT
-
-GLOWING = "###......###"
+from .stairs import DARK, FOOT, FOUR_STEPS, GLOWING, LIT
 
 
 @pytest.fixture

@@ -42,7 +42,7 @@ blueprint:
         If you leave this empty, a strip of 24, 36, 48 or another multiple of 12 pixels
         has 12 steps, and any other strip has one step for each pixel.
       # Automations that were saved when the default was 12 have no value here.
-      default: null
+      default: ""
       selector:
         number:
           min: 0
@@ -74,7 +74,7 @@ blueprint:
       description: >-
         How bright motion lights the stairs. Leave this empty to use the brightness that
         the strip last had.
-      default: null
+      default: ""
       selector:
         number:
           min: 1
@@ -140,6 +140,9 @@ variables:
   pixels: "{{ state_attr([light] | flatten | first, 'pixel_count') or 1 }}"
   steps: "{{ given_steps | int(0 if pixels % 12 else 12) or pixels }}"
 conditions:
+  - alias: The strip is available
+    condition: template
+    value_template: "{{ pixels > 1 }}"
   - alias: Saving another automation changes nothing
     condition: template
     value_template: >-

@@ -50,19 +50,21 @@ _NUMBERS: dict[str, tuple[int, int, str]] = {
 }
 
 
-def read_walk(data: Mapping[str, Any]) -> Command:
-    """Return the command for the data of `i2c_led.walk`."""
-    # A blueprint passes None for an input that was left empty.
+def read_walk(data: Mapping[str, Any], entity_id: str) -> Command:
+    """Return the command for the data of `i2c_led.walk` on the strip `entity_id`."""
+    # A blueprint passes None or "" for an input that was left empty.
     data = {key: value for key, value in data.items() if value not in (None, "")}
     direction = str(data.get(ATTR_DIRECTION, "forward")).strip().lower()
     if direction not in DIRECTIONS:
         raise InputError("direction_unknown", value=excerpt(data[ATTR_DIRECTION]))
+    sensors = _entity_ids(data.get(ATTR_HOLD_WHILE))
     walk = Walk(
         is_reversed=direction == "reverse",
         steps=_whole_number(data, ATTR_STEPS, Walk.steps),
         step_seconds=_number(data, ATTR_STEP_SECONDS, Walk.step_seconds),
         hold_seconds=_number(data, ATTR_HOLD_SECONDS, Walk.hold_seconds),
-        hold_while=_entity_ids(data.get(ATTR_HOLD_WHILE)),
+        # The strip is on during its walk, so it would hold that walk for ever.
+        hold_while=tuple(sensor for sensor in sensors if sensor != entity_id),
     )
     command = {"is_on": True, NEW_WALK: walk}
     if ATTR_BRIGHTNESS_PCT in data:
