@@ -70,11 +70,19 @@ def walk_up_the_stairs(user):
     def steps():
         return duties(home, "0x40") + duties(home, "0x41")[:4]
 
+    def effect():
+        return home.api("states/light.stairs")["attributes"]["effect"]
+
     wait_for(lambda: [bool(duty) for duty in steps()] == [True, *[False] * 18, True])
     row = user.page.locator("hui-toggle-entity-row", has_text="Motion downstairs")
     row.locator("ha-switch").click()
     wait_for(lambda: steps() == [100] * 20)
+    assert effect() == "walk"
     user.look("dashboard")
+    # The steps go out behind the walker, and the glow stays.
+    wait_for(lambda: steps()[1] == 0 and steps()[-2] == 100)
+    wait_for(lambda: effect() == "glow")
+    assert [bool(duty) for duty in steps()] == [True, *[False] * 18, True]
 
 
 def try_speed_and_kelvin(user):

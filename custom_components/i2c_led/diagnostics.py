@@ -31,6 +31,7 @@ from .driver.pipeline import Layers
 from .driver.render.light import Light
 from .state import ENTRY_STATES, EntryState
 from .storage.config import read_chip
+from .storage.states import as_saved
 from .supply.lease import async_get_lease
 
 # A node's location is its MAC address. `name` is a join member's, or an adapter's.
@@ -106,7 +107,7 @@ def _describe_layers(layers: Layers) -> dict[str, Any]:
     states: dict[str, Any] = {}
     for key, layer in layers.items():
         if isinstance(layer, Light):
-            states[key] = asdict(layer.state)
+            states[key] = as_saved(layer.state)
         elif isinstance(layer, Content):
             states[key] = dict.fromkeys(asdict(layer.state), REDACTED)
             states[key]["mode"] = layer.state.mode

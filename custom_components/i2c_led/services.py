@@ -180,7 +180,7 @@ async def _show_level(light: I2cLedLight, call: ServiceCall) -> None:
 @translate_input_errors
 async def _walk(light: I2cLedLight, call: ServiceCall) -> None:
     _check_is_strip(light)
-    await light.async_command_stairs(read_walk(call.data))
+    await light.async_command_stairs(read_walk(call.data, light.entity_id))
 
 
 @translate_input_errors

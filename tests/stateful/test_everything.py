@@ -11,6 +11,7 @@ from .node import NodeTrouble
 from .repairs import WithRepairs
 from .settings import OpenOptions
 from .silicon import WithDiagnostics
+from .stairs import WithStairs
 from .supply import WithSupply
 
 STEPS = 700
@@ -22,6 +23,7 @@ class Everything(
     WithJoins,
     WithPagesAndAlerts,
     LightsMixin,
+    WithStairs,
     WithLongFades,
     WithSupply,
     OpenOptions,

@@ -8,7 +8,7 @@ import sys
 
 from homeassistant.const import __version__
 
-from . import commands, cost, displays, joins, node, nodes, pca9685, scale, speed
+from . import commands, cost, displays, joins, node, nodes, pca9685, scale, speed, walk
 from .setting import Row
 
 PARTS = {
@@ -33,6 +33,7 @@ PARTS = {
     "join": joins.comet,
     "join-cpu": joins.frame_cpu,
     "join-scale": joins.forty_members,
+    "walk": walk.walk,
 }
 # Released names of parts.
 ALIASES = {"node-calls": "node-actions"}
