@@ -54,9 +54,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bo
 
 
 async def async_migrate_entry(hass: HomeAssistant, entry: I2cLedConfigEntry) -> bool:
-    """Bring an entry up to version 1.3, which only adds keys that may be absent."""
-    if entry.version == 1 and entry.minor_version < 3:
-        hass.config_entries.async_update_entry(entry, minor_version=3)
+    """Bring an entry up to version 1.4, which only adds keys that may be absent."""
+    if entry.version == 1 and entry.minor_version < 4:
+        hass.config_entries.async_update_entry(entry, minor_version=4)
     return entry.version == 1
 
 

@@ -249,7 +249,7 @@ class I2cLedConfigFlow(
     """Adds and reconfigures the entries of chips and joins."""
 
     VERSION = 1
-    MINOR_VERSION = 3
+    MINOR_VERSION = 4
 
     _adapter: Adapter
     _scan: Scan

@@ -129,7 +129,7 @@ async def test_an_unknown_model_affects_only_its_own_entry(rig, caplog):
     entry.add_to_hass(rig.hass)
     await rig.start()
     assert entry.state is ConfigEntryState.SETUP_ERROR
-    assert "does not know the model “tlc59108”" in entry.reason
+    assert "does not know the chip “tlc59108”" in entry.reason
     assert entry.as_json_fragment
     caplog.clear()  # Home Assistant logs it with a traceback.
     assert rig.state(chip.light) == "on"

@@ -2,15 +2,20 @@
 
 import json
 from pathlib import Path
+import re
 
 from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
 
 from ..chip import Chip
+from ..fakes.fallback import WithFallback
 from ..fakes.relay import Relay
+from ..fakes.variants import UnusedBitsSet, wire_variant
+from ..fakes.wall_clock import wall_clock
 from ..joins.builds import COUNT, FULL, delete
 from ..rig import DOMAIN
 
@@ -23,7 +28,11 @@ def add_entry(rig, fields):
         chip = Chip(rig.hass, "join", None, None, None)
     else:
         buses = {node.bus.path: node.bus for node in rig.nodes}
-        chip = rig.wire(data["model"], buses.get(data["bus"]), data["address"])
+        where = {"bus": buses.get(data["bus"]), "address": data["address"]}
+        if data.get("ignore_unused_bits"):
+            chip = wire_variant(rig, data["model"], UnusedBitsSet, **where)
+        else:
+            chip = rig.wire(data["model"], **where)
         chip.emulator.is_active_low = fields["options"].get("inverted", False)
     chip.entry = MockConfigEntry(domain=DOMAIN, **fields)
     chip.entry.add_to_hass(rig.hass)
@@ -55,7 +64,7 @@ async def open_fixture(rig, name):
 
     for chip, fields in zip(chips, stored["entries"], strict=True):
         assert chip.entry.state is ConfigEntryState.LOADED
-        assert (chip.entry.minor_version, chip.entry.options) == (3, fields["options"])
+        assert (chip.entry.minor_version, chip.entry.options) == (4, fields["options"])
     registered = er.async_get(rig.hass).entities.values()
     assert {entity.unique_id for entity in registered} >= set(stored["unique_ids"])
     return chips
@@ -104,3 +113,27 @@ async def test_what_format_1_3_stored_opens_whole(rig):
     await delete(rig, stairs)
     await rig.wait(1)
     assert rig.state("light.lower_steps") == rig.state("light.top_steps") == "off"
+
+
+async def test_what_format_1_4_stored_opens_whole(rig):
+    relay, node = Relay(rig.hass, rig.clock), rig.add_node()
+    node.flash(WithFallback)
+    rig.hass.states.async_set("sensor.outside", "21")
+    sample = (FIXTURES / "format_1_4.json").read_text()
+    [sunrise_ends] = re.findall(r'"ends_at": ([\d.]+)', sample)
+    with wall_clock(rig.clock) as wall:
+        now = dt_util.utcnow().timestamp() + rig.clock.now()
+        wall.error = float(sunrise_ends) - 900 - now
+        odd, kitchen, stairs, cellar, display = await open_fixture(rig, "format_1_4")
+        assert odd.lit()
+        assert kitchen.ma(0, 1) == approx([0, FULL * 0.498**2.2], abs=0.05)
+        assert rig.attributes(stairs.light)["effect"] == "walk"
+        assert display.digits() == "1234"
+        await rig.call("dismiss", display.light, message_id="door")
+        await rig.call("glow", cellar.light, end_glow=30)
+        await rig.wait(30)
+        assert (stairs.lit(), display.digits().strip()) == ([0, 7], "21")
+        assert relay.calls == []
+        node.connect(is_connected=False)
+        await rig.wait(31)
+        assert kitchen.ma(0, 1) == [FULL, 0]

@@ -68,7 +68,7 @@ LED_STATUSES = "findings"
 SUPPLY = "supply"
 STORAGE_VERSION = 1
 # Store opens every minor version unchanged. Each one only adds optional keys.
-STORAGE_MINOR_VERSION = 3
+STORAGE_MINOR_VERSION = 4
 # The seconds from the first unsaved change to the write. A killed process loses no
 # more than this, and an SD card is written no more often.
 _SAVE_DELAY = 13
