@@ -54,7 +54,7 @@ def _series(prefix: str, first: int, *packages: str) -> list[Pin]:
 
 _ET6038 = Pinout(
     name="ET6038",
-    packages=("QFN44", "LQFP48"),
+    packages=("QFN44", "48-pin package"),
     supply=_pin("VDD", 38, 41),
     ground=_pin("GND", "17, 39", "4, 18, 19, 33, 42, 43"),
     sda=_pin("SDA", 41, 45),
@@ -64,11 +64,11 @@ _ET6038 = Pinout(
     address_pin=_pin("ADDR", 37, 40),
     shutdown=_pin("SDB", 36, 39),
     rext=_pin("REXT", 40, 44),
-    resistor="6 kΩ",
+    resistor="6.8 kΩ",
 )
 _AIP33236 = Pinout(
     name="AiP33236",
-    packages=("QFN44", "ELQFP48, ETQFP48"),
+    packages=("QFN44", "48-pin package"),
     supply=_pin("VCC", 38, 41),
     ground=_pin("GND", "17, 39", "4, 18, 19, 33, 42, 43"),
     sda=_pin("SDA", 41, 45),

@@ -198,8 +198,9 @@ def _draw_display(drawing: _Drawing, chip: Pinout) -> None:
 def _draw_pin_table(drawing: _Drawing, chip: Pinout, y: int) -> int:
     """List the number of every LED pin from `y` down, and return the next free `y`."""
     drawing.title(12, y, "Pin numbers:", "start")
-    for index, package in enumerate(chip.packages):
-        drawing.text(130 + 70 * index, y, package, colour=_PACKAGE_COLOURS[index])
+    drawing.pin_numbers(130, y, Pin("", chip.packages))
+    if len(chip.packages) > 1:
+        drawing.title(350, y, "Use only the numbers for your package.", "start")
     y += 12
     for pins in (chip.outputs, chip.grids) if chip.numbers_outputs else ():
         for row in batched(pins, _TABLE_COLUMNS, strict=False):

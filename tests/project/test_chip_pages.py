@@ -14,6 +14,9 @@ from tools.wiring_drawings import draw
 
 PROJECT = Path(__file__).parents[2]
 PAGES = PROJECT / "docs/chips"
+# How far a chip's current may exceed the formula. The AiP33236 needs no such margin,
+# because its 38 mA is a typical value and not an absolute maximum.
+CHIP_SPREAD = {"et6038": 0.1, "et6037y": 0.1, "et6034a": 0.06, "aip33236": 0}
 
 
 def row(model, heading):
@@ -47,7 +50,7 @@ def test_the_tables_of_addresses_and_currents_follow_the_datasheet(model):
     assert PINOUTS[model].address == addresses[0]
     currents = [HIGHEST_MA_OHMS[model] / ohms for ohms in figures(model, "Resistor")]
     assert figures(model, "Highest LED current") == pytest.approx(currents, abs=0.051)
-    assert max(currents) <= DATASHEETS[model].rated_ma
+    assert max(currents) * (1 + CHIP_SPREAD[model]) <= DATASHEETS[model].rated_ma
 
 
 @pytest.mark.parametrize("grids", [4, 16])
