@@ -83,6 +83,8 @@ def _read_message_id(data: Mapping[str, Any]) -> str:
     typed = data.get(ATTR_MESSAGE_ID, NO_ID)
     if len(typed) > MAX_ID_LENGTH:
         raise InputError("message_id_too_long", length=len(typed), limit=MAX_ID_LENGTH)
+    # Half of a surrogate pair could be neither saved nor sent to a browser.
+    typed = typed.encode(errors="replace").decode()
     return " ".join(plain_text(typed).split())
 
 

@@ -11,7 +11,6 @@ from functools import partial
 import math
 from typing import Any, cast
 
-from homeassistant.util import dt as dt_util
 from homeassistant.util.async_ import create_eager_task
 
 from ..const import (
@@ -145,13 +144,11 @@ class Display:
     async def _async_set(
         self, text: str, bitmap: tuple[int, ...] | None, *, selects: bool = True
     ) -> None:
-        mode_before = self.content.state.mode
-
         def change(content: Content, now: float) -> Content:
-            # If the Content select changes the mode at the same moment, its choice
-            # wins, whichever command runs first.
+            # If the Content select changes the mode in the same batch, its choice wins,
+            # whichever command runs first. `self.content` is from before the batch.
             mode = content.state.mode
-            if selects and mode is mode_before:
+            if selects and mode is self.content.state.mode:
                 mode = Mode.TEXT
             return self.rebuild_content(
                 content, now, mode=mode, text=text, bitmap=bitmap
@@ -178,8 +175,6 @@ class Display:
         if duration == 0:
             await self.async_dismiss(state.message_id)
             return
-        if duration:
-            state = replace(state, expires=dt_util.utcnow().timestamp() + duration)
 
         def add(old: Messages, now: float) -> Messages:
             ends_at = now + (duration or math.inf)

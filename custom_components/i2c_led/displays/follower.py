@@ -8,7 +8,14 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
-from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    Event,
+    HassJob,
+    HomeAssistant,
+    callback,
+)
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import (
@@ -28,13 +35,15 @@ from ..const import (
     CONF_PAGES,
     DOMAIN,
     LAYER_CONTENT,
+    LAYER_DISPLAY,
     LAYER_MESSAGE,
 )
 from ..driver.display.frames import Mode
-from ..driver.display.messages import Messages
+from ..driver.display.messages import Messages, WokenLight, kept_on
 from .content import shown_states
 from .display import Display
 from .readings import counts_from
+from .scenes import Scene, async_has_display_on, async_listen_for_scenes
 
 # Seconds added to each timer, so that it never fires just before the time changes.
 _TIMER_MARGIN = 0.01
@@ -69,6 +78,7 @@ class Follower(Display):
             async_dispatcher_connect(
                 hass, coordinator.layers_signal, self._async_schedule_check
             ),
+            async_listen_for_scenes(hass, self._async_follow_scene),
             self._async_cancel_check,
         ):
             coordinator.config_entry.async_on_unload(unsubscribe)
@@ -91,6 +101,22 @@ class Follower(Display):
             if self._seconds_to_message_end <= 0:
                 start(self._async_drop_ended_messages())
         self._async_schedule_check()
+
+    @callback
+    def _async_follow_scene(self, scene: Scene, _: Context) -> None:
+        """Keep a woken display on if a scene has it on. The scene may make no call."""
+        coordinator = self._coordinator
+        hass, entry = coordinator.hass, coordinator.config_entry
+        is_woken = isinstance(coordinator.pipeline.layers[LAYER_DISPLAY], WokenLight)
+        if is_woken and async_has_display_on(hass, scene, entry.entry_id):
+            entry.async_create_task(hass, self._async_keep_on())
+
+    async def _async_keep_on(self) -> None:
+        with suppress(HomeAssistantError):  # The coordinator logs the error.
+            await self._coordinator.async_change_layer(
+                LAYER_DISPLAY, lambda light, _: kept_on(light)
+            )
+            self._coordinator.async_update_listeners()
 
     @property
     def _newly_chosen_mode(self) -> Mode | None:

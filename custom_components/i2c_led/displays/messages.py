@@ -1,5 +1,6 @@
 """Build a display's messages, and carry them through a reload or a restart."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 import math
 from typing import cast
@@ -9,6 +10,7 @@ from homeassistant.util import dt as dt_util
 from ..const import LAYER_DISPLAY, LAYER_MESSAGE
 from ..driver.display.bitmap import trim
 from ..driver.display.messages import (
+    MAX_MESSAGES,
     NO_ID,
     Messages,
     MessageState,
@@ -49,7 +51,7 @@ def message_attributes(layers: Layers) -> dict[str, object]:
     }
 
 
-def message_records(layers: Layers) -> Records:
+def message_records(layers: Layers, now: float) -> Records:
     """Return the records to save for the messages with an ID, and for a woken light.
 
     A woken light is saved as off, since its messages may end before the next start.
@@ -59,9 +61,27 @@ def message_records(layers: Layers) -> Records:
     if isinstance(light, WokenLight):
         records = {LAYER_DISPLAY: light.state_afterwards}
     if messages.states:
-        saved = SavedMessages(messages.states, tuple(sorted(woken_by(light) - {NO_ID})))
+        ends = messages.ends
+        waiting = tuple(
+            _with_end(state, ends[state.message_id] - now) for state in messages.states
+        )
+        saved = SavedMessages(waiting, tuple(sorted(woken_by(light) - {NO_ID})))
         records = {**records, LAYER_MESSAGE: saved}
     return records
+
+
+def merge_message_records(members: Iterable[Records]) -> Records:
+    """Return the record by which a new join takes over its members' messages."""
+    waiting: dict[str, MessageState] = {}
+    waking_ids: set[str] = set()
+    for records in members:
+        if isinstance(saved := records.get(LAYER_MESSAGE), SavedMessages):
+            waiting |= {state.message_id: state for state in saved.waiting}
+            waking_ids.update(saved.woken_by)
+    if not waiting:
+        return {}
+    states = tuple(waiting.values())[:MAX_MESSAGES]
+    return {LAYER_MESSAGE: SavedMessages(states, tuple(sorted(waking_ids)))}
 
 
 def recall_messages(
@@ -95,7 +115,18 @@ def recall_messages(
     }
 
 
+def _with_end(state: MessageState, seconds_left: float) -> MessageState:
+    """Return a message to save, with its end by the wall clock as that reads now."""
+    if seconds_left == math.inf:
+        return state
+    # In whole seconds, the end stays the same until someone sets the wall clock.
+    expires = round(dt_util.utcnow().timestamp() + seconds_left)
+    return replace(state, expires=expires, seconds_left=max(0, seconds_left))
+
+
 def _seconds_left(state: MessageState) -> float:
+    """Return how long a saved message has left. A clock that is behind adds nothing."""
     if state.expires is None:
         return math.inf
-    return state.expires - dt_util.utcnow().timestamp()
+    by_clock = state.expires - dt_util.utcnow().timestamp()
+    return by_clock if state.seconds_left is None else min(by_clock, state.seconds_left)

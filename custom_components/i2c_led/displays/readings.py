@@ -60,7 +60,7 @@ def entity_text(
 
 def counts_from(state: State) -> datetime | None:
     """Return the end of a running timer, or the start of an uptime."""
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         if state.domain == TIMER_DOMAIN:
             return _parse_local(str(state.attributes.get("finishes_at")))
         if state.attributes.get(ATTR_DEVICE_CLASS) == _UPTIME:

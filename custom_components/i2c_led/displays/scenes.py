@@ -1,13 +1,15 @@
-"""Recognise the call by which a scene restores a display's text beneath its content.
+"""Read what a scene asks of a display, since a scene skips whatever already matches.
 
 Setting Text shows the text. But a scene that holds Content shows that content, whatever
 text it also holds. Home Assistant skips Content if it already matches, so all that
 arrives is a call to Text, which looks like any other. This file therefore reads each
 scene as it is activated, and notes exactly which call the scene is about to make.
+
+A scene also skips a light that is on only for a message, and that light must stay on.
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import voluptuous as vol
@@ -19,10 +21,18 @@ from homeassistant.const import (
     CONF_ENTITIES,
     EVENT_CALL_SERVICE,
     SERVICE_TURN_ON,
+    STATE_ON,
     STATE_UNAVAILABLE,
     Platform,
 )
-from homeassistant.core import CALLBACK_TYPE, Context, Event, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    Event,
+    HomeAssistant,
+    State,
+    callback,
+)
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.target import (
     TargetSelection,
@@ -31,6 +41,10 @@ from homeassistant.helpers.target import (
 
 from ..compat import applied_scene_states, stored_scene_states
 from ..const import DOMAIN
+from .messages import ATTR_WOKEN
+
+# The states that a scene holds, by their entity IDs.
+type Scene = Mapping[str, State]
 
 _SERVICE_APPLY = "apply"
 _TARGET = vol.Schema(cv.ENTITY_SERVICE_FIELDS, extra=vol.REMOVE_EXTRA)
@@ -51,9 +65,7 @@ class SceneCalls:
     @callback
     def async_listen(self) -> CALLBACK_TYPE:
         """Read the scenes that are activated, until the returned function is called."""
-        return self._hass.bus.async_listen(
-            EVENT_CALL_SERVICE, self._async_read_scenes, event_filter=_activates_scenes
-        )
+        return async_listen_for_scenes(self._hass, self._async_read_scene)
 
     def take(self, context: Context, text: str) -> bool:
         """Return whether a call to Text is one that a scene was expected to make.
@@ -66,17 +78,43 @@ class SceneCalls:
         return is_expected
 
     @callback
-    def _async_read_scenes(self, event: Event) -> None:
+    def _async_read_scene(self, scene: Scene, context: Context) -> None:
         find = er.async_get(self._hass).async_get_entity_id
         content_id = find(Platform.SELECT, DOMAIN, f"{self._entry_id}_content")
         text_id = find(Platform.TEXT, DOMAIN, f"{self._entry_id}_text") or ""
         current = self._hass.states.get(text_id)
         if not current or current.state == STATE_UNAVAILABLE:
             return
-        for scene in _scenes_of(self._hass, event.data):
-            # A scene makes no call for a text that already matches.
-            if content_id in scene and scene.get(text_id) not in (None, current.state):
-                self._expected.append((event.context.id, scene[text_id]))
+        # A scene makes no call for a text that already matches.
+        text = scene.get(text_id, current).state
+        if content_id in scene and text != current.state:
+            self._expected.append((context.id, text))
+
+
+@callback
+def async_listen_for_scenes(
+    hass: HomeAssistant, listener: Callable[[Scene, Context], None]
+) -> CALLBACK_TYPE:
+    """Tell a listener of each scene that is activated, before the scene's own calls."""
+
+    @callback
+    def read(event: Event) -> None:
+        for scene in _scenes_of(hass, event.data):
+            listener(scene, event.context)
+
+    return hass.bus.async_listen(
+        EVENT_CALL_SERVICE, read, event_filter=_activates_scenes
+    )
+
+
+@callback
+def async_has_display_on(hass: HomeAssistant, scene: Scene, entry_id: str) -> bool:
+    """Return whether a scene has a display on, and not as a snapshot of a message."""
+    find = er.async_get(hass).async_get_entity_id
+    light = scene.get(find(Platform.LIGHT, DOMAIN, f"{entry_id}_light") or "")
+    if light is None or light.attributes.get(ATTR_WOKEN):
+        return False
+    return light.state == STATE_ON
 
 
 @callback
@@ -87,10 +125,8 @@ def _activates_scenes(call: Mapping[str, Any]) -> bool:
     )
 
 
-def _scenes_of(
-    hass: HomeAssistant, call: Mapping[str, Any]
-) -> Iterator[Mapping[str, str]]:
-    """Yield each scene that a call activates, as its states by their entity IDs."""
+def _scenes_of(hass: HomeAssistant, call: Mapping[str, Any]) -> Iterator[Scene]:
+    """Yield each scene that a call activates."""
     data = call[ATTR_SERVICE_DATA]
     if call[ATTR_SERVICE] == _SERVICE_APPLY:
         yield applied_scene_states(data[CONF_ENTITIES])

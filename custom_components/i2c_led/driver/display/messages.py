@@ -30,8 +30,10 @@ class MessageState:
     message_id: str
     text: str = ""
     bitmap: Cells | None = None
-    # The Unix time at which the message ends, or None if it stays until dismissed.
+    # Only the saved copy of a message with a duration has these: the Unix time of its
+    # end, and the seconds that were left. Fewer seconds are no reason to save again.
     expires: float | None = None
+    seconds_left: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -192,6 +194,11 @@ class WokenLight(Light):
 def woken_by(light: Layer | None) -> frozenset[str]:
     """Return the IDs of the messages for which a display's light is on."""
     return light.woken_by if isinstance(light, WokenLight) else frozenset()
+
+
+def kept_on(light: Light) -> Light:
+    """Return a woken light as one that stays on, and any other light as it is."""
+    return light.lit if isinstance(light, WokenLight) else light
 
 
 def wake_for(
