@@ -205,5 +205,9 @@ async def test_the_states_of_a_scene_can_be_read(rig):
     assert await async_setup_component(rig.hass, "scene", scenes)
     await rig.hass.async_block_till_done()
     states = {"text.a": "HELP", "light.b": "on"}
-    assert compat.stored_scene_states(rig.hass, "scene.stored") == states
-    assert compat.applied_scene_states(entities) == states
+    for scene in (
+        compat.stored_scene_states(rig.hass, "scene.stored"),
+        compat.applied_scene_states(entities),
+    ):
+        assert {key: each.state for key, each in scene.items()} == states
+        assert scene["text.a"].attributes == {"max": 255}

@@ -21,6 +21,7 @@ from homeassistant.core import (
     HomeAssistant,
     Service,
     ServiceCall,
+    State,
     callback,
 )
 from homeassistant.helpers.entity import Entity
@@ -89,7 +90,7 @@ class StoreWithWriteReport(Store[dict[str, Any]]):
             self.on_written(None)
 
 
-def stored_scene_states(hass: HomeAssistant, entity_id: str) -> dict[str, str]:
+def stored_scene_states(hass: HomeAssistant, entity_id: str) -> dict[str, State]:
     """Return the states that a scene holds by entity ID, or none for another entity.
 
     Home Assistant has a public function for a scene's entities, but not for their
@@ -97,17 +98,15 @@ def stored_scene_states(hass: HomeAssistant, entity_id: str) -> dict[str, str]:
     """
     platform = hass.data.get(ha_scene.DATA_PLATFORM)
     scene = platform.entities.get(entity_id) if platform else None
-    states = getattr(getattr(scene, "scene_config", None), "states", {})
-    return {key: state.state for key, state in states.items()}
+    return dict(getattr(getattr(scene, "scene_config", None), "states", {}))
 
 
-def applied_scene_states(entities: Mapping[str, Any]) -> dict[str, str]:
+def applied_scene_states(entities: Mapping[str, Any]) -> dict[str, State]:
     """Return the states in the `entities` of a call to `scene.apply`, by entity ID.
 
     The event of a call has the data as it was typed, so this needs the action's schema.
     """
-    states = ha_scene.STATES_SCHEMA(entities)
-    return {key: state.state for key, state in states.items()}
+    return dict(ha_scene.STATES_SCHEMA(entities))
 
 
 # The ESPHome integration has no API for other integrations. The items below read its

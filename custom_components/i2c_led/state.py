@@ -1,6 +1,6 @@
 """What an entry keeps while it reloads, and saves for the next start."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from .const import (
     ON_START_RESTORE,
 )
 from .displays.content import make_content
-from .displays.messages import message_records, recall_messages
+from .displays.messages import merge_message_records, message_records, recall_messages
 from .driver.display.frames import Content, ContentState
 from .driver.faults import FaultLog
 from .driver.health import Health
@@ -74,8 +74,9 @@ class EntryState:
         # Whether the chip's supply was cut, and has not been on since.
         self.is_supply_cut = self._records.pop(SUPPLY, None) == SavedSupply(is_cut=True)
         self._layers: Layers = {}
+        self._clock = async_get_buses(hass).clock
         self.fades = LongFades(
-            async_get_buses(hass).clock, store.loaded_fades, store.async_request_write
+            self._clock, store.loaded_fades, store.async_request_write
         )
         store.fades_to_write = self.fades.data_to_write
         if self.fades.was_clock_behind:
@@ -99,8 +100,15 @@ class EntryState:
             if isinstance(layer, Light | Content)
         }
         self.fades.follow(layers)
-        self._records |= message_records(layers)
+        self._records |= self._message_records()
         self._async_save()
+
+    @callback
+    def async_save_message_ends(self) -> None:
+        """Save the ends of a display's messages, which differ once the clock is set."""
+        if records := self._message_records():
+            self._records |= records
+            self._async_save()
 
     @callback
     def async_inherit(self, other: EntryState, new_keys: Mapping[str, str]) -> None:
@@ -111,6 +119,11 @@ class EntryState:
             if key in new_keys
         }
         self.fades.inherit(other.fades, new_keys)
+
+    @callback
+    def async_inherit_messages(self, others: Iterable[EntryState]) -> None:
+        """Take over the messages with an ID that wait on other entries' displays."""
+        self._records |= merge_message_records(other._records for other in others)  # noqa: SLF001
 
     @callback
     def async_apply_on_start(self, key: str, settings: Mapping[str, Any]) -> None:
@@ -167,6 +180,9 @@ class EntryState:
         if config.panel and LAYER_DISPLAY not in slices:
             layers |= recall_messages(config, layers, self._layers, self._records, now)
         return layers | {LAYER_TEST: Layer()}
+
+    def _message_records(self) -> Records:
+        return message_records(self._layers, self._clock.now())
 
     def _records_of_members(self, layers: Layers) -> dict[str, Record]:
         """Return the records that joined members get back when their join is gone.
@@ -226,9 +242,10 @@ async def async_get_entry_state(hass: HomeAssistant, entry: ConfigEntry) -> Entr
 
 @callback
 def async_check_wall_clock(hass: HomeAssistant) -> None:
-    """Save the end times of long fades again, if the wall clock has been set."""
+    """Save the end times of long fades and messages, if the wall clock was set."""
     for state in hass.data.get(ENTRY_STATES, {}).values():
         state.fades.check_wall_clock()
+        state.async_save_message_ends()
 
 
 @callback
@@ -237,6 +254,7 @@ def _async_save_fades_at_stop(hass: HomeAssistant) -> None:
     def save(_: Event) -> None:
         for state in hass.data.get(ENTRY_STATES, {}).values():
             state.fades.save_at_shutdown()
+            state.async_save_message_ends()
 
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, save)
 

@@ -19,14 +19,19 @@ from .entities import async_disable_joined_entities
 async def async_get_join_state(hass: HomeAssistant, join: ConfigEntry) -> EntryState:
     """Return a join's state. A join without one starts from its first member's."""
     state, first = await async_get_entry_state(hass, join), members_of(join)[0]
-    chip = hass.config_entries.async_get_entry(first.entry_id)
-    chip_state = await async_get_entry_state(hass, chip) if chip else None
+    chip_states = {
+        member.entry_id: await async_get_entry_state(hass, chip)
+        for member in members_of(join)
+        if (chip := hass.config_entries.async_get_entry(member.entry_id))
+    }
     if state.is_blank:
         key = LAYER_DISPLAY if first.key == LAYER_DISPLAY else LAYER_STRIP
-        if chip_state:
+        if chip_state := chip_states.get(first.entry_id):
             state.async_inherit(
                 chip_state, {first.key: key, LAYER_CONTENT: LAYER_CONTENT}
             )
+        if key == LAYER_DISPLAY:
+            state.async_inherit_messages(chip_states.values())
         # A join that has a device already is not new, but has lost its saved state.
         if async_device(hass, join.entry_id, join.entry_id):
             state.async_apply_on_start(key, join.options)

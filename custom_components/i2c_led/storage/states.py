@@ -78,6 +78,7 @@ _BYTES = vol.All([_BYTE], vol.Coerce(tuple))
 _PERCENT = vol.All(vol.Coerce(float), vol.Range(0, 100))
 _CELL = vol.All(int, vol.Range(0, 0xFFFF))
 _SECONDS = vol.All(vol.Coerce(float), vol.Range(0, 86400))
+_TIME = vol.All(vol.Coerce(float), vol.Range(min=0))
 _WALK = vol.Schema(
     {
         "is_reversed": bool,
@@ -127,7 +128,8 @@ _MESSAGE = vol.Schema(
         "message_id": vol.All(str, vol.Length(min=1)),
         "text": vol.All(str, vol.Length(max=MAX_LENGTH)),
         "bitmap": vol.Maybe(vol.All([_CELL], vol.Coerce(tuple))),
-        "expires": vol.Maybe(vol.All(vol.Coerce(float), vol.Range(min=0))),
+        "expires": vol.Maybe(_TIME),
+        vol.Optional("seconds_left"): vol.Maybe(_TIME),
     },
     required=True,
     extra=vol.REMOVE_EXTRA,
