@@ -161,3 +161,40 @@ async def test_a_serial_number_in_a_path_or_a_name_is_left_out(rig, hass_client)
     await rig.wait(POLL + 3)
     for entry in (chip, join):
         assert "SERIAL42" not in json.dumps(await download(rig, hass_client, entry))
+
+
+async def test_the_sensors_that_hold_a_walk_are_left_out(rig, hass_client):
+    chip = await rig.add(layout="strip")
+    rig.hass.states.async_set("binary_sensor.motion_a1b2c3", "on")
+    await rig.call("walk", chip.light, hold_while=["binary_sensor.motion_a1b2c3"])
+    report = await download(rig, hass_client, chip)
+    [state] = report["states"].values()
+    assert state["walk"]["hold_while"] == ["binary_sensor.**REDACTED**"]
+
+
+@mark.parametrize("model", ["et6038", "pca9685"])
+async def test_a_refused_part_is_not_read(rig, hass_client, model):
+    chip = await rig.add_lit(model)
+    rig.bus.parts[chip.address] = Neighbour(0x12)
+    await rig.wait(POLL + 3)
+    rig.bus.transfers.clear()
+    assert (await download(rig, hass_client, chip))["registers_read"] == "wrong_chip"
+    assert not rig.bus.transfers
+
+
+@mark.parametrize(
+    "damage",
+    [
+        {"adapter": "a1b2c3"},
+        {"adapter": {"name": "", "location": "", "added_later": "a1b2c3"}},
+        {"adapter": {"name": "", "location": "a1b2c3", "serial": 5}},
+        {"bus": None},
+    ],
+)
+async def test_a_damaged_entry_gives_a_file_without_its_mac(rig, hass_client, damage):
+    chip = await rig.add(layout="none")
+    await rig.stop()
+    rig.hass.config_entries.async_update_entry(
+        chip.entry, data=chip.entry.data | damage
+    )
+    assert "a1b2c3" not in json.dumps(await download(rig, hass_client, chip))

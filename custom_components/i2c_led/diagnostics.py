@@ -20,13 +20,13 @@ from homeassistant.util import dt as dt_util
 from .buses.nodes import PREFIX, async_describe_link, is_node
 from .buses.workers import SIMULATED, async_get_buses
 from .chip.coordinator import ChipCoordinator
-from .const import CONF_BUS
+from .const import CONF_ADAPTER, CONF_BUS
 from .coordinator import I2cLedConfigEntry
 from .driver.bus.adapters import Adapter
 from .driver.bus.transfer_log import TransferRecord
 from .driver.chips.base import Chip
 from .driver.display.frames import Content
-from .driver.errors import BusError
+from .driver.errors import BusError, Cause
 from .driver.pipeline import Layers
 from .driver.render.light import Light
 from .state import ENTRY_STATES, EntryState
@@ -34,8 +34,8 @@ from .storage.config import read_chip
 from .storage.states import as_saved
 from .supply.lease import async_get_lease
 
-# A node's location is its MAC address. `name` is a join member's, or an adapter's.
-_PRIVATE_KEYS = {"location", "name", "serial"}
+# An adapter has a serial number or a MAC address, and a join's member has a name.
+_PRIVATE_KEYS = {CONF_ADAPTER, "name"}
 # Any other path was named by a user, a udev rule or a node.
 _PLAIN_BUS = re.compile(rf"/dev/i2c-\d+|{SIMULATED.path}")
 # The details of an error that hold no name.
@@ -74,17 +74,27 @@ async def async_get_config_entry_diagnostics(
         report["states"] = _describe_layers(coordinator.pipeline.layers)
         if isinstance(coordinator, ChipCoordinator):
             report |= await _async_describe_registers(coordinator)
-    if config:
+    if config and _is_intact(config.adapter):
         report["adapter"] = await _async_describe_adapter(hass, config.adapter)
         if is_node(config.adapter):
             report["node"] = async_describe_link(hass, config.adapter)
     return report
 
 
+def _is_intact(adapter: Adapter) -> bool:
+    """Return whether a stored adapter is free of damage that prevents opening it."""
+    texts = adapter.path, adapter.location, adapter.serial
+    return all(isinstance(text, str) for text in texts)
+
+
 def _redact(value: Any, key: str = "") -> Any:
-    """Return stored settings without names, paths, serial numbers and entity IDs."""
+    """Return settings or a state without names, paths, serials and entity IDs."""
     if isinstance(value, Mapping):
-        return {name: _redact(item, name) for name, item in value.items()}
+        # All that is within a private key is private, whatever a later release adds.
+        return {
+            name: _redact(item, key if key in _PRIVATE_KEYS else name)
+            for name, item in value.items()
+        }
     if isinstance(value, list | tuple):
         return [_redact(item, key) for item in value]
     if value and isinstance(value, str):
@@ -107,7 +117,8 @@ def _describe_layers(layers: Layers) -> dict[str, Any]:
     states: dict[str, Any] = {}
     for key, layer in layers.items():
         if isinstance(layer, Light):
-            states[key] = as_saved(layer.state)
+            # A walk names the sensors that hold it.
+            states[key] = _redact(as_saved(layer.state))
         elif isinstance(layer, Content):
             states[key] = dict.fromkeys(asdict(layer.state), REDACTED)
             states[key]["mode"] = layer.state.mode
@@ -203,7 +214,10 @@ async def _async_describe_registers(coordinator: ChipCoordinator) -> dict[str, A
     chip, image = coordinator.config.chip, coordinator.controller.image
     worker = coordinator.owner.worker
     read: dict[str, str] | str | None = None
-    if chip.is_readable:
+    if coordinator.controller.health.is_wrong_part:
+        # Even a register's number can be a command to another part.
+        read = Cause.WRONG_CHIP
+    elif chip.is_readable:
         try:
             dump = partial(chip.dump, worker.port(coordinator.config.address))
             read = _in_hex(await worker.call(dump), chip)

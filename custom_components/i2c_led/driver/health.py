@@ -17,6 +17,8 @@ _LONGEST_PAUSE = 9.0
 # The errors that a chip without power can cause. It can pull the bus low, and its
 # node may be on the same supply.
 _UNPOWERED_CAUSES = (Cause.BUS_STUCK, Cause.NODE_OFFLINE, Cause.NO_ANSWER)
+# With these causes, the part at the chip's address is not the chip that we expect.
+_WRONG_PART_CAUSES = (Cause.EXTERNAL_CLOCK, Cause.WRONG_CHIP)
 
 
 class Health:
@@ -33,6 +35,9 @@ class Health:
         # The reason to give up on the chip: an outage, or its supply being off. It is
         # None while the chip answers, and during a dropout.
         self.error: BusError | None = None
+        # Whether the part that last answered was refused. This outlasts other errors,
+        # since a part is no less wrong while its node is offline or its supply is off.
+        self.is_wrong_part = False
         self._is_silence_expected = False
         self._last_counted: BusError | None = None
         self._silent_since: float | None = None
@@ -74,6 +79,7 @@ class Health:
 
         `is_final` makes it an outage at once. Only outside users of `driver` pass it.
         """
+        self.is_wrong_part |= error.cause in _WRONG_PART_CAUSES
         if self._is_expected(error):
             self.error, self._silent_since = error, None
             return
@@ -91,6 +97,7 @@ class Health:
     def succeed(self) -> bool:
         """Record an attempt that worked, and return whether that cleared `error`."""
         had_error, self.error, self._silent_since = bool(self.error), None, None
+        self.is_wrong_part = False
         return had_error
 
     def pause(self, now: float) -> float:
