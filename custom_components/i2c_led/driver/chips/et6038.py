@@ -39,7 +39,6 @@ _UPPER = range(_DETECTION, _FEATURES + 1)
 
 _RUN = 0x01
 _CHIP_ID = 0x80
-_GLOBAL_AT_POWER_ON = 0x8E
 # An AHT20 sensor at the same address can pass the first check, but not all three.
 _IDENTITY = (
     IdentityBits(_GLOBAL, 0xE0, _CHIP_ID),
@@ -189,8 +188,9 @@ class Et6038(LadderChip, FaultFindingChip):
         return Recovery(
             self.update(held, image),
             find_differences(written, registers),
-            # Frames rewrite steps and PWM, but not these, so these show a power cut.
-            was_reset=held[_GLOBAL] == _GLOBAL_AT_POWER_ON and not any(held[_ENABLES]),
+            # Only the enable bits show a power cut. Frames rewrite the steps and PWM,
+            # and a test of the LEDs also rewrites the global step.
+            was_reset=not any(held[_ENABLES]),
         )
 
     @override
