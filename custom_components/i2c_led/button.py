@@ -47,11 +47,11 @@ class LedTestButton(I2cLedEntity, ButtonEntity):
         chip = excerpt(coordinator.config_entry.title)
         if not (outputs := coordinator.config.used_outputs):
             raise InputError("no_leds_to_test", chip=chip)
-        await coordinator.async_test_leds()
+        statuses = await coordinator.async_test_leds()
         untested = [
             f"OUT{output}"
             for output in outputs
-            if any((fault, output) not in coordinator.data for fault in Fault)
+            if any((fault, output) not in statuses for fault in Fault)
         ]
         if untested:
             raise HomeAssistantError(

@@ -1,10 +1,12 @@
 """The blueprint that announces broken LEDs, and the pickers of both LED blueprints."""
 
+import asyncio
 import re
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
+from homeassistant.core import CoreState
 from homeassistant.util.yaml import load_yaml_dict
 
 from ..rig import POLL
@@ -101,6 +103,35 @@ async def test_a_fault_that_is_found_during_a_reload_is_announced(rig, watch):
         await rig.reload(inbox.chip)
     await rig.wait(POLL)
     assert await inbox.take() == {"create": [[1, 2]], "send_message": [[2]]}
+
+
+async def test_a_test_that_is_under_way_at_a_reload_is_announced(rig, watch):
+    inbox = await watch()
+    chip = inbox.chip
+    chip.emulator.faults = {5: "open"}
+    press = asyncio.create_task(rig.call("button.press", chip.entity("test_leds")))
+    await rig.wait(0.02)
+    await rig.reload(chip)
+    await press
+    await rig.wait(POLL)
+    told = await inbox.take()
+    assert (told["create"], told["send_message"]) == ([[5]], [[5]])
+
+
+async def test_a_fault_that_is_found_during_a_slow_start_is_announced(rig, watch):
+    inbox = await watch()
+    await rig.on(inbox.chip.light, brightness=255)
+    await rig.call("automation.turn_off", "all")
+    await rig.stop()
+    inbox.chip.emulator.faults = {1: "open"}
+    rig.hass.set_state(CoreState.not_running)
+    await rig.start()
+    await rig.wait(2 * POLL)
+    # An automation begins to listen only once Home Assistant has started.
+    await rig.call("automation.turn_on", "all")
+    await rig.hass.async_start()
+    await rig.wait(POLL)
+    assert await inbox.take() == {"create": [[1]], "send_message": [[1]]}
 
 
 @pytest.mark.parametrize("key", ["problem", "open_circuit"])

@@ -17,8 +17,8 @@ async def test_notify_on_led_failure(rig, use):
     for faults in ({}, {1: "open"}, {1: "open", 3: "short"}, {}):
         chip.emulator.faults = faults
         await rig.wait(2 * POLL)
-    red = r"- ET6038 0x3A OUT1-3, red \(OUT1\)\: open circuit"
-    blue = r"- ET6038 0x3A OUT1-3, blue \(OUT3\)\: short circuit"
+    red = r"- ET6038 0x3A OUT1-3, red \(OUT1\)\: open, no current flows"
+    blue = r"- ET6038 0x3A OUT1-3, blue \(OUT3\)\: shorted"
     assert [(call.data["title"], call.data["message"]) for call in shown] == [
         ("ET6038 0x3A LEDs", red),
         ("ET6038 0x3A LEDs", f"{red}\n{blue}"),

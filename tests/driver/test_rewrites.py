@@ -66,6 +66,16 @@ async def test_a_power_cut_before_every_poll_is_no_disagreement(rig, model, look
         assert chip.lit()
 
 
+async def test_a_power_cut_before_every_test_of_the_leds_is_no_disagreement(rig):
+    chip = await rig.add_lit("et6038")
+    for _ in range(3):
+        chip.emulator.reset()
+        await rig.call("button.press", chip.entity("test_leds"))
+    chip.emulator.reset()
+    await poll(rig, chip)
+    assert rig.issues() == []
+
+
 async def test_a_chip_that_always_reads_as_at_power_on_is_noticed(rig):
     chip = await add_variant(rig, "et6038", ReadsAsAtPowerOn)
     await rig.on(chip.light)
@@ -80,5 +90,18 @@ async def test_a_pca9685_whose_frequency_keeps_changing(rig):
         chip.emulator.registers[0xFE] = 0x79
         await poll(rig, chip)
     assert named(rig) == "0xFE"
+    await poll(rig, chip)
+    assert rig.issues() == []
+
+
+async def test_the_issue_does_not_follow_an_entry_to_another_chip(rig):
+    chip = await add_variant(rig, "et6038", PwmReadsHalved, "rgb")
+    await rig.on(chip.light)
+    for _ in range(3):
+        await poll(rig, chip)
+    await rig.off(chip.light)
+    assert rig.issues() == ["registers_differ"]
+    rig.wire("et6038", address=0x3B)
+    await rig.reconfigure(chip, {"address": "0x3b"})
     await poll(rig, chip)
     assert rig.issues() == []

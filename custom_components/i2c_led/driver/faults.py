@@ -31,6 +31,8 @@ class FaultLog:
     def __init__(self, verdicts: LedStatuses | None = None) -> None:
         """Initialize the log with the LED statuses that were saved."""
         self.statuses = dict(verdicts or {})
+        # The statuses that the sensors show. `publish` brings them up to date.
+        self.published = dict(self.statuses)
         self.raw_readings: dict[Fault, RawReading] = {}
         self._readings: LedStatuses = {}
         self._announced = self._faults()
@@ -45,17 +47,22 @@ class FaultLog:
         """Keep the statuses, but need two more readings to change any of them."""
         self._readings = {}
 
+    def publish(self) -> None:
+        """Let the sensors show the present statuses."""
+        self.published = dict(self.statuses)
+
     def take_new_faults(self) -> set[tuple[Fault, int]]:
-        """Return the faults that have appeared since the last call, or the last run."""
+        """Return the faults that were published since the last call, or last run."""
         announced, self._announced = self._announced, self._faults()
         return self._announced - announced
 
     def _faults(self) -> set[tuple[Fault, int]]:
-        return {key for key, is_faulty in self.statuses.items() if is_faulty}
+        return {key for key, is_faulty in self.published.items() if is_faulty}
 
     def keep_only(self, outputs: Collection[int]) -> None:
         """Forget every output that is not in `outputs`."""
         self.statuses = {k: v for k, v in self.statuses.items() if k[1] in outputs}
+        self.published = {k: v for k, v in self.published.items() if k[1] in outputs}
         self._readings = {k: v for k, v in self._readings.items() if k[1] in outputs}
 
 

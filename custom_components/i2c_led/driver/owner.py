@@ -61,9 +61,6 @@ class ChipOwner:
         """Check some outputs for broken LEDs at each poll, if the chip can do that."""
         if isinstance(chip := self.controller.chip, FaultFindingChip):
             log.keep_only(outputs)
-            # The first poll runs before the sensors exist. A status that changed then
-            # would look to an automation like one that was known before the reload.
-            log.forget_readings()
             self._log = log
             self._finder = FaultFinder(chip, self.controller, self.worker, log, outputs)
 
