@@ -5,9 +5,9 @@ from functools import partial
 import math
 from typing import NamedTuple, override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_ADDRESS, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core import CoreState, Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import (
     async_dispatcher_connect,
@@ -24,6 +24,7 @@ from ..driver.errors import BusError, Cause
 from ..driver.faults import LedStatuses
 from ..driver.owner import ChipOwner
 from ..driver.pipeline import ChipPipeline, Layers
+from ..driver.rewrites import RewriteLog
 from ..issues import async_update_outage_issue, async_update_rewrites_issue
 from ..state import EntryState, async_check_wall_clock
 from ..storage.config import ChipConfig, adapter_data, adapter_of
@@ -99,13 +100,14 @@ class ChipCoordinator(I2cLedCoordinator):
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_hold)
         )
 
-    async def async_test_leds(self) -> None:
-        """Test every output that belongs to a light, whether or not it is lit."""
+    async def async_test_leds(self) -> LedStatuses:
+        """Test every output of a light, lit or not, and return the LED statuses."""
         with self._translating_errors():
             await self.owner.test_leds()
         async_dispatcher_send(self.hass, self.layers_signal)
         self.data = self._async_publish_led_statuses()
         self.async_update_listeners()
+        return self._faults.statuses
 
     @override
     async def async_shutdown(self) -> None:
@@ -119,6 +121,7 @@ class ChipCoordinator(I2cLedCoordinator):
         elif place != (config.adapter.key, config.address):
             # The entry has moved to another chip, so nothing would turn this one off.
             await self._async_settle(dark=True)
+            self.controller.health.rewrites = RewriteLog()
         self._stop_following_supply()
         await self.owner.close()
         self._stop_guarding()
@@ -149,7 +152,12 @@ class ChipCoordinator(I2cLedCoordinator):
     @callback
     def _async_publish_led_statuses(self) -> LedStatuses:
         """Update the list of broken LEDs, their repair issue and the saved state."""
-        statuses = dict(self._faults.statuses)
+        # No automation would see a change while the sensors are away for a reload, or
+        # before Home Assistant has started. A later poll publishes such a change.
+        is_loaded = self.config_entry.state is ConfigEntryState.LOADED
+        if is_loaded and self.hass.state is CoreState.running:
+            self._faults.publish()
+        statuses = dict(self._faults.published)
         if self._is_running and isinstance(self.config.chip, FaultFindingChip):
             self.broken_leds = async_broken_leds(self.hass, self.config, statuses)
             async_update_broken_leds_issue(

@@ -11,7 +11,7 @@ from ..driver.bus.node.fallback_protocol import ChipRows, Row
 from ..driver.display.frames import FrameSequence
 from ..driver.display.panel import DisplayKind, pack
 from ..driver.display.text import dashes
-from ..driver.errors import Cause, InputError
+from ..driver.errors import InputError
 from ..driver.render.fixture import FULL, LightState
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
@@ -26,8 +26,6 @@ DEFAULT_BRIGHTNESS = 50
 MODE_HOLD = "hold"
 MODES = {MODE_HOLD: Row.NONE, STATE_OFF: Row.DARK, STATE_ON: Row.LIT}
 
-# With these causes, the part at a chip's address is not the chip that we expect.
-_WRONG_PART = (Cause.EXTERNAL_CLOCK, Cause.WRONG_CHIP)
 # A light that is hidden while joined is disabled by the integration, and does count.
 _USER_DISABLERS = (er.RegistryEntryDisabler.DEVICE, er.RegistryEntryDisabler.USER)
 
@@ -100,10 +98,9 @@ class RowCache:
 
     def _may_have_rows(self, entry: ConfigEntry) -> bool:
         state = self._hass.data.get(ENTRY_STATES, {}).get(entry.entry_id)
-        outage = state.health.outage if state else None
         return not (
             entry.disabled_by
-            or (outage and outage.cause in _WRONG_PART)
+            or (state and state.health.is_wrong_part)
             or async_shares_address(self._hass, entry)
         )
 
