@@ -73,7 +73,7 @@ class WithFallback(Component):
         super().__init__(node)
         self.flash = node.storage = node.storage or Flash()
         self.absences = 0
-        self._is_renewed = False
+        self._is_renewed = self._is_closed = False
         self._frames, self._timers, self._holding_a_row = {}, {}, set()
         self._timer = None
         self._loop = asyncio.get_running_loop()
@@ -84,6 +84,10 @@ class WithFallback(Component):
         return read_table(self.flash.table)
 
     def close(self):
+        self._is_closed = True
+        self._cancel_timers()
+
+    def _cancel_timers(self):
         for timer in (self._timer, *self._timers.values()):
             timer.cancel()
 
@@ -164,10 +168,12 @@ class WithFallback(Component):
     def _later(self, seconds, job):
         if self._timer:
             self._timer.cancel()
-        self._timer = self._loop.call_later(seconds, job)
+        # A late batch can still arrive at a firmware that has been closed.
+        if not self._is_closed:
+            self._timer = self._loop.call_later(seconds, job)
 
     def _stay(self, seconds):
-        self.close()
+        self._cancel_timers()
         self.flash.is_away, self._timers, self._holding_a_row = False, {}, set()
         self._later(seconds, self._leave)
 
