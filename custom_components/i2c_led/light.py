@@ -80,6 +80,10 @@ async def async_setup_entry(
             coordinator, subentry_id
         )
         async_add_entities([light], config_subentry_id=subentry_id)
+        if light.fixture.pixel_count > 1:
+            # A walk must end even if its entity is disabled, so the entry owns this.
+            follower = WalkFollower(coordinator, light.layer_key)
+            entry.async_on_unload(follower.async_close)
 
 
 class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, LightEntity):
@@ -125,15 +129,6 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
         # A committed layer, and its state after all pending commands. Without this
         # cache, each command of a burst would replay all the commands before it.
         self._cached_target: tuple[Light, LightState] | None = None
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        if self.fixture.pixel_count > 1:
-            follower = WalkFollower(
-                self.coordinator, self.layer_key, self.async_write_ha_state
-            )
-            self.async_on_remove(follower.async_close)
 
     @property
     def _layer(self) -> Light:
@@ -311,6 +306,10 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
             state, named = self._apply(command, light.state)
             if (walk := running_walk(state)) and not walk.schedule:
                 return with_walk(light, state, now, is_held=is_held(self.hass, walk))
+            if NEW_GLOW in command:
+                # A glow must not cut a slow fade to off short.
+                left = light.seconds_to_go_out(now)
+                return light.changed(state, max(seconds, left), now, named)
             if not named and transition is not None:
                 # A command with only a transition retimes every fade that is running.
                 named = Part.ALL

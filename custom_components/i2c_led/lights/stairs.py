@@ -92,14 +92,6 @@ def with_walk(light: Light, state: LightState, now: float, *, is_held: bool) -> 
     return light.changed(state, walk.step_seconds if earlier else 0, now, named)
 
 
-def without_walk(light: Light, now: float) -> Light:
-    """Return the light after its walk has ended: glowing, or else off."""
-    state = replace(light.state, is_on=_has_glow(light.state), effect=GLOW)
-    has_own_brightness = state.walk and state.walk.own_brightness
-    named = Part.BRIGHTNESS if has_own_brightness else Part(0)
-    return light.changed(state, 0, now, named)
-
-
 def _is_turned_on(state: LightState) -> bool:
     """Return whether a strip shows something that a walk or a glow must not replace.
 

@@ -3,6 +3,7 @@
 import math
 from typing import cast
 
+from homeassistant.components.light import ATTR_EFFECT
 from homeassistant.const import STATE_ON
 from homeassistant.core import (
     CALLBACK_TYPE,
@@ -10,6 +11,7 @@ from homeassistant.core import (
     EventStateChangedData,
     HassJob,
     HomeAssistant,
+    State,
     callback,
 )
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -18,8 +20,8 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from ..coordinator import I2cLedCoordinator
 from ..driver.render.effects import running_walk
 from ..driver.render.light import Light
-from ..driver.render.walk import Walk
-from .stairs import with_walk, without_walk
+from ..driver.render.walk import WALK, Walk
+from .stairs import with_walk
 
 # The event loop may run a timer this many seconds early.
 _TIMER_SLACK = 1e-3
@@ -30,7 +32,18 @@ _AUTOMATION_SECONDS = 0.2
 
 def is_held(hass: HomeAssistant, walk: Walk) -> bool:
     """Return whether any of a walk's sensors is on. A missing sensor is not."""
-    return any(hass.states.is_state(sensor, STATE_ON) for sensor in walk.hold_while)
+    return any(_is_on(hass.states.get(sensor)) for sensor in walk.hold_while)
+
+
+def _is_on(state: State | None) -> bool:
+    """Return whether an entity in `hold_while` counts as on.
+
+    A light that shows a walk does not. Otherwise a strip, or a light group with the
+    strip in it, would hold the strip's own walk for ever.
+    """
+    if state is None or state.attributes.get(ATTR_EFFECT) == WALK:
+        return False
+    return state.state == STATE_ON
 
 
 class WalkFollower:
@@ -40,14 +53,11 @@ class WalkFollower:
     that layer, so a new follower takes over after a reload or a restart.
     """
 
-    def __init__(
-        self, coordinator: I2cLedCoordinator, key: str, write_state: CALLBACK_TYPE
-    ) -> None:
-        """Start to follow the layer `key`. `write_state` publishes its state."""
+    def __init__(self, coordinator: I2cLedCoordinator, key: str) -> None:
+        """Start to follow the layer `key`."""
         self._hass = coordinator.hass
         self._coordinator = coordinator
         self._key = key
-        self._write_state = write_state
         self._sensors: tuple[str, ...] = ()
         # When a sensor came on, if the walk's schedule does not allow for that yet.
         self._sensed_at: float | None = None
@@ -108,8 +118,7 @@ class WalkFollower:
 
     @callback
     def _async_sensor_changed(self, event: Event[EventStateChangedData]) -> None:
-        old, new = event.data["old_state"], event.data["new_state"]
-        if new and new.state == STATE_ON and not (old and old.state == STATE_ON):
+        if _is_on(event.data["new_state"]) and not _is_on(event.data["old_state"]):
             # The sensor may be off again before the update, and still counts.
             self._sensed_at = self._coordinator.clock.now()
         self._async_plan()
@@ -132,7 +141,7 @@ class WalkFollower:
                 held = is_held(self._hass, walk)
                 return with_walk(light, light.state, now, is_held=held)
             if walk.schedule and now + _TIMER_SLACK >= walk.schedule.dark_at:
-                return without_walk(light, now)
+                return light.without_walk(now)
             return light
 
         try:
@@ -140,5 +149,5 @@ class WalkFollower:
         finally:
             self._is_updating = False
         if not self._is_closed:
-            self._write_state()
+            self._coordinator.async_update_listeners()
         self._async_plan()

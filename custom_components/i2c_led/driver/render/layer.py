@@ -53,6 +53,13 @@ class Layer:
         """
         return self.settled()
 
+    def at_disabling(self, now: float) -> Layer:
+        """Return what the LEDs hold once their chip's entry is disabled.
+
+        This is the settled layer, except that a walk is over: nothing could end it.
+        """
+        return self.settled()
+
 
 @dataclass(frozen=True)
 class FixedLevels(Layer):

@@ -12,7 +12,14 @@ from itertools import batched
 import math
 from typing import NamedTuple, override
 
-from .effects import EFFECTS, animate, animate_stairs, hides_colour, with_valid_effect
+from .effects import (
+    EFFECTS,
+    animate,
+    animate_stairs,
+    hides_colour,
+    running_walk,
+    with_valid_effect,
+)
 from .fixture import FULL, NORMAL_SPEED, Colour, Fixture, Kind, LightState, Tint
 from .layer import Blinker, FixedLevels, Layer, next_interval, paint
 from .walk import GLOW, STAIRS_EFFECTS
@@ -150,6 +157,13 @@ class Light(Layer):
         # A light that is dark takes its new colour and shape at once.
         is_gradual = bool(transition and brightness)
 
+        starts_glow = state.effect == GLOW and self.state.effect != GLOW
+        if starts_glow and is_gradual and brightness < target._brightness:
+            # A rising brightness would brighten the steps that are to go dark. So the
+            # glow takes its brightness at once, and fades from what the LEDs show.
+            shown = self._levels(now, FULL * brightness / target._brightness)
+            fade = Fade(shown, gamma, now, transition)
+            return Light(self.fixture, state, effect_start, fade)
         if Part.BRIGHTNESS in named:
             needs_fade = transition and brightness != target._brightness
             ramp = Ramp(brightness, now, now + transition) if needs_fade else None
@@ -240,6 +254,13 @@ class Light(Layer):
             fade = Fade(shown, fixture.gamma, now, _BLEND_SECONDS)
         return Light(fixture, state, self.effect_start, fade, self._flash)
 
+    def without_walk(self, now: float) -> Light:
+        """Return the light after its walk has ended: glowing, or else off."""
+        walk, glow = self.state.walk, self.state.glow
+        state = replace(self.state, is_on=bool(glow and glow.is_set), effect=GLOW)
+        named = Part.BRIGHTNESS if walk and walk.own_brightness else Part(0)
+        return self.changed(state, 0, now, named)
+
     @cached_property
     def long_fades(self) -> Mapping[Part, LongFade]:
         """Return the fades that were long when they began, even if they have ended."""
@@ -281,6 +302,13 @@ class Light(Layer):
         if ramp and now < ramp.end and ramp.end - ramp.start > longer_than + 1e-6:
             return max(1, round(self._brightness_at(now)))
         return None
+
+    def seconds_to_go_out(self, now: float) -> float:
+        """Return how much longer the light fades to off, or to its glow."""
+        if self.state.is_on and self.state.effect != GLOW:
+            return 0
+        fade = self._fade if self.state.is_on else self._ramp
+        return max(0, fade.end - now) if fade else 0
 
     def start_of(
         self, effect: str | None, now: float, speed: int | None = None
@@ -370,6 +398,11 @@ class Light(Layer):
             return settled
         levels = paint([settled.with_long_fades(fades)], max(channels) + 1, now)
         return FixedLevels({channel: levels[channel] for channel in channels})
+
+    @override
+    def at_disabling(self, now: float) -> Light:
+        light = self.without_walk(now) if running_walk(self.state) else self
+        return light.settled()
 
     def _kelvin_at(self, now: float) -> int | None:
         """Return the present colour temperature, or None if the colour is not one."""
