@@ -166,7 +166,7 @@ def read_the_actions(user):
     for action in actions["services"]:
         user.open(f"/_my_redirect/developer_call_service?service=i2c_led.{action}")
         user.page.locator("ha-service-control ha-selector").first.wait_for()
-        if action in ("simulate_fault", "show_level"):
+        if action in ("simulate_fault", "show_level", "walk"):
             # The page does not redraw options whose translations arrive after it.
             wait_for(lambda: user.page.evaluate(HAS_OPTION_TEXTS))
             user.page.get_by_text("YAML mode").first.click()

@@ -97,7 +97,9 @@ class ChipOwner:
                 layers = () if dark else self.pipeline.layers.values()
                 now = self.controller.next_start_time()
                 self.controller.layers = [
-                    layer.at_shutdown(now) if holds_long_fades else layer.settled()
+                    layer.at_shutdown(now)
+                    if holds_long_fades
+                    else layer.at_disabling(now)
                     for layer in layers
                 ]
                 await deliver(self.worker, self.controller, self.controller.show)

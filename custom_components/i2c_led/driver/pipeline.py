@@ -44,10 +44,6 @@ class Lease(Protocol):
     def steady_since(self) -> float | None:
         """Return when the supply finished starting, or None if it is not surely on."""
 
-    @property
-    def stays_off(self) -> bool:
-        """Return whether the supply was cut, in this run or before a restart."""
-
     def failure(self) -> BusError:
         """Return the error that says why the LEDs have no supply."""
 
@@ -86,6 +82,14 @@ class Target(Protocol):
 
     def catch_up(self) -> None:
         """Send the newest layers without waiting. A silent chip gets them later."""
+
+
+def _stays_off(lease: Lease | None) -> bool:
+    """Return whether a lease's supply was cut, in this run or before a restart.
+
+    `stays_off` is optional, because the released `Lease` protocol does not have it.
+    """
+    return bool(getattr(lease, "stays_off", False))
 
 
 def needs_light(old: Layer, new: Layer, now: float) -> bool:
@@ -136,7 +140,7 @@ class Pipeline(ABC):
     @property
     def is_cut(self) -> bool:
         """Return whether the supplies of all targets have been cut."""
-        return all(t.lease and t.lease.stays_off for t in self._targets)
+        return all(_stays_off(target.lease) for target in self._targets)
 
     async def change(
         self,
@@ -262,7 +266,7 @@ class Pipeline(ABC):
         if not leases or not any(self._requests_needing_light(requests)):
             return {}
         if all(each.respects_cut for each in self._requests_needing_light(requests)):
-            leases = {t: lease for t, lease in leases.items() if not lease.stays_off}
+            leases = {t: lease for t, lease in leases.items() if not _stays_off(lease)}
         steady_since: dict[Target, float | None] = {}
 
         async def switch_on(target: Target) -> None:

@@ -126,6 +126,11 @@ class JoinPicture:
         layers = (layer.at_shutdown(now) for layer in self.layers)
         return JoinPicture(layers, self._channels, self.since)
 
+    def at_disabling(self, now: float) -> JoinPicture:
+        """Return the settled picture, with its walk ended."""
+        layers = (layer.at_disabling(now) for layer in self.layers)
+        return JoinPicture(layers, self._channels, self.since)
+
     def _without_past(self, now: float) -> JoinPicture:
         """Return this picture without the earlier ones that are over by `now`."""
         if not self._before:
@@ -181,6 +186,10 @@ class JoinSlice(Layer):
     @override
     def at_shutdown(self, now: float) -> JoinSlice:
         return JoinSlice(self.whole.at_shutdown(now), self.routes)
+
+    @override
+    def at_disabling(self, now: float) -> JoinSlice:
+        return JoinSlice(self.whole.at_disabling(now), self.routes)
 
     @cached_property
     def _ranges(self) -> tuple[slice, slice] | None:
