@@ -11,7 +11,7 @@ blueprint:
     sensors:
       name: LEDs to watch
       description: >-
-        Pick the sensor named LEDs to watch all the lights of a chip. To watch only one
+        Pick the sensor named “LEDs” to watch all lights of a chip. To watch only one
         light, pick its Open circuit and Short circuit sensors.
       selector:
         entity:

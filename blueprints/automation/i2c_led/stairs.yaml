@@ -38,9 +38,8 @@ blueprint:
     steps:
       name: Number of steps
       description: >-
-        How many steps your stairs have, or 0 if each pixel of the strip is one step.
-        If you leave this empty, a strip of 24, 36, 48 or another multiple of 12 pixels
-        has 12 steps, and any other strip has one step for each pixel.
+        Enter how many steps your stairs have. If you leave this empty, each pixel is
+        one step, except that 24, 36 or any multiple of 12 pixels make 12 steps.
       # Automations that were saved when the default was 12 have no value here.
       default: ""
       selector:
