@@ -9,12 +9,7 @@ import voluptuous as vol
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components.light import ATTR_TRANSITION, VALID_TRANSITION
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import (
-    ATTR_CONFIG_ENTRY_ID,
-    ATTR_ENTITY_ID,
-    CONF_ADDRESS,
-    Platform,
-)
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, CONF_ADDRESS, Platform
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import (
@@ -23,8 +18,7 @@ from homeassistant.helpers import (
     service,
 )
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.group import get_entity_ids
-from homeassistant.helpers.typing import VolDictType, VolSchemaType
+from homeassistant.helpers.typing import VolDictType
 
 from .buses.workers import SIMULATED, async_get_buses
 from .chip.coordinator import ChipEntry
@@ -86,10 +80,7 @@ _DURATION = vol.All(parse_seconds, vol.Range(min=0, max=86400))
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    with_groups = vol.All(
-        cv.make_entity_service_schema({}), partial(_async_expand_groups, hass)
-    )
-    for_lights: dict[str, tuple[LightAction, VolDictType | VolSchemaType]] = {
+    for_lights: dict[str, tuple[LightAction, VolDictType]] = {
         "set_pixels": (
             _set_pixels,
             {
@@ -109,7 +100,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ),
         "walk": (_walk, WALK_FIELDS),
         "glow": (_glow, GLOW_FIELDS),
-        "stop_fade": (_stop_fade, with_groups),
+        "stop_fade": (_stop_fade, {}),
         "show_text": (
             partial(_on_display, actions.show_text),
             {**actions.SHOW_TEXT_FIELDS, vol.Optional(ATTR_DURATION): _DURATION},
@@ -275,23 +266,3 @@ def _display_of(light: I2cLedLight) -> Display:
     if light.layer_key != LAYER_DISPLAY:
         raise InputError("not_a_display", name=name_of(light))
     return Display(light.coordinator)
-
-
-@callback
-def _async_expand_groups(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, Any]:
-    """Return an action's data, with each light group replaced by its members."""
-    if not isinstance(named := data.get(ATTR_ENTITY_ID), list):
-        return data
-    registry, seen, waiting, lights = er.async_get(hass), set(), [*named], []
-    while waiting:
-        if (entity_id := waiting.pop()) in seen:
-            continue
-        seen.add(entity_id)
-        entity = registry.async_get(entity_id)
-        if members := get_entity_ids(hass, entity_id):
-            waiting += members
-        # Leave out members that belong to other integrations, because Home Assistant
-        # would log a warning for each.
-        elif entity_id in named or (entity and entity.platform == DOMAIN):
-            lights.append(entity_id)
-    return data | {ATTR_ENTITY_ID: lights}

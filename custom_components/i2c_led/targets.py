@@ -1,19 +1,25 @@
 """Register actions for lights, and decide which of their targets must take them.
 
-An area, a floor or a label can hold strips, displays and single lights. So a light
-that cannot take an action is skipped, unless the call names that light or its device.
+A group, an area, a floor or a label can hold strips, displays and single lights. So a
+light that cannot take an action is skipped, unless the call names it or its device.
 """
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
+from typing import Any
 
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, Platform
 from homeassistant.core import HassJob, HomeAssistant, ServiceCall, callback
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers import config_validation as cv, service
+from homeassistant.helpers import (
+    config_validation as cv,
+    entity_registry as er,
+    service,
+)
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import async_get_platforms
-from homeassistant.helpers.typing import VolDictType, VolSchemaType
+from homeassistant.helpers.group import get_entity_ids
+from homeassistant.helpers.typing import VolDictType
 
 from .const import DOMAIN, LOGGER
 from .devices import async_name
@@ -29,15 +35,11 @@ _WRONG_TYPE = ("not_a_display", "not_a_strip", "no_text_layout", "single_light")
 
 @callback
 def async_register_light_action(
-    hass: HomeAssistant,
-    name: str,
-    action: LightAction,
-    fields: VolDictType | VolSchemaType,
+    hass: HomeAssistant, name: str, action: LightAction, fields: VolDictType
 ) -> None:
     """Register an action that runs once for each light among its targets."""
-    if isinstance(fields, dict):
-        fields = cv.make_entity_service_schema(fields)
-    hass.services.async_register(DOMAIN, name, partial(_async_run, action), fields)
+    schema = cv.make_entity_service_schema(fields)
+    hass.services.async_register(DOMAIN, name, partial(_async_run, action), schema)
 
 
 def name_of(light: I2cLedLight) -> str:
@@ -66,9 +68,33 @@ async def _async_run(action: LightAction, call: ServiceCall) -> None:
             accepted.append(light)
 
     hass = call.hass
-    await service.entity_service_call(hass, _lights(hass), HassJob(run_on), call)
+    data = _async_expand_groups(hass, call.data)
+    expanded = ServiceCall(hass, DOMAIN, call.service, data, call.context)
+    await service.entity_service_call(hass, _lights(hass), HassJob(run_on), expanded)
     if data_errors and not accepted:
         raise data_errors[0]
+
+
+@callback
+def _async_expand_groups(
+    hass: HomeAssistant, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return an action's data, with each light group replaced by its members."""
+    if not isinstance(named := data.get(ATTR_ENTITY_ID), list):
+        return {**data}
+    registry, seen, waiting, lights = er.async_get(hass), set(), [*named], []
+    while waiting:
+        if (entity_id := waiting.pop()) in seen:
+            continue
+        seen.add(entity_id)
+        entity = registry.async_get(entity_id)
+        if members := get_entity_ids(hass, entity_id):
+            waiting += members
+        # Leave out members that belong to other integrations, because Home Assistant
+        # would log a warning for each.
+        elif entity_id in named or (entity and entity.platform == DOMAIN):
+            lights.append(entity_id)
+    return {**data, ATTR_ENTITY_ID: lights}
 
 
 def _lights(hass: HomeAssistant) -> dict[str, Entity]:

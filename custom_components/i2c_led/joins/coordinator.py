@@ -13,6 +13,7 @@ from homeassistant.helpers.update_coordinator import UpdateFailed
 
 from ..const import DOMAIN
 from ..coordinator import I2cLedCoordinator, async_reload_on_change
+from ..devices import async_device
 from ..driver.clock import Clock
 from ..driver.errors import BusError, excerpt
 from ..driver.faults import LedStatuses
@@ -25,6 +26,7 @@ from ..state import EntryState
 from ..supply.lease import SIGNAL_SUPPLY_CHANGED
 from ..texts import async_translate
 from .config import JoinConfig, members_of, read_join
+from .entities import async_shared_area
 from .member import JoinMember
 from .pages import entry_page
 from .slices import async_get_join_state
@@ -38,7 +40,9 @@ async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoord
         )
     coordinator = JoinCoordinator(hass, entry, await async_get_join_state(hass, entry))
     async_reload_on_change(entry)
-    dr.async_get(hass).async_get_or_create(
+    is_new = async_device(hass, entry.entry_id, entry.entry_id) is None
+    registry = dr.async_get(hass)
+    device = registry.async_get_or_create(
         config_entry_id=entry.entry_id,
         identifiers={(DOMAIN, entry.entry_id)},
         model=async_translate(hass, "join"),
@@ -46,6 +50,9 @@ async def async_setup_join(hass: HomeAssistant, entry: ConfigEntry) -> JoinCoord
         # The Visit button opens the join's entry, whose menu adds and removes members.
         configuration_url=f"homeassistant:/{entry_page(entry)}",
     )
+    if is_new and (area_id := async_shared_area(hass, members_of(entry))):
+        # Whatever switched the members through their area now switches the join.
+        registry.async_update_device(device.id, area_id=area_id)
     return coordinator
 
 

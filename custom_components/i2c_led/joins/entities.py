@@ -76,6 +76,20 @@ def async_own_entities(
     return [entity for entity in entities if entity.unique_id in unique_ids]
 
 
+@callback
+def async_shared_area(
+    hass: HomeAssistant, members: Collection[MemberRecord]
+) -> str | None:
+    """Return the ID of the members' area, or None if they are in none or in several."""
+    area_ids = set[str]()
+    for member in members:
+        light = async_light_of(hass, member)
+        device = async_device(hass, member.entry_id, member.device_identifier)
+        if area_id := (light and light.area_id) or (device and device.area_id):
+            area_ids.add(area_id)
+    return area_ids.pop() if len(area_ids) == 1 else None
+
+
 async def async_enable(hass: HomeAssistant, member: MemberRecord) -> None:
     """Enable a member's chip, its device and its light, whichever are disabled."""
     entries = hass.config_entries

@@ -43,7 +43,7 @@ from ..const import (
     MAX_TRANSITION,
     ON_START_RESTORE,
 )
-from ..devices import async_device, async_name
+from ..devices import async_clear_user_names, async_device, async_light_name, async_name
 from ..displays.follower import async_show_newly_chosen
 from ..displays.form import content_fields
 from ..displays.page_fields import PAGE_KEYS, check_pages
@@ -131,7 +131,7 @@ class JoinForm:
         offered, kind = self._offered(), OWN_KIND
         if entry:
             members = async_members_in_place(hass, entry, offered)
-            name = async_name(hass, entry)
+            name = _async_name_in_use(hass, entry)
             if any(m.shape != entry.data[CONF_KIND] for m in self._stored_members):
                 kind = entry.data[CONF_KIND]
         else:
@@ -289,7 +289,7 @@ class JoinEditor:
         entry = entry_or_abort(hass, self._entry_id) if self._entry_id else None
         form = JoinForm(hass, entry)
         feedback = Feedback(most=str(MAX_PIXELS), **placeholders)
-        stored = entry and (async_name(hass, entry), entry.data)
+        stored = entry and (_async_name_in_use(hass, entry), entry.data)
         typed = self._snapshot.check(stored, typed, feedback)
         if typed is not None and not feedback.errors:
             self.accepted = form.read(typed, feedback)
@@ -299,17 +299,31 @@ class JoinEditor:
         return feedback.show(self._flow, _STEP, schema, typed)
 
 
+def _is_strip(join: ConfigEntry) -> bool:
+    return join.data.get(CONF_KIND) in Kind
+
+
+@callback
+def _async_name_in_use(hass: HomeAssistant, join: ConfigEntry) -> str:
+    """Return a join's name on a dashboard. A strip is known by its light's name."""
+    if _is_strip(join):
+        return async_light_name(hass, join, join.entry_id)
+    return async_name(hass, join)
+
+
 @callback
 def _async_update_join(
     hass: HomeAssistant, entry: ConfigEntry, name: str, data: dict[str, Any]
 ) -> None:
     """Store a join's members, and rename the join if the user typed another name."""
-    is_renamed = name != async_name(hass, entry)
+    is_renamed = name != _async_name_in_use(hass, entry)
     title = name if is_renamed else entry.title
     hass.config_entries.async_update_entry(entry, title=title, data=data)
     if is_renamed and (device := async_device(hass, entry.entry_id, entry.entry_id)):
         # A name that the user gave the device earlier would hide the new name.
         dr.async_get(hass).async_update_device(device.id, name=name, name_by_user=None)
+        if _is_strip(entry):
+            async_clear_user_names(hass, entry, entry.entry_id)
 
 
 class JoinSteps(ConfigFlow):

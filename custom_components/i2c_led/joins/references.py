@@ -8,9 +8,15 @@ import asyncio
 
 from homeassistant.components import automation, group, script
 from homeassistant.components.homeassistant import scene
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+)
+from homeassistant.const import CONF_ENTITIES, STATE_UNAVAILABLE
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import TrackStates, async_track_state_change_filtered
 
 from ..devices import async_name
@@ -42,17 +48,28 @@ def async_watch_references(hass: HomeAssistant) -> None:
             async_update_references_issue(hass, join)
 
     @callback
-    def state_changed(event: Event[EventStateChangedData]) -> None:
+    def schedule_update() -> None:
         nonlocal is_scheduled
-        # Saving an edit removes the entity, and adds it again.
-        states = event.data["old_state"], event.data["new_state"]
-        is_edit = any(not state or state.state == STATE_UNAVAILABLE for state in states)
-        if is_edit and not is_scheduled and not hass.is_stopping:
+        if not is_scheduled and not hass.is_stopping:
             is_scheduled = True
             hass.async_create_task(update_soon())
 
+    @callback
+    def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
+        # A light group's entity is in the light domain, which is not watched.
+        if entry.domain == group.DOMAIN:
+            schedule_update()
+
+    @callback
+    def state_changed(event: Event[EventStateChangedData]) -> None:
+        # Saving an edit removes the entity, and adds it again.
+        states = event.data["old_state"], event.data["new_state"]
+        if any(not state or state.state == STATE_UNAVAILABLE for state in states):
+            schedule_update()
+
     watched = TrackStates(all_states=False, entities=set(), domains=_WATCHED_DOMAINS)
     async_track_state_change_filtered(hass, watched, state_changed)
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
 
 
 @callback
@@ -88,7 +105,25 @@ def _async_users_of(hass: HomeAssistant, member: MemberRecord) -> set[str]:
         users.update(script.scripts_with_entity(hass, entity.entity_id))
         users.update(scene.scenes_with_entity(hass, entity.entity_id))
         users.update(group.groups_with_entity(hass, entity.entity_id))
+        users.update(_async_group_helpers_with(hass, entity))
     for device_id in {entity.device_id for entity in entities if entity.device_id}:
         users.update(automation.automations_with_device(hass, device_id))
         users.update(script.scripts_with_device(hass, device_id))
     return users
+
+
+@callback
+def _async_group_helpers_with(
+    hass: HomeAssistant, member: er.RegistryEntry
+) -> list[str]:
+    """Return the group helpers that contain an entity, such as light groups.
+
+    `groups_with_entity` leaves these out in older releases of Home Assistant.
+    """
+    registry = er.async_get(hass)
+    return [
+        entity.entity_id
+        for helper in hass.config_entries.async_entries(group.DOMAIN)
+        if {member.entity_id, member.id} & set(helper.options[CONF_ENTITIES])
+        for entity in er.async_entries_for_config_entry(registry, helper.entry_id)
+    ]
