@@ -56,6 +56,7 @@ from ..forms import (
     on_start_field,
     read_name,
 )
+from ..joins.member_form import async_refer_light_to_join
 from ..lights.commands import blink
 from ..storage.config import model_of
 from ..texts import async_translate
@@ -127,6 +128,9 @@ class SubentryFormFlow(ConfigSubentryFlow):
         schema = vol.Schema(
             {name_field: TextSelector()} | self.fields(user_input or {})
         )
+        if edited:
+            key = edited.subentry_id
+            schema = async_refer_light_to_join(self.hass, entry, key, schema, feedback)
         self._snapshot = Snapshot(stored, schema)
         return feedback.show(
             self, "reconfigure" if edited else "user", schema, user_input

@@ -76,6 +76,7 @@ from .entities import async_candidates
 from .hidden_fields import with_hidden_fields
 from .rules import MAX_PIXELS, OWN_KIND, kind_of_join
 from .suggestions import async_members_in_place, async_suggest_members
+from .watch import async_list_problems
 
 CONF_REVERSED = "reversed"
 
@@ -288,7 +289,8 @@ class JoinEditor:
         await async_load_translations(hass)
         entry = entry_or_abort(hass, self._entry_id) if self._entry_id else None
         form = JoinForm(hass, entry)
-        feedback = Feedback(most=str(MAX_PIXELS), **placeholders)
+        deleted = _async_warn_of_deleted_members(hass, entry) if entry else ""
+        feedback = Feedback(most=str(MAX_PIXELS), deleted=deleted, **placeholders)
         stored = entry and (_async_name_in_use(hass, entry), entry.data)
         typed = self._snapshot.check(stored, typed, feedback)
         if typed is not None and not feedback.errors:
@@ -297,6 +299,20 @@ class JoinEditor:
             _async_update_join(hass, entry, *self.accepted)
         self._snapshot = Snapshot(stored, schema := form.schema(typed))
         return feedback.show(self._flow, _STEP, schema, typed)
+
+
+@callback
+def _async_warn_of_deleted_members(hass: HomeAssistant, join: ConfigEntry) -> str:
+    """Return paragraphs that name the members that saving the form would drop."""
+    deleted = {
+        member: JoinProblem.DELETED
+        for member in members_of(join)
+        if async_find_member_chip(hass, member) is JoinProblem.DELETED
+    }
+    if not deleted:
+        return ""
+    problems = async_list_problems(hass, deleted)
+    return f"{problems}\n\n{async_translate(hass, 'join_gap_closes')}\n\n"
 
 
 def _is_strip(join: ConfigEntry) -> bool:
