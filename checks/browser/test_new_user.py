@@ -127,7 +127,7 @@ def change_options_and_address(user):
     user.see("Which I2C bus")
     user.submit("Choose the chip")
     user.dialog.get_by_text("0x3C: AiP33236").click()
-    user.submit("cannot confirm what it is")
+    user.submit("cannot be identified automatically")
     user.look_at_form("form_unconfirmed_leds")
 
 

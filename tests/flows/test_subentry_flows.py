@@ -175,7 +175,7 @@ async def test_an_output_that_the_chip_lacks_points_to_joining(rig):
     chip = await rig.add("pca9685", "none")
     result = await rig.subentry(chip, name="Stairs", outputs="0-19")
     assert result["errors"] == {"outputs": "out_of_range"}
-    assert "choose to join" in result["description_placeholders"]["joining"]
+    assert "Join lights or displays" in result["description_placeholders"]["joining"]
     result = await rig.subentry(chip, name="Lamp", outputs="0", advanced={"gamma": 99})
     assert result["errors"] == {"base": "out_of_range"}
     assert result["description_placeholders"]["joining"] == ""
