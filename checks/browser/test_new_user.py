@@ -140,7 +140,7 @@ def add_a_display(user):
     user.submit("Check the address first")
     user.pick("Model", "ET6935 (display)")
     user.type("Address", "0x24")
-    user.submit("It can only be at 0x42")
+    user.submit("Use 0x42")
     user.look_at_form("form_manual")
     user.type("Address", "84H")
     user.submit("Current for each segment")
