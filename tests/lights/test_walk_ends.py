@@ -73,3 +73,12 @@ async def test_a_group_with_the_strip_does_not_hold_its_walk(rig, glow):
     assert (rig.state("light.hall"), chip.ma()) == ("on", [FULL] * 16)
     await rig.wait(5)
     assert chip.lit() == before
+
+
+async def test_the_hold_may_be_given_as_a_delay_is(rig):
+    strip = await rig.add("pca9685", "single_strip")
+    await rig.call("walk", strip.light, step_seconds=0, hold_seconds={"minutes": 2})
+    await rig.wait(118)
+    assert len(strip.lit()) == 16
+    await rig.wait(4)
+    assert strip.lit() == []

@@ -84,8 +84,12 @@ def _number(data: Mapping[str, Any], field: str, default: float = 0) -> float:
     first, last, unit = _NUMBERS[field]
     value = data.get(field, default)
     try:
-        number = parse_quantity(value, unit)
-    except ValueError:
+        if unit == "s" and isinstance(value, dict):
+            # An automation's YAML may give a time as `delay` takes it: {minutes: 2}.
+            number = cv.time_period_dict(value).total_seconds()
+        else:
+            number = parse_quantity(value, unit)
+    except ValueError, vol.Invalid:
         number = None
     if number is None or not first <= number <= last:
         raise InputError(
