@@ -220,6 +220,31 @@ async def test_by_default_leds_hold_and_the_button_knows_they_are_lit(rig, node)
     await until(lambda: not chip.lit())
 
 
+async def test_motion_ends_no_light_that_the_lit_row_keeps_dark(rig, node):
+    chip = await add_lamp(rig, "hold")
+    await rig.subentry(chip, chip.light, fallback_brightness=0)
+    other = await rig.add("pca9685")
+    await rig.hass.async_stop()
+    node.send(MOTION)
+    await until(other.lit)
+    assert chip.lit() == [1]
+    node.send(BUTTON)
+    await until(lambda: not chip.lit())
+
+
+@pytest.mark.parametrize("program", ["relay"])
+async def test_one_press_gives_light_after_a_restart_opens_the_relay(rig, node):
+    chip = await add_lamp(rig, "hold")
+    [switch] = rig.hass.states.async_entity_ids("switch")
+    await rig.options(chip, supply_switch=switch, supply_on_delay=0.3)
+    await until(lambda: node.is_relay_on)
+    await rig.hass.async_stop()
+    await restart(node)
+    assert not node.is_relay_on
+    node.send(BUTTON)
+    await until(lambda: node.is_relay_on and shows_lit_row(chip), 5)
+
+
 @pytest.mark.parametrize("program", ["relay"])
 async def test_the_node_switches_a_relay_that_powers_the_chips(rig, node):
     chip = await add_lamp(rig)

@@ -13,7 +13,7 @@ from zlib import crc32
 from .firmware import PAUSE, RESUME, WRITE, Component
 
 NONE, DARK, LIT = range(3)
-LEFT_ON = 2
+LEFT_ON, LEFT_ON_OUTSIDE_ROW = 2, 3
 REPLAY_SECONDS = 5
 
 
@@ -134,6 +134,9 @@ class WithFallback(Component):
     def motion(self, seconds):
         """Run fallback_on with `for`."""
         for address in self._named(()):
+            is_holding = address not in self.flash.played
+            if is_holding and self._frames.get(address) == LEFT_ON_OUTSIDE_ROW:
+                continue
             row = LIT if self._frames.get(address) == LEFT_ON else DARK
             self.flash.played.setdefault(address, (row, False))
             if timer := self._timers.get(address):

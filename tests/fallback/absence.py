@@ -1,4 +1,6 @@
-"""The ways in which Home Assistant leaves a node, and comes back."""
+"""The ways in which Home Assistant leaves a node, comes back, and gives up a chip."""
+
+from homeassistant.config_entries import ConfigEntryDisabler
 
 LEASE = 30
 
@@ -31,3 +33,12 @@ async def come_back(rig, node, how="wifi"):
 async def press(rig, node, *addresses, **settings):
     node.firmware.press(*addresses, **settings)
     await rig.wait(0.05)
+
+
+async def delete(rig, chip):
+    await rig.hass.config_entries.async_remove(chip.entry.entry_id)
+
+
+async def disable(rig, chip):
+    entries, user = rig.hass.config_entries, ConfigEntryDisabler.USER
+    await entries.async_set_disabled_by(chip.entry.entry_id, user)

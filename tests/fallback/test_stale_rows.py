@@ -3,14 +3,12 @@
 import pytest
 from pytest import approx
 
-from homeassistant.config_entries import ConfigEntryDisabler
-
 from ..fakes.bus import Neighbour
 from ..fakes.fallback import WithFallback
 from ..fakes.firmware import Component, Package
 from ..fakes.mdns import announce
 from ..rig import POLL, complaints
-from .absence import come_back, leave, press
+from .absence import come_back, delete, disable, leave, press
 
 
 @pytest.fixture
@@ -20,15 +18,6 @@ async def chip(rig, node):
     await rig.wait(1)
     assert chip.address in node.firmware.rows
     return chip
-
-
-async def delete(rig, chip):
-    await rig.hass.config_entries.async_remove(chip.entry.entry_id)
-
-
-async def disable(rig, chip):
-    entries, user = rig.hass.config_entries, ConfigEntryDisabler.USER
-    await entries.async_set_disabled_by(chip.entry.entry_id, user)
 
 
 async def move(rig, chip):

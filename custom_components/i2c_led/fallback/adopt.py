@@ -11,6 +11,7 @@ from ..buses.workers import async_get_buses
 from ..const import LAYER_DISPLAY, LAYER_STRIP, LOGGER
 from ..coordinator import I2cLedCoordinator
 from ..driver.pipeline import ChipPipeline, Layers
+from ..driver.render.effects import with_valid_effect
 from ..driver.render.fixture import LightState
 from ..driver.render.light import Light
 from ..joins.config import async_joins_on, members_of, read_join
@@ -128,7 +129,8 @@ def _async_change_saved(
 
 def _changed(light: Light, now: float, brightness: int) -> Light:
     """Return a light in plain white at a brightness, or off with its settings kept."""
-    state = replace(light.settled().state, is_on=False)
+    # This ends any walk, which gives the light its own brightness back.
+    state = with_valid_effect(replace(light.state, is_on=False), light.fixture)
     if brightness:
         state = LightState(
             is_on=True, brightness=brightness, speed=state.speed, glow=state.glow

@@ -37,7 +37,7 @@ from ..driver.bus.node.fallback_protocol import ChipRows, FallbackReport, LastFr
 from ..driver.errors import BusError, Cause
 from ..driver.join.picture import JoinSlice
 from ..driver.render.layer import Layer
-from ..driver.render.light import Light
+from ..driver.render.light import LONG_FADE_SECONDS, Light
 from ..driver.render.walk import STAIRS_EFFECTS
 from ..storage.config import adapter_of
 from .adopt import async_adopt
@@ -47,6 +47,7 @@ from .rows import RowCache
 LEASE_SECONDS = 28
 RENEW_SECONDS = 8
 _RETRY_SECONDS = 2
+_LAST_EXCHANGE_TRIES = 2
 # A Store waits for the node's flash.
 _STORE_TIMEOUT = 3
 # An exchange that is at most this old serves a greeting too.
@@ -154,10 +155,15 @@ class NodeLink:
         if self._task and not self._task.done():
             await asyncio.wait([self._task])
         self._cancel_timer()
-        self._renewed_at = -math.inf
         if self.report:
+            # The latest change of settings may not have reached the node yet.
+            for _ in range(_LAST_EXCHANGE_TRIES):
+                with suppress(BusError):
+                    await self._async_exchange()
+                    break
             with suppress(BusError):
                 await self._async_call(protocol.RELEASE)
+        self._renewed_at = -math.inf
 
     async def _async_run(self) -> None:
         """Make the exchanges that are wanted, and set the timer for the next."""
@@ -239,25 +245,43 @@ class NodeLink:
         return [entry for entry in entries if not entry.disabled_by]
 
     def _last_frames(self) -> dict[int, LastFrame]:
-        return {
-            entry.data[CONF_ADDRESS]: _last_frame(
-                coordinator.pipeline.layers.values(), self._clock.now()
-            )
-            for entry in self._enabled_entries()
-            if (coordinator := self._coordinators.get(entry.entry_id))
-        }
+        frames = {}
+        for entry in self._enabled_entries():
+            address = entry.data[CONF_ADDRESS]
+            if coordinator := self._coordinators.get(entry.entry_id):
+                frames[address] = self._last_frame_of_chip(coordinator)
+            elif address in self._sent_frames:
+                # A chip keeps its frame while its entry is not loaded.
+                frames[address] = self._sent_frames[address]
+        return frames
+
+    def _last_frame_of_chip(self, coordinator: I2cLedCoordinator) -> LastFrame:
+        entry_id, now = coordinator.config_entry.entry_id, self._clock.now()
+        brightnesses = self._row_cache.brightnesses.get(entry_id, {})
+        frames = [LastFrame.DARK]
+        for key, layer in coordinator.pipeline.layers.items():
+            frame = _last_frame([layer], now)
+            if frame is LastFrame.LEFT_ON and not brightnesses.get(key):
+                frame = LastFrame.LEFT_ON_OUTSIDE_ROW
+            frames.append(frame)
+        return max(frames)
 
 
 def _last_frame(layers: Iterable[Layer], now: float) -> LastFrame:
-    """Return what some layers leave on a chip once their fades have ended."""
+    """Return what some layers leave on a chip once their short fades have ended."""
     frames = [LastFrame.DARK]
     for layer in layers:
         if isinstance(layer, JoinSlice):
             frames.append(_last_frame(layer.whole.layers, now))
-        elif isinstance(layer, Light) and layer.settled().is_active(now):
+        elif not isinstance(layer, Light):
+            continue
+        elif layer.settled().is_active(now):
             state = layer.state
             may_end = state.level is not None or state.effect in STAIRS_EFFECTS
             frames.append(LastFrame.LIT if may_end else LastFrame.LEFT_ON)
+        elif layer.brightness_in_fade(now, LONG_FADE_SECONDS):
+            # A long fade to off stays where it is, even through an orderly stop.
+            frames.append(LastFrame.LIT)
     return max(frames)
 
 

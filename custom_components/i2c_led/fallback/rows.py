@@ -16,7 +16,7 @@ from ..driver.render.fixture import FULL, LightState
 from ..driver.render.layer import Layer
 from ..driver.render.light import Light
 from ..driver.rows import make_rows
-from ..joins.config import device_identifier_of
+from ..joins.config import async_joins_on, device_identifier_of, members_of
 from ..state import ENTRY_STATES
 from ..storage.config import adapter_of, async_listeners_at, model_of, read_chip
 
@@ -26,7 +26,6 @@ DEFAULT_BRIGHTNESS = 50
 MODE_HOLD = "hold"
 MODES = {MODE_HOLD: Row.NONE, STATE_OFF: Row.DARK, STATE_ON: Row.LIT}
 
-# A light that is hidden while joined is disabled by the integration, and does count.
 _USER_DISABLERS = (er.RegistryEntryDisabler.DEVICE, er.RegistryEntryDisabler.USER)
 
 
@@ -46,17 +45,25 @@ def async_fallback_brightnesses(
     if model_of(entry).is_display:
         percents = {LAYER_DISPLAY: DEFAULT_BRIGHTNESS}
     brightnesses = dict.fromkeys(percents, 0)
+    # A joined light is switched by the light entity of its join.
+    join_ids = {
+        member.key: join.entry_id
+        for join in async_joins_on(hass, entry.entry_id)
+        for member in members_of(join)
+        if member.entry_id == entry.entry_id
+    }
     for key, percent in percents.items():
         is_lit = isinstance(percent, int | float) and 0 < percent <= 100
+        identifier = join_ids.get(key, device_identifier_of(entry.entry_id, key))
         # Nobody could turn a disabled light off again once Home Assistant is back.
-        if is_lit and not _is_disabled(hass, entry, key):
+        if is_lit and not _is_disabled(hass, identifier):
             brightnesses[key] = max(1, round(percent * FULL / 100))
     return brightnesses
 
 
-def _is_disabled(hass: HomeAssistant, entry: ConfigEntry, key: str) -> bool:
+def _is_disabled(hass: HomeAssistant, identifier: str) -> bool:
     registry = er.async_get(hass)
-    unique_id = f"{device_identifier_of(entry.entry_id, key)}_light"
+    unique_id = f"{identifier}_light"
     entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, unique_id)
     entity = registry.async_get(entity_id) if entity_id else None
     return entity is not None and entity.disabled_by in _USER_DISABLERS
@@ -77,6 +84,8 @@ class RowCache:
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize an empty cache."""
         self._hass = hass
+        # By entry ID: each light's brightness in the lit row that was last made.
+        self.brightnesses: dict[str, dict[str, int]] = {}
         # By entry ID: the settings from which the rows were made, and the rows.
         self._made: dict[str, tuple[object, ChipRows | None]] = {}
 
@@ -84,8 +93,10 @@ class RowCache:
     def async_rows_of(self, entries: list[ConfigEntry]) -> list[ChipRows]:
         """Return the rows of those chips for which playing a row is surely safe."""
         hass, earlier, self._made = self._hass, self._made, {}
+        self.brightnesses = {}
         for entry in filter(self._may_have_rows, entries):
             brightnesses = async_fallback_brightnesses(hass, entry)
+            self.brightnesses[entry.entry_id] = brightnesses
             settings = settings_of(entry), brightnesses
             made = earlier.get(entry.entry_id)
             if not made or made[0] != settings:

@@ -127,7 +127,7 @@ const char *Fallback::renew_(HexReader &reader) {
   LastFrame frames[ADDRESSES]{};
   while (!reader.is_at_end()) {
     const uint8_t address = reader.byte(0, ADDRESSES - 1);
-    frames[address] = LastFrame(reader.byte(FRAME_DARK, FRAME_LEFT_ON));
+    frames[address] = LastFrame(reader.byte(FRAME_DARK, FRAME_LEFT_ON_OUTSIDE_ROW));
   }
   if (!reader.is_sound())
     return "malformed";
@@ -198,8 +198,11 @@ bool Fallback::command(Command command, const std::vector<uint8_t> &addresses, u
            this->rows_.find(chip.address);
   };
   if (command == COMMAND_TOGGLE) {
+    // A restart can leave the relay off, and then Home Assistant's last frame gives no light.
+    const bool has_power = this->supply_ == nullptr || this->supply_->is_supply_on();
     const bool is_any_lit = std::any_of(this->chips_.begin(), this->chips_.end(), [&](const ChipState &chip) {
-      return is_named(chip) && (chip.is_lit() || (chip.row == ROW_NONE && chip.last_frame != FRAME_DARK));
+      const bool is_frame_lit = has_power && chip.row == ROW_NONE && chip.last_frame != FRAME_DARK;
+      return is_named(chip) && (chip.is_lit() || is_frame_lit);
     });
     command = is_any_lit ? COMMAND_OFF : COMMAND_ON;
   }
@@ -207,6 +210,9 @@ bool Fallback::command(Command command, const std::vector<uint8_t> &addresses, u
     if (!is_named(chip))
       continue;
     if (duration_ms > 0) {
+      // Either row would end a light that a person has left on.
+      if (chip.row == ROW_NONE && chip.last_frame == FRAME_LEFT_ON_OUTSIDE_ROW)
+        continue;
       this->light_for_(chip, duration_ms);
     } else {
       chip.row = command == COMMAND_ON ? ROW_LIT : ROW_DARK;

@@ -15,7 +15,7 @@ namespace esphome::i2c_led {
 enum Command : uint8_t { COMMAND_ON, COMMAND_OFF, COMMAND_TOGGLE };
 
 // What Home Assistant's last frame shows on a chip. The values are those of the call Renew.
-enum LastFrame : uint8_t { FRAME_DARK, FRAME_LIT, FRAME_LEFT_ON };
+enum LastFrame : uint8_t { FRAME_DARK, FRAME_LIT, FRAME_LEFT_ON, FRAME_LEFT_ON_OUTSIDE_ROW };
 
 // The switch of the LEDs' power supply, which may power the chips too.
 class Supply {

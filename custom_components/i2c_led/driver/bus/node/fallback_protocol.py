@@ -31,9 +31,11 @@ class LastFrame(IntEnum):
     """What a chip shows, as far as the node's toggle and timer need to know."""
 
     DARK = 0
-    # Only a walk, a glow or a bar is lit, which a motion sensor's timer may end.
+    # Only a walk, a glow, a bar or a fade to off is lit. A timer may end these.
     LIT = 1
     LEFT_ON = 2
+    # A light was left on that is dark in the lit row, so a timer must play no row.
+    LEFT_ON_OUTSIDE_ROW = 3
 
 
 class ChipRows(NamedTuple):
