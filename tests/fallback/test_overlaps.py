@@ -37,6 +37,19 @@ async def test_a_stop_leaves_no_stale_rows_after_a_lost_call(
     assert chip.ma(1) == approx([ma], abs=0.03)
 
 
+async def test_a_command_as_we_return_comes_after_the_press(rig, node, chip):
+    # Without polls, nothing makes the lights unavailable during the absence.
+    rig.hass.config_entries.async_update_entry(chip.entry, pref_disable_polling=True)
+    await rig.reload(chip)
+    await leave(rig, node, "frozen")
+    await press(rig, node)
+    node.is_unheard = False
+    await rig.on(chip.lights[1])
+    await rig.wait(3)
+    assert list(map(rig.state, chip.lights)) == ["on", "on"]
+    assert chip.lit() == [1, 2, 3, 4, 5]
+
+
 async def test_the_members_of_a_disabled_joined_light_stay_dark(rig, node):
     chip = await rig.add("pca9685", "none")
     members = [await rig.add_light(chip, outputs=output) for output in "012"]

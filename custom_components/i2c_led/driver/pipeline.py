@@ -131,6 +131,8 @@ class Pipeline(ABC):
         # The layers that the targets were last given. They are ahead of `layers`
         # during a send.
         self._assigned = layers
+        # The requests that make `_assigned` differ from `layers` during a send.
+        self._sent_requests: list[_Request] = []
         # The batch that still takes requests, and the task that will run it.
         self._open_batch: tuple[list[_Request], asyncio.Task[None]] | None = None
         # Each unfinished batch's task, with the targets that were cut since it began.
@@ -189,6 +191,23 @@ class Pipeline(ABC):
     def commit(self, changes: Mapping[str, Change[Any]]) -> None:
         """Commit changes that no chip can refuse, and send them without waiting."""
         self._change_at_once(changes)
+        for target in self._targets:
+            target.catch_up()
+
+    def commit_as_earlier(self, changes: Mapping[str, Change[Any]]) -> None:
+        """Commit changes that were made before the requests that are being sent.
+
+        Those requests are applied again, so that they are not lost.
+        """
+        start, is_sending = self._next_start_time(), self._assigned is not self.layers
+        new = {key: change(self.layers[key], start) for key, change in changes.items()}
+        self.layers = {**self.layers, **new}
+        for request in self._sent_requests if is_sending else ():
+            if request.key in new and (layer := _apply(request, new, start)):
+                new[request.key] = layer
+        self._assigned = {**self._assigned, **new} if is_sending else self.layers
+        self._assign(self._assigned, start)
+        self._on_commit()
         for target in self._targets:
             target.catch_up()
 
@@ -317,7 +336,7 @@ class Pipeline(ABC):
         applied = [request for request in requests if not request.error]
         if not applied:
             return None
-        self._assigned = layers
+        self._assigned, self._sent_requests = layers, applied
         self._assign(layers, start)
         is_command = any(request.is_command for request in applied)
         is_committed = False

@@ -100,7 +100,7 @@ def _async_renew_slices(chip: I2cLedCoordinator) -> None:
 def _async_change_running(
     coordinator: I2cLedCoordinator, brightnesses: _Brightnesses
 ) -> None:
-    coordinator.pipeline.commit(
+    coordinator.pipeline.commit_as_earlier(
         {
             key: partial(_changed, brightness=brightnesses[key])
             for key, layer in coordinator.pipeline.layers.items()
