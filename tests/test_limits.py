@@ -8,7 +8,6 @@ import time
 import pytest
 import voluptuous as vol
 
-from homeassistant.data_entry_flow import InvalidData
 from homeassistant.exceptions import ServiceValidationError
 
 from .owner import open_listing
@@ -198,8 +197,8 @@ async def test_forms_refuse_long_input(rig):
         ),
     ):
         assert list(result["errors"].values()) == ["input_too_long"]
-    with pytest.raises(InvalidData):
-        await rig.options(lamp, gamma="2".zfill(501))
+    result = await rig.options(lamp, gamma="2".zfill(501))
+    assert result["errors"] == {"gamma": "not_a_number"}
 
 
 async def test_a_lights_form_stores_nothing_that_it_has_no_field_for(rig):

@@ -18,8 +18,8 @@ async def test_one_notice_names_every_broken_led_and_clears_itself(rig):
     await rig.on(chip.lights)
     await rig.wait(2 * POLL)
     assert rig.issue("broken_leds").translation_placeholders["leds"].splitlines() == [
-        r"- \[Ring\]\(x\), pixel 2, green \(OUT4\)\: open circuit",
-        r"- Porch \(OUT20\)\: short circuit",
+        r"- \[Ring\]\(x\), pixel 2, green \(OUT4\)\: open, no current flows",
+        r"- Porch \(OUT20\)\: shorted",
     ]
     assert rig.attributes(chip.entity("open_circuit"))["broken_leds"] == [
         {
@@ -28,7 +28,7 @@ async def test_one_notice_names_every_broken_led_and_clears_itself(rig):
             "colour": "green",
             "output": 4,
             "fault": "open_circuit",
-            "description": "[Ring](x), pixel 2, green (OUT4): open circuit",
+            "description": "[Ring](x), pixel 2, green (OUT4): open, no current flows",
         }
     ]
     assert len(rig.attributes(chip.entity("problem"))["broken_leds"]) == 2
