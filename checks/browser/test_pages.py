@@ -15,8 +15,8 @@ def test_time_and_temperature_in_turn_while_adding_a_display(user, home):
     user.open(INTEGRATION_PAGE)
     clicks = user.count_clicks()
     user.press("Add device")
-    user.see("Choose the bus")
-    user.submit("Choose the chip")
+    user.see(user.text("config.step.user.data.path"))
+    assert user.step() == "device"
     user.dialog.get_by_text("0x72: HT16K33").click()
     user.submit("Entities to show in turn")
     user.pick("Board", "Adafruit, 4 digits of 14 segments")

@@ -38,8 +38,8 @@ blueprint:
     steps:
       name: Number of steps
       description: >-
-        Enter how many steps your stairs have. If you leave this empty, each pixel is
-        one step, except that 24, 36 or any multiple of 12 pixels make 12 steps.
+        Enter how many steps your stairs have, such as 24. If you leave this empty, each
+        pixel is one step, except that any multiple of 12 pixels makes 12 steps.
       # Automations that were saved when the default was 12 have no value here.
       default: ""
       selector:
