@@ -12,6 +12,7 @@ PREVIEW = "image.ht16k33_0x71_preview"
 
 def test_time_and_temperature_in_turn_while_adding_a_display(user, home):
     home.add_chip("0x3a:et6038", layout="none")
+    user.switch_to("en", 1400)
     user.open(INTEGRATION_PAGE)
     clicks = user.count_clicks()
     user.press("Add device")
