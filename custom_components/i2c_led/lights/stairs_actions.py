@@ -83,6 +83,7 @@ def read_glow(data: Mapping[str, Any]) -> Command:
 def _number(data: Mapping[str, Any], field: str, default: float = 0) -> float:
     first, last, unit = _NUMBERS[field]
     value = data.get(field, default)
+    number: float | None
     try:
         if unit == "s" and isinstance(value, dict):
             # An automation's YAML may give a time as `delay` takes it: {minutes: 2}.
