@@ -72,6 +72,10 @@ def test_each_language_has_every_text_and_placeholder(file):
     assert {path: placeholders(text) for path, text in texts.items()} == {
         path: placeholders(text) for path, text in leaves(TEXTS).items()
     }
+    # Markdown does not end bold text between a punctuation mark and a letter.
+    for text in texts.values():
+        for bold, after in re.findall(r"\*\*(.+?)\*\*(?=(.?))", text):
+            assert bold[-1].isalnum() or not after.isalnum(), text
     # The frontend reads these as quoting and as tags.
     assert not [text for text in texts.values() if re.search(r"'|<|^\s|\s$", text)]
 
