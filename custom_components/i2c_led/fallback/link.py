@@ -151,6 +151,9 @@ class NodeLink:
 
     async def async_release(self) -> None:
         """End the lease, so that the node takes over at once."""
+        if self.is_released:
+            # The last exchange below would take the lease and store the rows again.
+            return
         self.is_released = True
         if self._task and not self._task.done():
             await asyncio.wait([self._task])
