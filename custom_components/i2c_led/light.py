@@ -302,8 +302,14 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
             target = replace(before, effect=effect)
             effect_start = async_shared_start(self.hass, self._layer, target)
 
+        pipeline = self.coordinator.pipeline
+        was_cut, expected = pipeline.is_cut, self._apply(command, before)
+
         def change(light: Light, now: float) -> Light:
-            state, named = self._apply(command, light.state)
+            # Usually nothing has changed since the call, and its result still holds.
+            state, named = expected
+            if light.state is not before or pipeline.is_cut != was_cut:
+                state, named = self._apply(command, light.state)
             if (walk := running_walk(state)) and not walk.schedule:
                 return with_walk(light, state, now, is_held=is_held(self.hass, walk))
             if NEW_GLOW in command:
@@ -319,7 +325,7 @@ class I2cLedLight(I2cLedEntity[I2cLedCoordinator], EntityWithWriteContext, Light
                 start = async_shared_start(self.hass, light, state)
             return light.changed(state, seconds, now, named, start)
 
-        after = self._after(before, command)
+        after = self.fixture.valid_state(expected[0])
         # Neither a glow nor a walk that changes nothing may undo a cut of the supply.
         is_ignored = NEW_WALK in command and not running_walk(after)
         respects_cut = is_ignored or NEW_GLOW in command or after.effect == GLOW

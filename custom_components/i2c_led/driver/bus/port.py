@@ -24,6 +24,11 @@ class Port:
         self.log = new_transfer_log()
         # The outcome of the writes for which the bus has not yet been asked to report.
         self._unreported: Outcome | None = None
+        # Where a write that returns has worked, all such writes share one outcome.
+        self._known_outcome: Outcome | None = None
+        if self._transport.writes_at_once:
+            self._known_outcome = Outcome()
+            self._known_outcome.set(None)
 
     def claim(self) -> None:
         """Raise BusError if we may not use the address."""
@@ -52,8 +57,9 @@ class Port:
         except BusError as error:
             self._record("write", register, data, error)
             raise
-        # A bus that queues writes knows their outcome only later.
-        outcome = self._unreported = self._unreported or Outcome()
+        if not (outcome := self._known_outcome):
+            # A bus that queues writes knows their outcome only later.
+            outcome = self._unreported = self._unreported or Outcome()
         self.log.append((self._clock.now(), "write", register, data, outcome))
 
     def pause(self, seconds: float) -> None:
@@ -80,7 +86,8 @@ class Port:
 
         The job that calls this does not return its result to its caller until then.
         """
-        self._ask_for_outcome()
+        if self._unreported:
+            self._ask_for_outcome()
         self._transport.when_sent(self._address, receipt, is_awaited=False)
         self._transport.address_to_confirm = self._address
 

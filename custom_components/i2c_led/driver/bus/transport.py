@@ -89,6 +89,9 @@ class PacedTransport(Transport):
     The defaults suit a transport that has no queue of frames for the future.
     """
 
+    # Whether a write is complete when `write` returns, as opposed to being queued.
+    writes_at_once = False
+
     def __init__(self, pacer: Pacer) -> None:
         """Initialize the transport, which must report its transfers to `pacer`."""
         self.pacer = pacer
@@ -169,6 +172,8 @@ class PacedTransport(Transport):
 
 class DirectTransport(PacedTransport):
     """Paces a plain `Transport`, whose writes are complete when `write` returns."""
+
+    writes_at_once = True
 
     def __init__(self, transport: Transport, pacer: Pacer) -> None:
         """Initialize the adapter without opening the bus."""
