@@ -171,9 +171,7 @@ class Pipeline(ABC):
             await self._submit(request)
         except BusError:
             async with self.lock:
-                self._change_at_once({key: change})
-                for target in self._targets:
-                    target.catch_up()
+                self.commit({key: change})
 
     def cut(self, changes: Mapping[str, Change[Any]]) -> None:
         """Apply changes at once, because a supply has been switched off.
